@@ -1,0 +1,18 @@
+/* How a kernel function fails. */
+#ifndef FIXDEC_FAULT_H
+#define FIXDEC_FAULT_H
+
+/* Codes 1 to 6 mirror FaultCode in engine/interface.py. */
+typedef enum {
+    FAULT_NONE = 0,
+    FAULT_INVALID_NUMBER = 1,
+    FAULT_OPERAND_TOO_LARGE = 2,
+    FAULT_RESULT_TOO_LARGE = 3,
+    FAULT_TOTAL_TOO_LARGE = 4,
+    FAULT_DIVISION_BY_ZERO = 5,
+    FAULT_ROUNDING_NECESSARY = 6,
+    FAULT_NO_MEMORY,
+    FAULT_STOPPED,
+} fault;
+
+#endif
