@@ -1,0 +1,45 @@
+"""Exact decimal arithmetic, on a fixdec server or in this process.
+
+>>> from fixdec_client import Client
+>>> str(Client().div(2, 3, scale=4))
+'0.6667'
+"""
+
+from ._async_client import AsyncClient
+from ._client import Client
+from ._errors import (
+    DeadlineExceededError,
+    DivisionByZeroError,
+    FixdecError,
+    InvalidExpressionError,
+    InvalidNumberError,
+    InvalidRequestError,
+    LimitExceededError,
+    OutOfDomainError,
+    OverloadedError,
+    RoundingNecessaryError,
+    UnauthenticatedError,
+    UnavailableError,
+    UndecidableError,
+)
+from ._results import BatchResult, Result
+
+__all__ = [
+    "AsyncClient",
+    "BatchResult",
+    "Client",
+    "DeadlineExceededError",
+    "DivisionByZeroError",
+    "FixdecError",
+    "InvalidExpressionError",
+    "InvalidNumberError",
+    "InvalidRequestError",
+    "LimitExceededError",
+    "OutOfDomainError",
+    "OverloadedError",
+    "Result",
+    "RoundingNecessaryError",
+    "UnauthenticatedError",
+    "UnavailableError",
+    "UndecidableError",
+]

@@ -1,0 +1,175 @@
+"""What each client method sends and returns, written once for Client and AsyncClient.
+
+A method is an Exchange: a generator that yields each request and is sent its response, or has the
+call's error thrown into it. The two clients differ only in how they wait.
+"""
+
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from typing import Any, Literal, TypeVar
+
+from ._errors import FixdecError, error_for
+from ._operands import (
+    Operand,
+    checked_scale,
+    column_of,
+    operation_number,
+    rounding_number,
+    text_of,
+    texts_of,
+)
+from ._results import BatchResult, Result
+from ._splitting import Columns, Splitter
+
+T = TypeVar("T")
+Fields = dict[str, Any]
+Exchange = Generator[tuple[str, Fields], Any, T]
+OnErrors = Literal["raise", "collect"]
+
+_UNNECESSARY = rounding_number("unnecessary")
+
+
+class Calls:
+    def __init__(self, scale: int | None, rounding: str | None, max_message_bytes: int) -> None:
+        if rounding is not None and scale is None:
+            raise ValueError("a client's rounding applies with its scale; set the scale too")
+        self._scale = None if scale is None else checked_scale(scale)
+        self._rounding = rounding_number(rounding)
+        self._splitter = Splitter(max_message_bytes)
+
+    def precision(
+        self, scale: int | None, rounding: str | None, trim: bool, *, house: bool = True
+    ) -> Fields:
+        mode = rounding_number(rounding)
+        if scale is not None:
+            scale = checked_scale(scale)
+        elif house and mode != _UNNECESSARY:
+            scale, mode = self._scale, mode or self._rounding
+        return {"scale": scale, "rounding": mode, "trim": bool(trim)}
+
+    def pair(self, method: str, a: Operand, b: Operand, precision: Fields) -> Exchange[Result]:
+        response = yield method, {"a": text_of(a), "b": text_of(b), **precision}
+        return Result(response.result, response.inexact)
+
+    def divmod(self, a: Operand, b: Operand, precision: Fields) -> Exchange[tuple[Result, Result]]:
+        response = yield "DivMod", {"a": text_of(a), "b": text_of(b), **precision}
+        remainder = response.remainder
+        return Result(response.quotient, bool(remainder.lstrip("0."))), Result(remainder)
+
+    def round(self, a: Operand, precision: Fields) -> Exchange[Result]:
+        response = yield "Round", {"a": text_of(a), **precision}
+        return Result(response.result, response.inexact)
+
+    def compare(self, a: Operand, b: Operand) -> Exchange[int]:
+        response = yield "Compare", {"a": text_of(a), "b": text_of(b)}
+        return int(response.order)
+
+    def sum(self, values: Iterable[Operand], precision: Fields) -> Exchange[Result]:
+        texts = texts_of(values)
+        while True:
+            # Subtotals are exact, so that the total is still rounded once.
+            parts = yield from self._in_parts(
+                "Sum", {"values": texts}, precision, {"rounding": _UNNECESSARY}
+            )
+            if len(parts) == 1:
+                return Result(parts[0][1].result, parts[0][1].inexact)
+            if len(parts) == len(texts):
+                break
+            texts = [response.result for _, response in parts]
+        # Values this long gain nothing from splitting; let the server take them or refuse.
+        response = yield "Sum", {"values": texts, **precision}
+        return Result(response.result, response.inexact)
+
+    def allocate(
+        self, amount: Operand, weights: Iterable[Operand], scale: int | None
+    ) -> Exchange[list[Result]]:
+        scale = self.precision(scale, None, False)["scale"]
+        fields = {"amount": text_of(amount), "weights": texts_of(weights), "scale": scale}
+        response = yield "Allocate", fields
+        return list(map(Result, response.shares))
+
+    def batch(
+        self,
+        operation: str,
+        a: Operand | Iterable[Operand],
+        b: Operand | Iterable[Operand] | None,
+        precision: Fields,
+        errors: OnErrors,
+    ) -> Exchange[BatchResult]:
+        fields = {"operation": operation_number(operation), **precision}
+        columns = {"a": column_of(a)} if b is None else {"a": column_of(a), "b": column_of(b)}
+        return self._rows("Batch", columns, fields, errors)
+
+    def evaluate(
+        self, expression: str, variables: Mapping[str, Operand] | None, precision: Fields
+    ) -> Exchange[Result]:
+        texts = {name: text_of(value) for name, value in (variables or {}).items()}
+        response = yield "Evaluate", {"expression": expression, "variables": texts, **precision}
+        return Result(response.result, response.inexact)
+
+    def evaluate_batch(
+        self,
+        expression: str,
+        columns: Mapping[str, Operand | Iterable[Operand]],
+        precision: Fields,
+        errors: OnErrors,
+    ) -> Exchange[BatchResult]:
+        texts = {name: column_of(values) for name, values in columns.items()}
+        return self._rows("EvaluateBatch", texts, {"expression": expression, **precision}, errors)
+
+    def _rows(
+        self, method: str, columns: Columns, fields: Fields, errors: OnErrors
+    ) -> Exchange[BatchResult]:
+        if errors not in ("raise", "collect"):
+            raise ValueError(f'errors is "raise" or "collect", not {errors!r}')
+        rows = BatchResult([], [], [], {})
+        for start, response in (yield from self._in_parts(method, columns, fields, fields)):
+            rows.texts.extend(response.results[:])
+            rows.inexact.extend(response.inexact[:])
+            if method == "Batch":
+                rows.remainders.extend(response.remainders[:])
+            for index, error in _row_errors(response, start):
+                if errors == "raise":
+                    raise error
+                rows.errors[index] = error
+        return rows
+
+    def _in_parts(
+        self, method: str, columns: Columns, whole: Fields, partial: Fields
+    ) -> Exchange[list[tuple[int, Any]]]:
+        """Each part's first row and response. A lone part gets `whole`, others `partial`."""
+        rows = max(map(len, columns.values()), default=0)
+        parts: list[tuple[int, Any]] = []
+        start = 0
+        while start < rows or not parts:
+            part, end = self._splitter.part(columns, start, rows)
+            fields = {"columns": part} if method == "EvaluateBatch" else part
+            try:
+                response = yield method, {**fields, **(whole if end - start == rows else partial)}
+            except FixdecError as error:
+                if self._splitter.adapt(error, end - start):
+                    continue
+                _renumber(error, start)
+                raise
+            parts.append((start, response))
+            start = end
+        return parts
+
+
+def _row_errors(response: Any, start: int) -> Iterator[tuple[int, FixdecError]]:
+    for bad in response.errors:
+        index = start + bad.index
+        cause = bad.message or bad.reason.lower().replace("_", " ")
+        yield index, error_for(bad.reason, f"row {index}: {cause}", None, {"row": index})
+
+
+def _renumber(error: FixdecError, start: int) -> None:
+    """Counts the row that a failed part names from the start of the whole column."""
+    if not start or error.index is None:
+        return
+    sent, error.index = error.index, error.index + start
+    if error.field is None:
+        error.args = (str(error).replace(f"row {sent}", f"row {error.index}", 1),)
+    elif error.field.endswith(f"[{sent}]"):
+        field = f"{error.field.removesuffix(f'[{sent}]')}[{error.index}]"
+        error.args = (field + str(error).removeprefix(error.field),)
+        error.field = field

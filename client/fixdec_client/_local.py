@@ -1,0 +1,54 @@
+"""Computes in this process, with the server's own calls. The client's only tie to that package."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fixdec_server.calls import CALLS
+from fixdec_server.calls.context import Context, Settings
+from fixdec_server.engine import load_engine
+from fixdec_server.errors import CallError
+
+from ._errors import error_for
+
+
+def engine_name() -> str:
+    """Such as "kernel (avx2)". Raises ValueError for a bad FIXDEC_ENGINE."""
+    return str(load_engine())
+
+
+class LocalTransport:
+    def __init__(self, meter: Callable[[int], None] | None = None) -> None:
+        self._context = Context(Settings(load_engine()), meter)
+
+    def call(self, method: str, fields: dict[str, Any]) -> Any:
+        try:
+            return CALLS[method](self._context, **fields)
+        except CallError as error:
+            raise error_for(error.reason.value, error.message, error.field, error.details) from None
+
+    def close(self) -> None:
+        pass
+
+
+class AsyncLocalTransport:
+    """Computes on a thread, so that the event loop runs on and cancelling stops the work."""
+
+    def __init__(self) -> None:
+        load_engine()
+
+    async def call(self, method: str, fields: dict[str, Any]) -> Any:
+        import asyncio  # Slow to import, and the command line never needs it.
+
+        abandoned = False
+
+        def meter(digits: int) -> None:
+            if abandoned:
+                raise asyncio.CancelledError
+
+        try:
+            return await asyncio.to_thread(LocalTransport(meter).call, method, fields)
+        finally:
+            abandoned = True
+
+    async def close(self) -> None:
+        pass

@@ -1,0 +1,44 @@
+"""Cuts columns that are too long for one message into parts."""
+
+from ._errors import FixdecError
+
+Columns = dict[str, list[str]]
+
+_PART_ROWS = 100_000
+# A string's tag and length on the wire, at most.
+_FRAMING_BYTES = 5
+
+
+class Splitter:
+    def __init__(self, max_message_bytes: int) -> None:
+        # The rest is room for answers that are longer than their operands.
+        self._max_bytes = max_message_bytes // 4
+        self._max_rows = _PART_ROWS
+
+    def part(self, columns: Columns, start: int, rows: int) -> tuple[Columns, int]:
+        """The rows from `start` that fit one message, and where they end."""
+        if any(len(values) not in (1, rows) for values in columns.values()):
+            # Cutting could make uneven columns look even; whole, the service names the fault.
+            return columns, rows
+        end = min(rows, start + self._max_rows)
+        while True:
+            part = {
+                name: values if len(values) in (1, end - start) else values[start:end]
+                for name, values in columns.items()
+            }
+            if end - start <= 1 or _size(part, end - start) <= self._max_bytes:
+                return part, end
+            end = (start + end) // 2
+
+    def adapt(self, error: FixdecError, rows_sent: int) -> bool:
+        """Learns a server's lower --max-rows from its refusal. True if a shorter part will do."""
+        if error._max_rows is None or not 0 < error._max_rows < rows_sent:
+            return False
+        self._max_rows = min(self._max_rows, error._max_rows)
+        return True
+
+
+def _size(part: Columns, rows: int) -> int:
+    # A value that serves every row is sent once, and no cut makes it shorter.
+    cut = [values for values in part.values() if len(values) == rows]
+    return sum(len("".join(values)) + _FRAMING_BYTES * rows for values in cut)

@@ -1,0 +1,93 @@
+"""Allocate: splits an amount by weights, with the largest remainder method."""
+
+from collections.abc import Sequence
+
+from ..engine.interface import (
+    Arithmetic,
+    Column,
+    EngineFault,
+    FaultCode,
+    Number,
+    Operation,
+    Rounding,
+)
+from ..errors import CallError, Reason, quote
+from .context import Context
+from .faults import arithmetic_error
+from .operands import read_good_column, read_operand
+from .responses import Shares
+
+# More than the digits that adding up any count of weights can gain.
+_CARRY_DIGITS = 12
+
+
+def allocate(
+    context: Context, amount: str = "", weights: Sequence[str] = (), scale: int | None = None
+) -> Shares:
+    limits = context.limits
+    scale, _ = context.precision(scale, 0)
+    if not weights:
+        raise CallError(Reason.INVALID_REQUEST, "is empty; give at least one weight", "weights")
+    limits.check_rows(len(weights), "weights")
+
+    whole = read_operand(context, amount, "amount")
+    column = read_good_column(context, weights, "weights")
+    if (row := column.first_negative) is not None:
+        cause = f"{quote(weights[row])} is negative; give weights of zero or more"
+        raise CallError(Reason.INVALID_REQUEST, cause, f"weights[{row}]", row=row)
+    width = max(1, column.magnitude) + column.scale
+    if whole.digits + width * len(column) > limits.max_total:
+        raise limits.too_many_in_total("the amount and the weights, aligned,", "weights")
+
+    # A working value is longer than its share by at most twice the weights' width, so scratch
+    # space this large serves every call whose shares are within the limits.
+    scratch = context.scratch(
+        3 * limits.max_digits + _CARRY_DIGITS,
+        limits.max_total + len(column) * 2 * (width + _CARRY_DIGITS),
+    )
+    total_weight, _ = scratch.total(column, column.scale, Rounding.UNNECESSARY)
+    if not total_weight.sign:
+        raise CallError(Reason.INVALID_REQUEST, "all are zero; make one positive", "weights")
+
+    scale = whole.scale if scale is None else scale
+    if len(column) * (1 + scale) > limits.max_total:
+        raise limits.too_many_in_total("the shares")
+    try:
+        fitted, _, _ = context.arithmetic.apply(
+            Operation.ROUND, whole, whole, scale, Rounding.UNNECESSARY
+        )
+        # Dividing by the signed unit makes a refund the mirror of its charge.
+        unit = scratch.read(f"{'-' if whole.sign < 0 else ''}1e{-scale}")
+        units, _, _ = scratch.apply(Operation.DIV, fitted, unit, 0, Rounding.UNNECESSARY)
+        counts = _split_units(scratch, units, column, total_weight)
+        shares, _ = context.arithmetic.apply_columns(
+            Operation.MUL, counts, _column_of(scratch, unit), scale, Rounding.UNNECESSARY
+        )
+    except EngineFault as fault:
+        if fault.code != FaultCode.ROUNDING_NECESSARY:
+            raise arithmetic_error(fault.code, scale, limits) from None
+        cause = f"{quote(amount)} does not fit scale {scale}; round it first or raise the scale"
+        raise CallError(Reason.ROUNDING_NECESSARY, cause, "amount") from None
+    return Shares(context.arithmetic.write_column(shares, False))
+
+
+def _split_units(scratch: Arithmetic, units: Number, weights: Column, total: Number) -> Column:
+    """Whole numbers, in proportion to the weights, that add up to `units`."""
+    exact = Rounding.UNNECESSARY
+    products, _ = scratch.apply_columns(
+        Operation.MUL, _column_of(scratch, units), weights, weights.scale, exact
+    )
+    counts, remainders = scratch.apply_columns(
+        Operation.DIV_MOD, products, _column_of(scratch, total), 0, Rounding.DOWN
+    )
+    del products
+    assert remainders is not None
+    given, _ = scratch.total(counts, 0, exact)
+    leftover, _, _ = scratch.apply(Operation.SUB, units, given, 0, exact)
+    extra = scratch.mark_largest(remainders, int(scratch.write(leftover, False)))
+    del remainders
+    return scratch.apply_columns(Operation.ADD, counts, extra, 0, exact)[0]
+
+
+def _column_of(scratch: Arithmetic, number: Number) -> Column:
+    return scratch.read_column([scratch.write(number, False)])

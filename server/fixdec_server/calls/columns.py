@@ -1,0 +1,99 @@
+"""Sum and Batch."""
+
+from collections.abc import Sequence
+
+from ..engine.interface import Column, EngineFault, FaultCode, Operation
+from ..errors import CallError, Reason
+from .context import Context
+from .faults import arithmetic_error, operand_error
+from .operands import ROW_MESSAGES, check_operand_total, count_rows, read_column, read_good_column
+from .pairs import with_implied_scale
+from .responses import Answer, BatchRows, RowError
+
+
+def sum_(
+    context: Context,
+    values: Sequence[str] = (),
+    scale: int | None = None,
+    rounding: int = 0,
+    trim: bool = False,
+) -> Answer:
+    scale, rounding = context.precision(scale, rounding)
+    context.limits.check_rows(len(values), "values")
+    column = read_good_column(context, values, "values")
+    check_operand_total(context, [column], len(column))
+    try:
+        total, inexact = context.arithmetic.total(column, scale, rounding)
+    except EngineFault as fault:
+        raise arithmetic_error(fault.code, scale, context.limits) from None
+    return Answer(context.arithmetic.write(total, trim), inexact)
+
+
+def batch(
+    context: Context,
+    operation: int = 0,
+    a: Sequence[str] = (),
+    b: Sequence[str] = (),
+    scale: int | None = None,
+    rounding: int = 0,
+    trim: bool = False,
+) -> BatchRows:
+    texts = _operand_fields(operation, a, b)
+    scale, rounding = context.precision(scale, rounding, operation)
+    rows = count_rows(context, texts)
+    operands = [read_column(context, values, field) for field, values in texts.items()]
+    check_operand_total(context, operands, rows)
+
+    arithmetic = context.arithmetic
+    try:
+        results, remainders = arithmetic.apply_columns(
+            operation, operands[0], operands[-1], scale, rounding
+        )
+    except EngineFault as fault:
+        if fault.code == FaultCode.RESULT_TOO_LARGE:
+            what = f"the result of row {fault.index}"
+            raise context.limits.too_many_digits(what, row=fault.index) from None
+        raise arithmetic_error(fault.code, scale, context.limits) from None
+
+    scale = with_implied_scale(operation, scale)
+    return BatchRows(
+        arithmetic.write_column(results, trim),
+        [] if remainders is None else arithmetic.write_column(remainders, trim),
+        results.inexact(),
+        _row_errors(context, results, operands[0], texts, scale),
+    )
+
+
+def _operand_fields(operation: int, a: Sequence[str], b: Sequence[str]) -> dict[str, Sequence[str]]:
+    if not min(Operation) <= operation <= max(Operation):
+        problem = f"{operation} is unknown" if operation else "is not set"
+        cause = f"{problem}; choose one of {', '.join(known.name for known in Operation)}"
+        raise CallError(Reason.INVALID_REQUEST, cause, "operation")
+    if operation != Operation.ROUND:
+        return {"a": a, "b": b}
+    if b:
+        raise CallError(Reason.INVALID_REQUEST, "ROUND takes one column; leave b empty", "b")
+    return {"a": a}
+
+
+def _row_errors(
+    context: Context, results: Column, a: Column, texts: dict[str, Sequence[str]], scale: int | None
+) -> list[RowError]:
+    faults = results.faults()
+    bad_in_a = {row for row, _ in a.faults()[:ROW_MESSAGES]}
+
+    def explain(row: int, code: int) -> str:
+        if code != FaultCode.INVALID_NUMBER:
+            return arithmetic_error(code, scale, context.limits).message
+        field = "a" if row % len(a) in bad_in_a else "b"
+        return operand_error(
+            code, texts[field][row % len(texts[field])], field, context.limits
+        ).message
+
+    errors = []
+    for row, code in faults:
+        if context.meter:
+            context.meter(0)
+        message = explain(row, code) if len(errors) < ROW_MESSAGES else ""
+        errors.append(RowError(row, FaultCode(code).name, message))
+    return errors

@@ -1,0 +1,50 @@
+"""What a call runs under: an engine, limits, a house precision and a meter."""
+
+from typing import NamedTuple
+
+from ..engine import Engine
+from ..engine.interface import Arithmetic, Meter, Operation, Rounding
+from ..errors import CallError, Reason
+from ..limits import Limits
+
+_ROUNDINGS = {mode.value: mode for mode in Rounding}
+
+
+class Settings(NamedTuple):
+    engine: Engine
+    limits: Limits = Limits()
+    default_scale: int | None = None
+    default_rounding: Rounding | None = None
+
+
+class Context:
+    """Holds no state of a call, so calls that share a meter may share a Context."""
+
+    def __init__(self, settings: Settings, meter: Meter | None = None) -> None:
+        self.settings = settings
+        self.limits = settings.limits
+        self.meter = meter
+        self.arithmetic = self.scratch(self.limits.max_digits, self.limits.max_total)
+
+    def scratch(self, max_digits: int, max_total: int) -> Arithmetic:
+        """Arithmetic for working values, which the caller's limits do not cover.
+
+        Keep max_digits within three times the caller's, for the kernel's bounds.
+        """
+        return self.settings.engine.arithmetic(max_digits, max_total, self.meter)
+
+    def precision(
+        self, scale: int | None, rounding: int, operation: int | None = None
+    ) -> tuple[int | None, Rounding]:
+        """A request's scale and mode, checked, with the house's and the defaults filled in."""
+        mode = _ROUNDINGS.get(rounding)
+        if rounding and mode is None:
+            cause = f"{rounding} is not a rounding mode; use a value of the Rounding enum"
+            raise CallError(Reason.INVALID_REQUEST, cause, "rounding")
+        if scale is not None:
+            self.limits.check_scale(scale)
+        if operation == Operation.DIV_MOD:
+            return scale, mode or Rounding.DOWN
+        if scale is None and mode is not Rounding.UNNECESSARY:
+            scale, mode = self.settings.default_scale, mode or self.settings.default_rounding
+        return scale, mode or Rounding.HALF_EVEN

@@ -1,0 +1,80 @@
+"""Turns the engine's fault codes into errors that name the field, the cause and the mend."""
+
+import re
+import unicodedata
+
+from ..engine.interface import FaultCode
+from ..errors import CallError, Reason, quote
+from ..limits import Limits
+
+# The longest start of a text that some ending would make a number.
+_GOOD_START = re.compile(
+    r"\s*[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?P<exponent>[eE][+-]?[0-9]*)?|\.)?", re.ASCII
+)
+_PLAIN = "write a plain decimal such as -12.5 or 1.25e3"
+_UNGROUPED = "write the digits without separators"
+_STRAYS = {
+    ",": ("a comma", 'write the decimal mark as "."'),
+    ".": ("a point", "use one point at most, before any exponent"),
+    "_": ("an underscore", _UNGROUPED),
+    "'": ("an apostrophe", _UNGROUPED),
+    "+": ("a sign", "put one sign at most, in front"),
+    "-": ("a sign", "put one sign at most, in front"),
+    "\N{MINUS SIGN}": ("a Unicode minus", 'write it as "-"'),
+    "%": ("a percent sign", "write 19% as 0.19"),
+    "/": ("a slash", "send a fraction to Div or Evaluate"),
+}
+
+
+def operand_error(code: int, text: str, field: str, limits: Limits, **details: int) -> CallError:
+    """For INVALID_NUMBER and OPERAND_TOO_LARGE."""
+    if code == FaultCode.OPERAND_TOO_LARGE:
+        return limits.too_many_digits(f"{quote(text)}, written out,", field, **details)
+    index, problem, mend = _diagnose(text)
+    cause = f"{quote(text, index)} {problem}; {mend}"
+    return CallError(Reason.INVALID_NUMBER, cause, field, position=index + 1, **details)
+
+
+def arithmetic_error(code: int, scale: int | None, limits: Limits) -> CallError:
+    """For the other codes. `scale` is the one that the result was to have."""
+    if code == FaultCode.DIVISION_BY_ZERO:
+        return CallError(Reason.DIVISION_BY_ZERO, "division by zero; use another divisor", "b")
+    if code == FaultCode.RESULT_TOO_LARGE:
+        return limits.too_many_digits("the result")
+    if code == FaultCode.TOTAL_TOO_LARGE:
+        return limits.too_many_in_total("the results")
+    if scale is None:
+        cause = "the exact result never ends; set a scale to round it to"
+    else:
+        cause = (
+            f"the result does not fit scale {scale} and the rounding mode is UNNECESSARY;"
+            " raise the scale or choose another mode"
+        )
+    return CallError(Reason.ROUNDING_NECESSARY, cause)
+
+
+def _diagnose(text: str) -> tuple[int, str, str]:
+    """The index at which the text stops being a number, what is there, and the mend."""
+    start = _GOOD_START.match(text)
+    assert start, "every part of the pattern is optional"
+    index = start.end()
+    where = f"at position {index + 1}"
+    if not text[index:].strip(" \t\n\v\f\r"):
+        if not text.strip():
+            return 0, "is empty", _PLAIN
+        return index, f"lacks {'an exponent' if start['exponent'] else 'a digit'} {where}", _PLAIN
+
+    stray = text[index]
+    if stray == "," and (text.count(",") > 1 or "." in text):
+        name, mend = "a comma", f'{_UNGROUPED}, and the decimal mark as "."'
+    elif stray in _STRAYS:
+        name, mend = _STRAYS[stray]
+    elif stray.isspace():
+        name, mend = "a space", _UNGROUPED
+    elif stray.isdigit():
+        name, mend = "a digit that is not ASCII", "use 0 to 9"
+    elif unicodedata.category(stray) == "Sc":
+        name, mend = "a currency sign", "send the amount alone"
+    else:
+        name, mend = "an unexpected character", _PLAIN
+    return index, f"has {name} {where}", mend

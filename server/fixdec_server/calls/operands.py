@@ -1,0 +1,68 @@
+"""Reads a request's operands, singly and as columns."""
+
+from collections.abc import Mapping, Sequence
+
+from ..engine.interface import Column, EngineFault, Number
+from ..errors import CallError, Reason
+from .context import Context
+from .faults import operand_error
+
+# A batch explains this many bad rows; the rest carry their index and reason alone.
+ROW_MESSAGES = 100
+
+
+def read_operand(context: Context, text: str, field: str) -> Number:
+    try:
+        return context.arithmetic.read(text)
+    except EngineFault as fault:
+        raise operand_error(fault.code, text, field, context.limits) from None
+
+
+def count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
+    """The rows of a batch, given its columns by field name. Checks their shape."""
+    longest = max(columns, key=lambda field: len(columns[field]))
+    rows = len(columns[longest])
+    for field, values in columns.items():
+        if len(values) not in (1, rows):
+            cause = (
+                f"has {len(values):,} values, but {longest} has {rows:,};"
+                " give one value a row, or a single one for all rows"
+            )
+            raise CallError(Reason.INVALID_REQUEST, cause, field)
+    context.limits.check_rows(rows, longest)
+    return rows
+
+
+def read_column(context: Context, values: Sequence[str], field: str) -> Column:
+    """Values outside the grammar become bad rows."""
+    # Slicing is the fastest way out of a repeated protobuf field.
+    texts = values[:]
+    try:
+        return context.arithmetic.read_column(texts if isinstance(texts, list) else list(texts))
+    except EngineFault as fault:
+        raise _value_error(context, fault.code, values, field, fault.index) from None
+
+
+def read_good_column(context: Context, values: Sequence[str], field: str) -> Column:
+    """The first value that cannot be read fails the call."""
+    try:
+        column = read_column(context, values, field)
+    except CallError as too_large:
+        # A value before it may be at fault too, and the first fault is the one to report.
+        read_good_column(context, values[: too_large.details["row"]], field)
+        raise
+    for row, code in column.faults():
+        raise _value_error(context, code, values, field, row)
+    return column
+
+
+def check_operand_total(context: Context, columns: Sequence[Column], rows: int) -> None:
+    digits = sum(column.digits * (rows if len(column) == 1 else 1) for column in columns)
+    if digits > context.limits.max_total:
+        raise context.limits.too_many_in_total("the operands of all rows")
+
+
+def _value_error(
+    context: Context, code: int, values: Sequence[str], field: str, row: int
+) -> CallError:
+    return operand_error(code, values[row], f"{field}[{row}]", context.limits, row=row)

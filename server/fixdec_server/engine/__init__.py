@@ -1,0 +1,39 @@
+"""The arithmetic: the C kernel where it is built, and the Python reference otherwise."""
+
+import os
+from typing import NamedTuple
+
+from .interface import Arithmetic
+
+
+class Engine(NamedTuple):
+    name: str
+    arithmetic: type[Arithmetic]
+    # The kernel's instruction set, such as "avx2".
+    instructions: str | None = None
+    # Why the kernel could not be used, when nobody asked for the reference.
+    fallback_cause: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.instructions})" if self.instructions else self.name
+
+
+def load_engine(name: str | None = None) -> Engine:
+    """The engine of that name, or of FIXDEC_ENGINE, or the best there is. Raises ValueError."""
+    name = name or os.environ.get("FIXDEC_ENGINE")
+    if name and name not in ("kernel", "reference"):
+        raise ValueError(f'FIXDEC_ENGINE is {name!r}; set it to "kernel" or "reference"')
+    cause = None
+    if name != "reference":
+        try:
+            from . import _kernel
+        except ImportError as error:
+            cause = "the kernel is not built; install fixdec again with a C compiler"
+            if name:
+                raise ValueError(f'FIXDEC_ENGINE is "kernel", but {cause}') from error
+        else:
+            return Engine("kernel", _kernel.Arithmetic, _kernel.INSTRUCTIONS)
+
+    from .reference.arithmetic import ReferenceArithmetic
+
+    return Engine("reference", ReferenceArithmetic, fallback_cause=cause)

@@ -1,0 +1,4 @@
+from . import interface
+
+INSTRUCTIONS: str
+Arithmetic: type[interface.Arithmetic]

@@ -1,0 +1,158 @@
+"""What both engines offer. Everything above the engines is written once, against this."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Protocol
+
+# The largest max_digits that a caller may configure; NATURAL_MAX_DIGITS in the kernel.
+MAX_DIGITS = 100_000_000
+
+# Told the digits, operands and result together, that a step is about to hold, and told 0 every
+# few milliseconds while the step runs. It raises to stop the work, and that exception propagates.
+# An engine may leave out steps of a few thousand digits, so a loop over those calls it too.
+Meter = Callable[[int], None]
+
+
+class Operation(IntEnum):
+    """Numbered as on the wire."""
+
+    ADD = 1
+    SUB = 2
+    MUL = 3
+    DIV = 4
+    DIV_MOD = 5
+    ROUND = 6
+
+
+class Rounding(IntEnum):
+    """Numbered as on the wire."""
+
+    HALF_EVEN = 1
+    HALF_UP = 2
+    HALF_DOWN = 3
+    HALF_CEILING = 4
+    HALF_FLOOR = 5
+    UP = 6
+    DOWN = 7
+    CEILING = 8
+    FLOOR = 9
+    UNNECESSARY = 10
+
+
+class FaultCode(IntEnum):
+    """Numbered as in kernel/fault.h."""
+
+    INVALID_NUMBER = 1
+    OPERAND_TOO_LARGE = 2
+    RESULT_TOO_LARGE = 3
+    TOTAL_TOO_LARGE = 4
+    DIVISION_BY_ZERO = 5
+    ROUNDING_NECESSARY = 6
+
+
+class EngineFault(Exception):
+    """`index` is the row at fault in a column, or the operand (0 or 1) at fault in `calculate`."""
+
+    def __init__(self, code: int, index: int = 0) -> None:
+        super().__init__(code, index)
+        self.code = FaultCode(code)
+        self.index = index
+
+
+class Number(Protocol):
+    """An immutable decimal. Zeros that an exponent stands for take no memory."""
+
+    @property
+    def sign(self) -> int:
+        """-1, 0 or 1."""
+
+    @property
+    def scale(self) -> int:
+        """Digits after the point; never negative."""
+
+    @property
+    def magnitude(self) -> int:
+        """The m with 10^(m-1) <= |value| < 10^m: 3 for 123.4, -1 for 0.05. It is 0 for zero."""
+
+    @property
+    def digits(self) -> int:
+        """Digits when written plainly, as the limits count them. Zero counts as one."""
+
+
+class Column(Protocol):
+    """Immutable rows, each a number or a fault."""
+
+    def __len__(self) -> int: ...
+
+    @property
+    def digits(self) -> int:
+        """The sum of the good rows' `digits`."""
+
+    @property
+    def scale(self) -> int:
+        """The largest `scale` among the rows that are not zero, or 0."""
+
+    @property
+    def magnitude(self) -> int:
+        """The largest `magnitude` among the rows, and at least 0."""
+
+    @property
+    def first_negative(self) -> int | None:
+        """The first row below zero."""
+
+    def faults(self) -> list[tuple[int, int]]:
+        """The row and FaultCode of each bad row, in order."""
+
+    def inexact(self) -> list[bool]:
+        """For each row, whether the step that made this column rounded it."""
+
+
+class Arithmetic(Protocol):
+    """The operations, under one call's limits and meter. Failures are EngineFault or MemoryError.
+
+    `scale` and `rounding` mean what they do in decimal.proto. With no scale, ADD, SUB, MUL and
+    DIV are exact, and DIV_MOD and ROUND use scale 0. ROUND ignores `b`. No operand or result may
+    pass `max_digits`, nor the results of one column step `max_total`. Arguments are positional.
+    """
+
+    def __init__(self, max_digits: int, max_total: int, meter: Meter | None, /) -> None: ...
+
+    def calculate(
+        self, operation: int, a: str, b: str, scale: int | None, rounding: int, trim: bool, /
+    ) -> tuple[str, str | None, bool]:
+        """`read`, `apply` and `write` in one crossing."""
+
+    def read(self, text: str, /) -> Number: ...
+
+    def write(self, number: Number, trim: bool, /) -> str: ...
+
+    def apply(
+        self, operation: int, a: Number, b: Number, scale: int | None, rounding: int, /
+    ) -> tuple[Number, Number | None, bool]:
+        """The result, the remainder if this is DIV_MOD, and whether the result was rounded."""
+
+    def compare(self, a: Number, b: Number, /) -> int:
+        """-1, 0 or 1."""
+
+    def shift(self, number: Number, places: int, /) -> Number:
+        """number * 10^places, by moving the point."""
+
+    def read_column(self, texts: list[str], /) -> Column:
+        """A row outside the grammar becomes a bad row; one that is too large raises."""
+
+    def write_column(self, column: Column, trim: bool, /) -> list[str]:
+        """Bad rows are empty strings."""
+
+    def apply_columns(
+        self, operation: int, a: Column, b: Column, scale: int | None, rounding: int, /
+    ) -> tuple[Column, Column | None]:
+        """`apply` on each row. A column of one row serves every row of the other.
+
+        A bad operand, a's before b's, or failed arithmetic makes a bad row. A passed limit raises.
+        """
+
+    def total(self, column: Column, scale: int | None, rounding: int, /) -> tuple[Number, bool]:
+        """The sum of the good rows, rounded once, and whether it was rounded."""
+
+    def mark_largest(self, column: Column, count: int, /) -> Column:
+        """1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere."""

@@ -1,0 +1,38 @@
+"""How large a call may be, and the refusals that say so."""
+
+from typing import NamedTuple
+
+from .errors import CallError, Reason
+
+
+class Limits(NamedTuple):
+    max_digits: int = 20_000_000
+    max_rows: int = 1_000_000
+
+    @property
+    def max_total(self) -> int:
+        """Digits of all operands of one call; likewise of all its results."""
+        return 3 * self.max_digits
+
+    def too_many_digits(self, what: str, field: str | None = None, **details: int) -> CallError:
+        cause = f"{what} is past the limit of {self.max_digits:,} digits (--max-digits)"
+        return CallError(Reason.LIMIT_EXCEEDED, cause, field, **details)
+
+    def too_many_in_total(self, what: str, field: str | None = None) -> CallError:
+        cause = (
+            f"{what} together are past the limit of {self.max_total:,} digits"
+            " (three times --max-digits); ask for less in one call"
+        )
+        return CallError(Reason.LIMIT_EXCEEDED, cause, field)
+
+    def check_scale(self, scale: int) -> None:
+        if abs(scale) > self.max_digits:
+            raise self.too_many_digits("its size", "scale")
+
+    def check_rows(self, rows: int, field: str) -> None:
+        if rows > self.max_rows:
+            cause = (
+                f"{rows:,} values are past the limit of {self.max_rows:,} (--max-rows);"
+                " send fewer in one call"
+            )
+            raise CallError(Reason.LIMIT_EXCEEDED, cause, field, max_rows=self.max_rows)
