@@ -57,6 +57,10 @@ class AsyncClient:
         """Closes the connection, if there is one."""
         await self._transport.close()
 
+    async def check_health(self) -> None:
+        """As Client.check_health."""
+        await self._run(self._calls.check_health())
+
     async def add(
         self,
         a: Operand,

@@ -25,6 +25,9 @@ Fields = dict[str, Any]
 Exchange = Generator[tuple[str, Fields], Any, T]
 OnErrors = Literal["raise", "collect"]
 
+# Stands for gRPC's standard health check among the service's method names.
+HEALTH = "Health"
+
 _UNNECESSARY = rounding_number("unnecessary")
 
 
@@ -45,6 +48,9 @@ class Calls:
         elif house and mode != _UNNECESSARY:
             scale, mode = self._scale, mode or self._rounding
         return {"scale": scale, "rounding": mode, "trim": bool(trim)}
+
+    def check_health(self) -> Exchange[None]:
+        yield HEALTH, {}
 
     def pair(self, method: str, a: Operand, b: Operand, precision: Fields) -> Exchange[Result]:
         response = yield method, {"a": text_of(a), "b": text_of(b), **precision}

@@ -65,6 +65,10 @@ class Client:
         """Closes the connection, if there is one."""
         self._transport.close()
 
+    def check_health(self) -> None:
+        """Raises UnavailableError unless the server is reachable and says that it is serving."""
+        self._run(self._calls.check_health())
+
     def add(
         self,
         a: Operand,

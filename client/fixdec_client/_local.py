@@ -8,6 +8,7 @@ from fixdec_server.calls.context import Context, Settings
 from fixdec_server.engine import load_engine
 from fixdec_server.errors import CallError
 
+from ._calls import HEALTH
 from ._errors import error_for
 
 
@@ -21,6 +22,8 @@ class LocalTransport:
         self._context = Context(Settings(load_engine()), meter)
 
     def call(self, method: str, fields: dict[str, Any]) -> Any:
+        if method == HEALTH:
+            return None
         try:
             return CALLS[method](self._context, **fields)
         except CallError as error:

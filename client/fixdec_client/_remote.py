@@ -1,0 +1,129 @@
+"""Calls a server through the generated stub."""
+
+import asyncio
+import re
+import time
+from typing import Any
+
+import grpc
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+from fixdec.v1 import decimal_pb2, decimal_pb2_grpc
+
+from . import _channel
+from ._attempts import Attempts
+from ._calls import HEALTH, Fields
+from ._connection import Connection
+from ._errors import UnavailableError
+
+_SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"].full_name
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class _Remote:
+    """What the two transports share."""
+
+    def __init__(self, connection: Connection) -> None:
+        _channel.check(connection)
+        self._connection = connection
+        self._credentials = _channel.credentials(connection)
+        self._metadata = _channel.metadata(connection)
+        self._methods: dict[str, Any] = {}
+        self._closed = False
+
+    def _open(self, api: Any) -> Any:
+        """A channel from `grpc` or `grpc.aio`, whose stubs later calls use."""
+        target, arguments = self._connection.target, _channel.arguments(self._connection)
+        if self._credentials:
+            channel = api.secure_channel(target, self._credentials, arguments)
+        else:
+            channel = api.insecure_channel(target, arguments)
+        self._methods = {
+            **vars(decimal_pb2_grpc.DecimalServiceStub(channel)),
+            HEALTH: health_pb2_grpc.HealthStub(channel).Check,
+        }
+        return channel
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise ValueError("the client is closed")
+
+    def _send(self, method: str, request: Any, attempts: Attempts) -> Any:
+        self._check_open()
+        timeout = attempts.seconds_left()
+        return self._methods[method](request, timeout=timeout, metadata=self._metadata)
+
+    def _checked(self, method: str, response: Any) -> Any:
+        if method == HEALTH and response.status != health_pb2.HealthCheckResponse.SERVING:
+            raise UnavailableError(f"{self._connection.target} is not serving")
+        return response
+
+
+class RemoteTransport(_Remote):
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection)
+        self._channel = self._open(grpc)
+
+    def call(self, method: str, fields: Fields) -> Any:
+        request, attempts = _request(method, fields), Attempts(self._connection)
+        while True:
+            try:
+                return self._checked(method, self._send(method, request, attempts))
+            except grpc.RpcError as failure:
+                pause = attempts.pause_after(failure)
+            time.sleep(pause)
+
+    def close(self) -> None:
+        self._closed = True
+        self._channel.close()
+
+
+class AsyncRemoteTransport(_Remote):
+    """A channel belongs to one event loop, so it is opened by the first call in each."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection)
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._channel: Any = None
+
+    async def call(self, method: str, fields: Fields) -> Any:
+        self._check_open()
+        if self._loop is not (loop := asyncio.get_running_loop()):
+            self._loop, self._channel = loop, self._open(grpc.aio)
+        request, attempts = _request(method, fields), Attempts(self._connection)
+        while True:
+            try:
+                return self._checked(method, await self._send(method, request, attempts))
+            except grpc.RpcError as failure:
+                pause = attempts.pause_after(failure)
+            await asyncio.sleep(pause)
+
+    async def close(self) -> None:
+        self._closed = True
+        if self._channel:
+            await self._channel.close()
+
+
+def _request(method: str, fields: Fields) -> Any:
+    if method == HEALTH:
+        return health_pb2.HealthCheckRequest(service=_SERVICE)
+    if "columns" in fields:
+        columns = {name: {"values": values} for name, values in fields["columns"].items()}
+        fields = {**fields, "columns": columns}
+    request_type = getattr(decimal_pb2, f"{method}Request")
+    try:
+        return request_type(**fields)
+    except ValueError:
+        return request_type(**_encodable(fields))
+
+
+def _encodable(value: Any) -> Any:
+    """Replaces lone surrogates, which UTF-8 cannot carry, by a character that is as invalid.
+
+    The server then reports the same reason, field and position as a call in this process would.
+    """
+    if isinstance(value, str):
+        return _SURROGATE.sub("\N{REPLACEMENT CHARACTER}", value)
+    if isinstance(value, dict):
+        return {_encodable(key): _encodable(item) for key, item in value.items()}
+    return list(map(_encodable, value)) if isinstance(value, list) else value

@@ -1,0 +1,57 @@
+"""Heavy jobs wait in a bounded queue for one of a few worker threads."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
+from .budget import Budget
+from .failures import overloaded
+from .jobs import HeavyJob, Outcome
+from .options import Options
+
+# Waiting messages may fill this much of the budget; more would starve the jobs that run.
+_QUEUE_SHARE = 0.25
+
+
+class Admission:
+    def __init__(self, options: Options) -> None:
+        self.budget = Budget(options.max_memory)
+        self.running = 0
+        self.queued = 0
+        self._queued_memory = 0
+        self._options = options
+        self._slots = asyncio.Semaphore(options.workers)
+        self._threads = ThreadPoolExecutor(options.workers, "fixdec-worker")
+
+    async def run(self, job: HeavyJob) -> Outcome:
+        """Raises CallError if there is no room. Cancelling it stops the job."""
+        await self._take_slot(job)
+        self.running += 1
+        try:
+            work = asyncio.get_running_loop().run_in_executor(
+                self._threads, job.run, self._options.settings, self._options.max_seconds
+            )
+            try:
+                return await asyncio.shield(work)
+            except asyncio.CancelledError:
+                # The slot and the memory stay taken until the thread has let go of them.
+                job.cancel()
+                await work
+                raise
+        finally:
+            self.running -= 1
+            self._slots.release()
+
+    async def _take_slot(self, job: HeavyJob) -> None:
+        if self._slots.locked():
+            if self.queued + self.running >= self._options.max_queue + self._options.workers:
+                raise overloaded("its queue is full (--max-queue)")
+            if self._queued_memory > _QUEUE_SHARE * self.budget.limit:
+                raise overloaded("waiting calls fill their share of its memory (--max-memory)")
+        job.admit()
+        self.queued += 1
+        self._queued_memory += job.waiting_memory
+        try:
+            await self._slots.acquire()
+        finally:
+            self.queued -= 1
+            self._queued_memory -= job.waiting_memory

@@ -1,0 +1,39 @@
+"""The memory that heavy calls may hold between them."""
+
+import threading
+
+from ..errors import CallError, Reason
+from .failures import overloaded
+
+MIB = 1 << 20
+
+
+class Budget:
+    """Threads may share it. Each call is a holder, whose share grows as its needs show."""
+
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self.reserved = 0
+        self._shares: dict[object, int] = {}
+        self._lock = threading.Lock()
+
+    def reserve(self, holder: object, size: int) -> None:
+        """Sets the holder's share, or raises CallError.
+
+        It never waits: two calls that each waited to grow would hold each other up for good.
+        """
+        if size > self.limit:
+            cause = (
+                f"the call needs about {-(-size // MIB):,} MiB of memory, past the limit of"
+                f" {self.limit // MIB:,} MiB (--max-memory); ask for less in one call"
+            )
+            raise CallError(Reason.LIMIT_EXCEEDED, cause)
+        with self._lock:
+            reserved = self.reserved - self._shares.get(holder, 0) + size
+            if reserved > self.limit:
+                raise overloaded("other calls hold its memory (--max-memory)")
+            self.reserved, self._shares[holder] = reserved, size
+
+    def release(self, holder: object) -> None:
+        with self._lock:
+            self.reserved -= self._shares.pop(holder, 0)

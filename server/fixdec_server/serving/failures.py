@@ -1,0 +1,85 @@
+"""Whatever stops a call, as the status and the rich details that its caller gets."""
+
+import logging
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+from google.rpc import error_details_pb2, status_pb2
+from grpc import StatusCode
+
+from ..errors import CallError, Reason
+
+DOMAIN = "fixdec"
+RETRY_MILLISECONDS = 250
+# Clients drop trailers past 8 KB at random. The message travels three times, once of them
+# percent-encoded, and the field once.
+_MESSAGE_BYTES = 900
+_FIELD_BYTES = 400
+
+_log = logging.getLogger(__name__)
+
+
+class Failure(NamedTuple):
+    code: StatusCode
+    message: str
+    trailers: tuple[tuple[str, str | bytes], ...] = ()
+    reason: Reason | None = None
+
+
+class Stopped(Exception):
+    """Ends a call with a status that has no reason."""
+
+    def __init__(self, code: StatusCode, message: str) -> None:
+        self.failure = Failure(code, message)
+
+
+def overloaded(cause: str) -> CallError:
+    return CallError(Reason.OVERLOADED, f"the server is overloaded: {cause}; retry shortly")
+
+
+def failure_of(error: Exception) -> Failure:
+    """Keeps no reference to the error, whose traceback holds the call's memory."""
+    if isinstance(error, CallError):
+        return _refusal(error)
+    if isinstance(error, Stopped):
+        return error.failure
+    if isinstance(error, MemoryError):
+        _log.warning("out of memory; lower --max-memory")
+        return _refusal(overloaded("it ran out of memory"))
+    _log.error("internal error", exc_info=error)
+    return Failure(StatusCode.INTERNAL, "internal error; the server's log has the details")
+
+
+def _refusal(error: CallError) -> Failure:
+    message = _shortened(error.message, _MESSAGE_BYTES)
+    metadata = {name: str(value) for name, value in error.details.items()}
+    details: list[Message] = [
+        error_details_pb2.ErrorInfo(reason=error.reason.value, domain=DOMAIN, metadata=metadata)
+    ]
+    if error.field:
+        violation = {"field": _shortened(error.field, _FIELD_BYTES), "description": message}
+        details.append(error_details_pb2.BadRequest(field_violations=[violation]))
+
+    code = StatusCode.INVALID_ARGUMENT
+    trailers: list[tuple[str, str | bytes]] = []
+    if error.reason is Reason.OVERLOADED:
+        code = StatusCode.UNAVAILABLE
+        retry = error_details_pb2.RetryInfo()
+        retry.retry_delay.FromMilliseconds(RETRY_MILLISECONDS)
+        details.append(retry)
+        # gRPC's built-in retry policy reads this, and not RetryInfo.
+        trailers.append(("grpc-retry-pushback-ms", str(RETRY_MILLISECONDS)))
+
+    status = status_pb2.Status(code=code.value[0], message=message)
+    for detail in details:
+        status.details.add().Pack(detail)
+    trailers.append(("grpc-status-details-bin", status.SerializeToString()))
+    return Failure(code, message, tuple(trailers), error.reason)
+
+
+def _shortened(text: str, limit: int) -> str:
+    """Cuts the middle, since a message starts with the field and ends with the mend."""
+    encoded = text.encode(errors="replace")
+    if len(encoded) > limit:
+        encoded = encoded[: limit // 2] + b"..." + encoded[-limit // 2 :]
+    return encoded.decode(errors="ignore")

@@ -1,0 +1,124 @@
+"""Runs a call under a meter: at once while it stays light, or as a heavy job on a thread.
+
+The engine announces each step's digits before it takes memory for them, so a call's cost is known
+ahead of the work however short its request. Calls have no side effects, so one that proves heavy
+is simply begun again.
+"""
+
+from time import monotonic, thread_time
+
+from grpc import StatusCode
+
+from ..calls.context import Context, Settings
+from .budget import Budget
+from .failures import Failure, Stopped, failure_of
+from .wire import Method
+
+LIGHT_MESSAGE_BYTES = 32 * 1024
+LIGHT_DIGITS = 50_000
+LIGHT_SECONDS = 0.003
+
+# Bytes of memory, as upper bounds. A message exists in gRPC's buffers and as Python bytes.
+_PER_WIRE_BYTE = 2
+# Parsing copies it into protobuf's arena and then into strings. An entry of a repeated field may
+# take two bytes on the wire, and takes 16 in an array that doubles as it grows.
+_PER_PARSED_BYTE = 5
+_PER_PARSED_COLUMN_BYTE = 20
+# A value's string and its row in the engine, and its part of the results and of the response.
+_PER_VALUE = 400
+_PER_DIGIT = 12
+
+Outcome = bytes | Failure
+
+
+class _TooHeavy(Exception):
+    pass
+
+
+class LightRunner:
+    """For one thread, the event loop's."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._context = Context(settings, self._meter)
+        self._until: float | None = None
+
+    def run(self, method: Method, message: bytes) -> Outcome | None:
+        """None if the call is heavy."""
+        if len(message) > LIGHT_MESSAGE_BYTES:
+            return None
+        self._until = None
+        try:
+            return method.answer(self._context, method.decode(message)).SerializeToString()
+        except _TooHeavy:
+            return None
+        except Exception as error:
+            return failure_of(error)
+
+    def _meter(self, digits: int) -> None:
+        # Processor time, since a busy machine must not make a small call look heavy.
+        now = thread_time()
+        if self._until is None:
+            self._until = now + LIGHT_SECONDS
+        if digits > LIGHT_DIGITS or now > self._until:
+            raise _TooHeavy
+
+
+class HeavyJob:
+    """Holds a share of the budget from `admit` until `release`."""
+
+    def __init__(self, method: Method, message: bytes, budget: Budget) -> None:
+        self._method = method
+        self._message = message
+        self._budget = budget
+        self._cancelled = False
+        self._max_seconds = self._until = 0.0
+        self._request_memory = self._most_digits = 0
+        self.waiting_memory = _PER_WIRE_BYTE * len(message)
+
+    def admit(self) -> None:
+        self._budget.reserve(self, self.waiting_memory)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def release(self) -> None:
+        self._message = b""
+        self._budget.release(self)
+
+    def run(self, settings: Settings, max_seconds: float) -> Outcome:
+        self._max_seconds, self._until = max_seconds, monotonic() + max_seconds
+        try:
+            response = self._answer(settings)
+            # A slow reader keeps the response alive, so it stays on the budget until it is sent.
+            self._budget.reserve(self, _PER_WIRE_BYTE * len(response))
+        except Exception as error:
+            return failure_of(error)
+        return response
+
+    def _answer(self, settings: Settings) -> bytes:
+        method, size = self._method, len(self._message)
+        per_byte = _PER_PARSED_COLUMN_BYTE if method.has_columns else _PER_PARSED_BYTE
+        self._budget.reserve(self, per_byte * size)
+        fields = method.decode(self._message)
+        self._message = b""
+
+        self._request_memory = _PER_PARSED_BYTE * size + _PER_VALUE * method.count_values(fields)
+        self._budget.reserve(self, self._request_memory)
+        self._meter(0)
+        response = method.answer(Context(settings, self._meter), fields)
+        del fields
+        self._meter(0)
+        return response.SerializeToString()
+
+    def _meter(self, digits: int) -> None:
+        if self._cancelled:
+            raise Stopped(StatusCode.CANCELLED, "the call was cancelled")
+        if monotonic() > self._until:
+            cause = (
+                f"the call is past the limit of {self._max_seconds:g} s of computing"
+                " (--max-seconds); ask for less in one call"
+            )
+            raise Stopped(StatusCode.DEADLINE_EXCEEDED, cause)
+        if digits > self._most_digits:
+            self._budget.reserve(self, self._request_memory + _PER_DIGIT * digits)
+            self._most_digits = digits

@@ -1,0 +1,135 @@
+"""Start-up and shutdown."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import signal
+import sys
+from collections.abc import Iterator
+
+import grpc
+
+from . import logs
+from .addresses import Address
+from .admission import Admission
+from .metrics import Metrics
+from .options import Options, StartupError
+from .security import Token, server_credentials
+from .service import Service
+from .standard import Health, Reflection
+
+# A small call takes the GIL many times, and each time may wait this long for a worker that is
+# running Python. The default is 5 ms.
+_GIL_SWITCH_SECONDS = 0.0002
+_PING_TIMEOUT_MS = 20_000
+# Clients may ping this often. The default of five minutes cuts off those with a short keepalive.
+_LEAST_PING_INTERVAL_MS = 5_000
+
+_log = logging.getLogger(__name__)
+
+
+def serve(options: Options) -> None:
+    """Returns after SIGTERM or SIGINT. Raises StartupError."""
+    sys.setswitchinterval(_GIL_SWITCH_SECONDS)
+    asyncio.run(_serve(options))
+
+
+async def _serve(options: Options) -> None:
+    signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
+
+    token = Token(options.token_file) if options.token_file else None
+    credentials = server_credentials(options)
+    admission = Admission(options)
+    server = grpc.aio.server(options=_channel_arguments(options))
+    address = _bind(server, options, credentials)
+    metrics = metrics_address = None
+    if options.metrics_listen:
+        metrics = Metrics(admission)
+        with _listening("--metrics-listen", options.metrics_listen):
+            metrics_address = metrics.serve(options.metrics_listen)
+
+    health = Health()
+    await health.add_to(server)
+    Reflection(token).add_to(server)
+    Service(options, admission, token, metrics).add_to(server)
+    await server.start()
+    # What start-up made is kept for good; the collector need not pause calls to look at it.
+    gc.freeze()
+    _announce(options, address, metrics_address)
+
+    first = await signals.get()
+    _log.info("stopping", extra={"fields": {"signal": first.name}})
+    await health.enter_graceful_shutdown()
+    stopping = asyncio.create_task(_stop_gracefully(server, health, options))
+    second = asyncio.create_task(signals.get())
+    await asyncio.wait([stopping, second], return_when=asyncio.FIRST_COMPLETED)
+    await server.stop(None)
+    _log.info("stopped")
+
+
+async def _stop_gracefully(server: grpc.aio.Server, health: Health, options: Options) -> None:
+    await asyncio.sleep(options.drain_seconds)
+    health.end_watches()
+    await server.stop(options.grace_seconds)
+
+
+def _channel_arguments(options: Options) -> list[tuple[str, int]]:
+    arguments = {
+        # On by default, which lets a second server take half of the first one's calls unnoticed.
+        "grpc.so_reuseport": int(options.reuse_port),
+        "grpc.max_receive_message_length": options.max_message_bytes,
+        "grpc.keepalive_time_ms": int(options.keepalive_seconds * 1000),
+        "grpc.keepalive_timeout_ms": _PING_TIMEOUT_MS,
+        "grpc.keepalive_permit_without_calls": 1,
+        "grpc.http2.max_pings_without_data": 0,
+        "grpc.http2.min_ping_interval_without_data_ms": _LEAST_PING_INTERVAL_MS,
+    }
+    if options.max_connection_seconds:
+        # With no grace time set, the calls under way on an old connection all finish.
+        arguments["grpc.max_connection_age_ms"] = max(1, int(options.max_connection_seconds * 1000))
+    return list(arguments.items())
+
+
+def _bind(
+    server: grpc.aio.Server, options: Options, credentials: grpc.ServerCredentials | None
+) -> Address:
+    address = options.listen
+    with _listening("--listen", address):
+        address.check_free(options.reuse_port)
+    try:
+        if credentials:
+            return address._replace(port=server.add_secure_port(str(address), credentials))
+        return address._replace(port=server.add_insecure_port(str(address)))
+    except RuntimeError:
+        what = "that address or the TLS files" if credentials else "that address"
+        cause = f"gRPC refused {what}; set GRPC_VERBOSITY=ERROR to see why"
+        raise StartupError(f"--listen: cannot listen on {address}: {cause}") from None
+
+
+@contextlib.contextmanager
+def _listening(flag: str, address: Address) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StartupError(f"{flag}: cannot listen on {address}: {error.strerror}") from None
+
+
+def _announce(options: Options, address: Address, metrics_address: Address | None) -> None:
+    engine = options.settings.engine
+    if engine.fallback_cause:
+        _log.warning("using the slow reference engine: %s", engine.fallback_cause)
+    if not options.tls_cert and not address.is_loopback():
+        _log.warning(
+            "serving beyond loopback in clear text; set --tls-cert and --tls-key,"
+            " unless a proxy or mesh encrypts the traffic"
+        )
+    fields = {
+        "engine": str(engine),
+        "workers": options.workers,
+        "max_memory": options.max_memory,
+        "metrics": metrics_address and str(metrics_address),
+    }
+    logs.READY.info("listening on %s", address, extra={"fields": fields})

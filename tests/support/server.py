@@ -1,0 +1,79 @@
+"""The real fixdec-server, as a subprocess."""
+
+import contextlib
+import os
+import re
+import select
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+
+from prometheus_client.parser import text_string_to_metric_families
+
+COMMAND = str(Path(sys.executable).with_name("fixdec-server"))
+# Waits end as soon as their condition holds; this only bounds a failure.
+PATIENCE = 60
+
+
+def server_environment(env=None):
+    """This process's, without the variables that set a server's flags."""
+    kept = ("FIXDEC_ENGINE", "FIXDEC_PORTABLE")
+    base = {k: v for k, v in os.environ.items() if k in kept or not k.startswith("FIXDEC_")}
+    return {**base, "FIXDEC_LISTEN": "127.0.0.1:0", **(env or {})}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.01)
+    return result
+
+
+class Server:
+    def __init__(self, process, log_path):
+        self.process = process
+        self._log_path = log_path
+        ready, _, _ = select.select([process.stdout], [], [], PATIENCE)
+        self.ready_line = process.stdout.readline() if ready else ""
+        match = re.search(r'listening on ([^\s"]+)', self.ready_line)
+        assert match, f"the server did not start: {self.log()}"
+        self.address = match[1]
+
+    def log(self):
+        """Its standard error so far."""
+        return self._log_path.read_text()
+
+    def metric(self, name, **labels):
+        """A sample's value, or 0. Needs `--metrics-listen 127.0.0.1:0`."""
+        address = re.search(r'metrics(?:=|": ")([^\s"]+)', self.ready_line)[1]
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"http://{address}/metrics", timeout=PATIENCE) as response:
+            families = text_string_to_metric_families(response.read().decode())
+        samples = (sample for family in families for sample in family.samples)
+        return next((s.value for s in samples if (s.name, s.labels) == (name, labels)), 0)
+
+
+@contextlib.contextmanager
+def running_server(*flags, env=None, command=(COMMAND,)):
+    """Yields a Server on a free loopback port. `env` adds to this process's variables."""
+    with tempfile.TemporaryDirectory() as folder:
+        log_path = Path(folder, "log")
+        with (
+            log_path.open("w") as log,
+            subprocess.Popen(
+                [*command, *map(str, flags)],
+                env=server_environment(env),
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+            ) as process,
+        ):
+            try:
+                yield Server(process, log_path)
+            finally:
+                process.kill()

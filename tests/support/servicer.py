@@ -1,0 +1,24 @@
+"""The server's wire code as a plain servicer, for the threaded server that pytest-grpc builds."""
+
+from fixdec.v1.decimal_pb2_grpc import DecimalServiceServicer
+from fixdec_server.calls.context import Context
+from fixdec_server.serving.failures import failure_of
+from fixdec_server.serving.wire import METHODS, fields_of
+
+
+class DecimalServicer(DecimalServiceServicer):
+    def __init__(self, settings):
+        for name, method in METHODS.items():
+            setattr(self, name, _handler(method, Context(settings)))
+
+
+def _handler(method, context):
+    def handle(request, call):
+        try:
+            return method.answer(context, fields_of(request))
+        except Exception as error:
+            failure = failure_of(error)
+        call.set_trailing_metadata(failure.trailers)
+        call.abort(failure.code, failure.message)
+
+    return handle
