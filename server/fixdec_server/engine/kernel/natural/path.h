@@ -1,0 +1,67 @@
+/* The inner loops, which are compiled once for each instruction set and chosen at run time.
+ *
+ * A path_*.c file defines vectors of LANES words, `lanes` of 32 bits and `wide` of 64, and a few
+ * operations on them. Then it includes the loops_*.h files, which are written in those alone.
+ */
+#ifndef FIXDEC_PATH_H
+#define FIXDEC_PATH_H
+
+#include "natural.h"
+#include "primes.h"
+
+/* The loops work on whole groups of limbs: a multiple of every path's LANES. */
+#define GROUP 8
+/* The longest operand of path.multiply. */
+#define SCHOOLBOOK_LIMBS 1024
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* loops_transform.h explains these. */
+#define SHORTEST_LEAF 8
+#define LONGEST_LEAF 14
+#define TWIG_LEAVES 4
+
+/* One prime's share of a cyclic convolution. */
+typedef struct {
+    const prime *field;
+    size_t length; /* `leaf` times a power of two */
+    size_t leaf;   /* the transform stops at polynomials of this many coefficients */
+    job *work;
+} transform;
+
+typedef struct {
+    const char *name;
+
+    /* As in natural.h, for a count that is a multiple of GROUP. `span` may stop a vector short.
+     * A path with nothing faster than the scalar loops leaves these three NULL. */
+    size_t (*span)(const char *text, size_t length);
+    void (*read)(limb *limbs, const char *text, size_t count);
+    void (*write)(char *text, const limb *limbs, size_t count);
+
+    /* Likewise for a multiple of GROUP. Each returns what it carries out. */
+    limb (*add)(limb *out, const limb *a, const limb *b, size_t count);
+    limb (*sub)(limb *out, const limb *a, const limb *b, size_t count);
+    limb (*mul_limb)(limb *out, const limb *a, size_t count, limb factor);
+
+    /* Schoolbook multiplication, fastest with the longer operand as a. */
+    void (*multiply)(limb *product, const limb *a, size_t a_count, const limb *b, size_t b_count);
+
+    /* Fills `out` with the convolution of a and the number behind `spectrum`. Passing `out` as the
+     * spectrum asks for a's square, and passing NULL for a's own spectrum. */
+    fault (*convolve)(const transform *plan, residue *out, const limb *a, size_t count,
+                      const residue *spectrum);
+    /* Turns PRIMES convolutions, laid end to end, into `count` limbs (a multiple of GROUP), and
+     * puts the next GROUP limbs in `spill`. */
+    void (*combine)(const transform *plan, limb *out, size_t count, limb *spill,
+                    const residue *convolutions);
+} path;
+
+extern const path portable_path;
+#ifdef __x86_64__
+extern const path avx2_path;
+#endif
+
+/* Set by natural_setup, and never again. */
+extern const path *chosen_path;
+
+#endif
