@@ -91,7 +91,8 @@ class UnauthenticatedError(FixdecError):
     reason = "UNAUTHENTICATED"
 
 
-_BY_REASON = {kind.reason: kind for kind in (*FixdecError.__subclasses__(), OverloadedError)}
+_KINDS: list[type[FixdecError]] = [*FixdecError.__subclasses__(), OverloadedError]
+_BY_REASON = {kind.reason: kind for kind in _KINDS}
 
 
 def error_for(

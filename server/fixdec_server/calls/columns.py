@@ -90,7 +90,7 @@ def _row_errors(
             code, texts[field][row % len(texts[field])], field, context.limits
         ).message
 
-    errors = []
+    errors: list[RowError] = []
     for row, code in faults:
         if context.meter:
             context.meter(0)

@@ -67,7 +67,8 @@ class ReferenceArithmetic:
 
     def shift(self, number: interface.Number, places: int, /) -> Number:
         own = _own(number)
-        return self._checked(own._replace(places=own.places - places))
+        moved = own.places - places if own.sign else max(0, own.scale - places)
+        return self._checked(own._replace(places=moved))
 
     def read_column(self, texts: list[str], /) -> Column:
         rows: list[Row] = []
@@ -92,7 +93,7 @@ class ReferenceArithmetic:
         /,
     ) -> tuple[Column, Column | None]:
         pairs = paired_rows(cast(Column, a), cast(Column, a if operation == Operation.ROUND else b))
-        self._meter(self._planned_digits(operation, pairs, scale))
+        self._meter(a.digits + b.digits + self._planned_digits(operation, pairs, scale))
 
         results: list[Row] = []
         remainders: list[Row] = []

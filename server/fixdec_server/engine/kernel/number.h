@@ -1,0 +1,101 @@
+/* A signed decimal. */
+#ifndef FIXDEC_NUMBER_H
+#define FIXDEC_NUMBER_H
+
+#include "natural/natural.h"
+
+#define INLINE_LIMBS 4
+
+/* The value is the limbs / 10^places; negative places stand for zeros before the point.
+ *
+ * In normal form the top limb is not zero, so zero has no limbs, and zero is not negative.
+ * A number owns its limbs and may be moved by assignment. A function that fills one expects it
+ * empty, and its caller clears it afterwards whether or not the function failed.
+ */
+typedef struct {
+    int64_t places;
+    uint32_t count;
+    bool negative;
+    bool on_heap;
+    union {
+        limb local[INLINE_LIMBS];
+        limb *heap;
+    };
+} number;
+
+#define EMPTY_NUMBER ((number){0})
+
+#define WORD_DIGITS 19
+extern const uint64_t POWERS_OF_TEN[WORD_DIGITS + 1];
+
+static inline int64_t larger(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+
+static inline const limb *number_limbs(const number *x) {
+    return x->on_heap ? x->heap : x->local;
+}
+
+static inline int limb_digit_count(limb value) {
+    /* 1233 / 4096 is just under log10(2), so the guess is right or one too low. */
+    int guess = (32 - __builtin_clz(value | 1)) * 1233 >> 12;
+    return guess + (value >= POWERS_OF_TEN[guess]);
+}
+
+/* Digits in the limbs, without leading zeros. */
+static inline int64_t number_precision(const number *x) {
+    if (!x->count)
+        return 0;
+    return (int64_t)(x->count - 1) * LIMB_DIGITS + limb_digit_count(number_limbs(x)[x->count - 1]);
+}
+
+/* The next four are as in engine/interface.py. */
+static inline int number_sign(const number *x) {
+    return x->negative ? -1 : x->count != 0;
+}
+
+static inline int64_t number_scale(const number *x) {
+    return larger(0, x->places);
+}
+
+static inline int64_t number_magnitude(const number *x) {
+    return x->count ? number_precision(x) - x->places : 0;
+}
+
+static inline int64_t number_digits(const number *x) {
+    return x->count ? larger(1, number_magnitude(x)) + number_scale(x) : 1;
+}
+
+/* Unlike number_digits, counts the fraction of a zero. */
+static inline int64_t number_written_digits(const number *x) {
+    return larger(1, number_magnitude(x)) + number_scale(x);
+}
+
+static inline void number_clear(number *x) {
+    if (x->on_heap)
+        memory_release(x->heap);
+    *x = EMPTY_NUMBER;
+}
+
+static inline void number_from_word(number *out, uint64_t word, int64_t places, bool negative) {
+    uint64_t high = word / LIMB_BASE;
+    out->local[0] = (limb)(word % LIMB_BASE);
+    out->local[1] = (limb)(high % LIMB_BASE);
+    out->local[2] = (limb)(high / LIMB_BASE);
+    out->count = (uint32_t)((word > 0) + (high > 0) + (high >= LIMB_BASE));
+    out->places = places;
+    out->negative = negative && word;
+}
+
+/* Room for `count` limbs, to be filled and then sealed. NULL if there is no memory. */
+limb *number_reserve(number *out, size_t count);
+/* Brings the first `count` reserved limbs to normal form. */
+void number_seal(number *out, size_t count, int64_t places, bool negative);
+
+/* x written with `places`, which is at least x's own. Reserves `room` limbs or more. */
+fault number_align(number *out, const number *x, int64_t places, size_t room);
+
+/* -1, 0 or 1. */
+int number_compare(const number *a, const number *b);
+
+#endif

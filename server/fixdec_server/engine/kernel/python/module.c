@@ -1,0 +1,34 @@
+/* The fixdec_server.engine._kernel module. */
+#include "binding.h"
+
+PyObject *number_type, *column_type, *engine_fault;
+
+static PyModuleDef definition = {
+    .m_base = PyModuleDef_HEAD_INIT,
+    .m_name = "fixdec_server.engine._kernel",
+    .m_doc = "The C engine. It implements fixdec_server.engine.interface.",
+    .m_size = -1,
+};
+
+static bool fill(PyObject *module) {
+    PyObject *interface = PyImport_ImportModule("fixdec_server.engine.interface");
+    if (!interface)
+        return false;
+    engine_fault = PyObject_GetAttrString(interface, "EngineFault");
+    Py_DECREF(interface);
+    if (!engine_fault || !(number_type = PyType_FromSpec(&number_spec)) ||
+        !(column_type = PyType_FromSpec(&column_spec)))
+        return false;
+
+    PyObject *arithmetic = PyType_FromSpec(&arithmetic_spec);
+    bool added = PyModule_AddObjectRef(module, "Arithmetic", arithmetic) == 0;
+    Py_XDECREF(arithmetic);
+    return added && PyModule_AddStringConstant(module, "INSTRUCTIONS", natural_setup()) == 0;
+}
+
+PyMODINIT_FUNC PyInit__kernel(void) {
+    PyObject *module = PyModule_Create(&definition);
+    if (module && !fill(module))
+        Py_CLEAR(module);
+    return module;
+}

@@ -1,0 +1,74 @@
+#include "binding.h"
+
+#include <time.h>
+
+/* Taking the GIL back can cost a 5 ms wait, so shorter work than this keeps it. */
+#define RELEASE_DIGITS 50000
+#define POLL_NANOSECONDS 10000000
+
+static int64_t now(void) {
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    return (int64_t)clock.tv_sec * 1000000000 + clock.tv_nsec;
+}
+
+static void take_gil(session *self) {
+    if (self->released)
+        PyEval_RestoreThread(self->released);
+    self->released = NULL;
+}
+
+/* Runs signal handlers and the meter. False, with the GIL held, if either raised. */
+static bool consult(session *self, int64_t digits) {
+    take_gil(self);
+    if (PyErr_CheckSignals() < 0)
+        return false;
+    if (self->meter) {
+        PyObject *ignored = PyObject_CallFunction(self->meter, "L", (long long)digits);
+        if (!ignored)
+            return false;
+        Py_DECREF(ignored);
+    }
+    if (!self->keeps_gil && self->under.admitted >= RELEASE_DIGITS)
+        self->released = PyEval_SaveThread();
+    self->polled_at = now();
+    return true;
+}
+
+static bool admit(task *under, int64_t digits) {
+    return consult((session *)under, digits);
+}
+
+static bool should_stop(job *work) {
+    session *self = (session *)work;
+    if (!self->released && PyErr_Occurred())
+        return true;
+    if (!self->polled_at)
+        self->polled_at = now();
+    return now() - self->polled_at >= POLL_NANOSECONDS && !consult(self, 0);
+}
+
+void session_open(session *self, PyObject *arithmetic) {
+    const ArithmeticObject *owner = (ArithmeticObject *)arithmetic;
+    *self = (session){
+        .under = {.work = {.should_stop = should_stop},
+                  .admit = admit,
+                  .max_digits = owner->max_digits,
+                  .max_total = owner->max_total},
+        .meter = owner->meter,
+    };
+}
+
+bool session_close(session *self, fault problem, size_t index) {
+    take_gil(self);
+    if (problem == FAULT_NO_MEMORY) {
+        PyErr_NoMemory();
+    } else if (problem && problem != FAULT_STOPPED) {
+        PyObject *error =
+            PyObject_CallFunction(engine_fault, "in", (int)problem, (Py_ssize_t)index);
+        if (error)
+            PyErr_SetObject(engine_fault, error);
+        Py_XDECREF(error);
+    }
+    return !problem;
+}

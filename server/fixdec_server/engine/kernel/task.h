@@ -1,0 +1,42 @@
+/* What one entry into the kernel runs under: its limits, and whoever meters it. */
+#ifndef FIXDEC_TASK_H
+#define FIXDEC_TASK_H
+
+#include <stdint.h>
+
+#include "fault.h"
+#include "job.h"
+
+/* A step on fewer digits takes a few microseconds, which is not worth telling anyone. */
+#define METERED_DIGITS 4000
+
+typedef struct task {
+    job work; /* First, so that a job can be cast back to its task. */
+    bool (*admit)(struct task *self, int64_t digits);
+    int64_t max_digits;
+    int64_t max_total;
+    int64_t admitted;
+} task;
+
+/* Asks leave to work on so many digits. Call it before taking their memory. */
+static inline fault task_admit(task *self, int64_t digits) {
+    if (digits < METERED_DIGITS || digits <= self->admitted)
+        return FAULT_NONE;
+    self->admitted = digits;
+    return self->admit(self, digits) ? FAULT_NONE : FAULT_STOPPED;
+}
+
+/* For loops over rows: counts digits in *pending, and polls when enough have gone by. */
+static inline fault task_progress(task *self, int64_t *pending, int64_t digits) {
+    enum {
+        ROW_OVERHEAD = 32,
+        POLL_DIGITS = 100000
+    };
+    *pending += digits + ROW_OVERHEAD;
+    if (*pending < POLL_DIGITS)
+        return FAULT_NONE;
+    *pending = 0;
+    return job_stopped(&self->work) ? FAULT_STOPPED : FAULT_NONE;
+}
+
+#endif

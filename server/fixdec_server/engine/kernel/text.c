@@ -1,0 +1,169 @@
+#include "text.h"
+
+#include <string.h>
+
+/* Far past every limit, so larger exponents need not be told apart. */
+#define EXPONENT_CAP INT64_C(999999999999)
+
+typedef struct {
+    const char *start;
+    size_t length;
+} span;
+
+static bool is_space(char c) {
+    return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+static bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static bool take(const char **cursor, const char *end, char wanted) {
+    bool found = *cursor < end && **cursor == wanted;
+    *cursor += found;
+    return found;
+}
+
+/* True for a minus. */
+static bool take_sign(const char **cursor, const char *end) {
+    return !take(cursor, end, '+') && take(cursor, end, '-');
+}
+
+static inline span take_digits(const char **cursor, const char *end) {
+    const char *start = *cursor, *at = start;
+    if (end - at > 32)
+        at += digits_span(at, (size_t)(end - at));
+    else
+        while (at < end && is_digit(*at))
+            at++;
+    *cursor = at;
+    return (span){start, (size_t)(at - start)};
+}
+
+static span without_leading_zeros(span digits) {
+    while (digits.length && *digits.start == '0') {
+        digits.start++;
+        digits.length--;
+    }
+    return digits;
+}
+
+/* `word` followed by the digits. */
+static uint64_t append_digits(uint64_t word, const char *digits, size_t length) {
+    for (size_t i = 0; i < length; i++)
+        word = word * 10 + (uint64_t)(digits[i] - '0');
+    return word;
+}
+
+/* Packs whole and fraction as one run of digits. One limb may take digits from both. */
+static void pack(limb *limbs, span whole, span fraction) {
+    size_t loose = fraction.length % LIMB_DIGITS;
+    digits_read(limbs, fraction.start + loose, fraction.length / LIMB_DIGITS);
+    limbs += fraction.length / LIMB_DIGITS;
+    if (loose) {
+        size_t borrowed = LIMB_DIGITS - loose < whole.length ? LIMB_DIGITS - loose : whole.length;
+        whole.length -= borrowed;
+        uint64_t high = append_digits(0, whole.start + whole.length, borrowed);
+        *limbs++ = (limb)append_digits(high, fraction.start, loose);
+    }
+    loose = whole.length % LIMB_DIGITS;
+    digits_read(limbs, whole.start + loose, whole.length / LIMB_DIGITS);
+    if (loose)
+        limbs[whole.length / LIMB_DIGITS] = (limb)append_digits(0, whole.start, loose);
+}
+
+static bool take_exponent(const char **cursor, const char *end, int64_t *exponent) {
+    if (!take(cursor, end, 'e') && !take(cursor, end, 'E'))
+        return true;
+    bool negative = take_sign(cursor, end);
+    span written = take_digits(cursor, end), digits = without_leading_zeros(written);
+    int64_t size =
+        digits.length > 12 ? EXPONENT_CAP : (int64_t)append_digits(0, digits.start, digits.length);
+    *exponent = negative ? -size : size;
+    return written.length > 0;
+}
+
+fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
+    const char *end = text + length;
+    while (text < end && is_space(*text))
+        text++;
+    while (text < end && is_space(end[-1]))
+        end--;
+
+    bool negative = take_sign(&text, end);
+    span whole = take_digits(&text, end), fraction = {text, 0};
+    if (take(&text, end, '.'))
+        fraction = take_digits(&text, end);
+    int64_t exponent = 0;
+    if (!(whole.length + fraction.length) || !take_exponent(&text, end, &exponent) || text != end)
+        return FAULT_INVALID_NUMBER;
+
+    int64_t places = (int64_t)fraction.length - exponent;
+    whole = without_leading_zeros(whole);
+    if (!whole.length)
+        fraction = without_leading_zeros(fraction);
+    size_t precision = whole.length + fraction.length;
+    if (!precision) {
+        out->places = larger(0, places);
+        return FAULT_NONE;
+    }
+    if (larger(1, (int64_t)precision - places) + larger(0, places) > max_digits)
+        return FAULT_OPERAND_TOO_LARGE;
+
+    if (precision <= WORD_DIGITS) {
+        uint64_t word = append_digits(0, whole.start, whole.length);
+        word = append_digits(word, fraction.start, fraction.length);
+        number_from_word(out, word, places, negative);
+        return FAULT_NONE;
+    }
+    size_t count = (precision + LIMB_DIGITS - 1) / LIMB_DIGITS;
+    limb *limbs = number_reserve(out, count);
+    if (!limbs)
+        return FAULT_NO_MEMORY;
+    pack(limbs, whole, fraction);
+    number_seal(out, count, places, negative);
+    return FAULT_NONE;
+}
+
+/* Writes the limbs' `precision` digits. */
+static void unpack(char *text, const number *x, size_t precision) {
+    if (!x->count)
+        return;
+    const limb *limbs = number_limbs(x);
+    size_t full = x->count - 1, loose = precision - full * LIMB_DIGITS;
+    if (full)
+        digits_write(text + loose, limbs, full);
+    for (limb top = limbs[full]; loose--; top /= 10)
+        text[loose] = (char)('0' + top % 10);
+}
+
+size_t text_write(char *text, const number *x, bool trim) {
+    size_t precision = (size_t)number_precision(x), scale = (size_t)number_scale(x);
+    char *at = text;
+    if (x->negative)
+        *at++ = '-';
+
+    if (!scale) {
+        size_t zeros = x->count ? (size_t)-x->places : 1;
+        unpack(at, x, precision);
+        memset(at + precision, '0', zeros);
+        return (size_t)(at - text) + precision + zeros;
+    }
+    if (precision > scale) {
+        /* Written one place late, so that the whole part can step back and leave the point's. */
+        unpack(at + 1, x, precision);
+        memmove(at, at + 1, precision - scale);
+        at += precision - scale;
+    } else {
+        memset(at++, '0', 2 + scale - precision);
+        unpack(at + 1 + scale - precision, x, precision);
+    }
+    *at = '.';
+    at += 1 + scale;
+    if (trim) {
+        while (at[-1] == '0')
+            at--;
+        at -= at[-1] == '.';
+    }
+    return (size_t)(at - text);
+}

@@ -1,0 +1,10 @@
+/* The path for everyday amounts, whose digits fit one machine word. */
+#ifndef FIXDEC_WORD_H
+#define FIXDEC_WORD_H
+
+#include "step.h"
+
+/* False, with `out` untouched, if an operand or a working value does not fit. */
+bool word_apply(answer *out, const step *how, const plan *shape, const number *a, const number *b);
+
+#endif
