@@ -7,7 +7,7 @@ a named tuple of the response's fields, or raises CallError.
 from collections.abc import Callable
 from typing import Any
 
-from . import allocate, columns, pairs
+from . import allocate, columns, formulas, pairs
 
 CALLS: dict[str, Callable[..., Any]] = {
     "Add": pairs.add,
@@ -20,4 +20,6 @@ CALLS: dict[str, Callable[..., Any]] = {
     "Sum": columns.sum_,
     "Allocate": allocate.allocate,
     "Batch": columns.batch,
+    "Evaluate": formulas.evaluate,
+    "EvaluateBatch": formulas.evaluate_batch,
 }

@@ -1,0 +1,62 @@
+"""How a formula fails."""
+
+from collections.abc import Iterable
+
+from ..errors import CallError, Reason, quote
+
+FIELD = "expression"
+# Comparing names takes quadratic time, and nobody misspells a longer one.
+_LONGEST_SUGGESTION = 40
+
+
+class StepFault(Exception):
+    """An operation has no answer. The evaluator adds where in the formula it stands."""
+
+    def __init__(self, reason: Reason, problem: str, mend: str) -> None:
+        super().__init__(reason, problem, mend)
+        self.reason, self.problem, self.mend = reason, problem, mend
+
+    def at(self, position: int) -> CallError:
+        return error_at(position, self.problem, self.mend, self.reason)
+
+
+class TooLarge(Exception):
+    """A value is past the limit of digits."""
+
+
+class Undecided(Exception):
+    """Bounds are too wide for a choice.
+
+    They are less than 10^`width` apart, and the choice is made at `scale` digits after the point.
+    """
+
+    def __init__(self, width: int, scale: int) -> None:
+        super().__init__(width, scale)
+        self.width, self.scale = width, scale
+
+
+def error_at(
+    position: int, problem: str, mend: str, reason: Reason = Reason.INVALID_EXPRESSION
+) -> CallError:
+    cause = f"{problem} at position {position}; {mend}"
+    return CallError(reason, cause, FIELD, position=position)
+
+
+def division_by_zero() -> StepFault:
+    return StepFault(Reason.DIVISION_BY_ZERO, "division by zero", "use another divisor")
+
+
+def out_of_domain(problem: str, mend: str) -> StepFault:
+    return StepFault(Reason.OUT_OF_DOMAIN, problem, mend)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str | None:
+    """Offers the known name that is most like `name`, whatever order they come in."""
+    from difflib import get_close_matches  # Slow to import, and only errors need it.
+
+    if len(name) > _LONGEST_SUGGESTION:
+        return None
+    short = sorted(other for other in known if len(other) <= _LONGEST_SUGGESTION)
+    folded = {other.casefold(): other for other in short}
+    matches = get_close_matches(name.casefold(), folded, n=1)
+    return f"did you mean {quote(folded[matches[0]])}?" if matches else None

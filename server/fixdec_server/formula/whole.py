@@ -1,0 +1,67 @@
+"""Whole numbers on the engine: common divisors, powers and factorials."""
+
+from ..engine.interface import Number
+from .workspace import DIV, DIV_MOD, DOWN, Workspace
+
+# Euclid's algorithm is run to its end once the numbers are this short.
+_SHORT_DIGITS = 18
+_FACTORS_IN_A_LEAF = 32
+
+
+def common_divisor(work: Workspace, a: Number, b: Number, patience: int) -> Number:
+    """The greatest one, or 1 if Euclid's algorithm takes over `patience` steps on long numbers.
+
+    The steps depend on what is left once the divisor is taken out, about two for each digit.
+    So a few steps find the large divisors, and the quadratic search for small ones is left out.
+    """
+    while b.sign:
+        if b.magnitude > _SHORT_DIGITS:
+            if not patience:
+                return work.one
+            patience -= 1
+            work.meter(0)
+        remainder = work.apply(DIV_MOD, a, b, 0, DOWN)[1]
+        assert remainder is not None
+        a, b = b, remainder
+    return work.absolute(a)
+
+
+def without_factor(work: Workspace, number: Number, factor: Number) -> Number:
+    """number / factor, where the factor divides the number's digits."""
+    if work.compare(factor, work.one) == 0:
+        return number
+    return work.apply(DIV, number, factor, number.scale, DOWN)[0]
+
+
+def significand(work: Workspace, number: Number) -> tuple[Number, int]:
+    """A whole number that does not end in 0, and the power of ten that makes it `number`."""
+    text = work.roomy.write(work.shift(number, number.scale), False)
+    digits = text.rstrip("0")
+    return work.roomy.read(digits), len(text) - len(digits) - number.scale
+
+
+def is_odd(work: Workspace, number: Number) -> bool:
+    return work.apply(DIV, number, work.number(2), 0, DOWN)[2]
+
+
+def power(work: Workspace, base: Number, exponent: int) -> Number:
+    """By squaring, for an exponent from 1 up."""
+    result = base
+    for bit in bin(exponent)[3:]:
+        result = work.multiply(result, result)
+        if bit == "1":
+            result = work.multiply(result, base)
+    return result
+
+
+def product_of_range(work: Workspace, first: int, last: int) -> Number:
+    """By halves, so that the long multiplications have operands of like length."""
+    if last - first >= _FACTORS_IN_A_LEAF:
+        middle = (first + last) // 2
+        low = product_of_range(work, first, middle)
+        return work.multiply(low, product_of_range(work, middle + 1, last))
+    work.meter(0)
+    product = work.one
+    for factor in range(first, last + 1):
+        product = work.multiply(product, work.number(factor))
+    return product

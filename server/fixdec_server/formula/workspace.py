@@ -1,0 +1,89 @@
+"""What one call's formula is worked with: the engine, the limits, the meter and the precision."""
+
+import math
+from collections.abc import Callable
+
+from ..engine.interface import Arithmetic, Meter, Number, Operation, Rounding
+from ..limits import Limits
+
+# Looking up an enum's member costs as much as a small multiplication.
+ADD, SUB, MUL, DIV = Operation.ADD, Operation.SUB, Operation.MUL, Operation.DIV
+DIV_MOD, ROUND = Operation.DIV_MOD, Operation.ROUND
+DOWN, UP, FLOOR, CEILING = Rounding.DOWN, Rounding.UP, Rounding.FLOOR, Rounding.CEILING
+
+# Whole numbers of up to this many digits may serve as counts and exponents.
+COUNT_DIGITS = 18
+# However low the limit, a loan's fractions and 1,000 further digits must fit.
+_LEAST_ROOM = 100_000
+
+
+class Workspace:
+    """`strict` keeps to the caller's limit. `roomy` is for the parts of fractions and bounds."""
+
+    def __init__(
+        self,
+        scratch: Callable[[int, int], Arithmetic],
+        limits: Limits,
+        meter: Meter | None,
+        scale: int | None,
+        rounding: Rounding,
+    ) -> None:
+        self.scratch = scratch
+        self.limits = limits
+        self.max_digits = limits.max_digits
+        self.room = max(limits.max_total, _LEAST_ROOM)
+        self.strict = scratch(limits.max_digits, limits.max_total)
+        self.roomy = scratch(self.room, self.room)
+        self.meter: Meter = meter or _unmetered
+        self.scale = scale
+        self.rounding = rounding
+        # The mode of a `round` that names none.
+        self.plain_rounding = Rounding.HALF_EVEN if rounding is Rounding.UNNECESSARY else rounding
+        # Significant digits of irrational values. The evaluator raises it until they suffice.
+        self.precision = 0
+
+        self.apply = self.roomy.apply
+        self.compare = self.roomy.compare
+        self.shift = self.roomy.shift
+        self.zero, self.one = self.roomy.read("0"), self.roomy.read("1")
+
+    def add(self, a: Number, b: Number) -> Number:
+        return self.apply(ADD, a, b, None, DOWN)[0]
+
+    def subtract(self, a: Number, b: Number) -> Number:
+        return self.apply(SUB, a, b, None, DOWN)[0]
+
+    def multiply(self, a: Number, b: Number) -> Number:
+        return self.apply(MUL, a, b, None, DOWN)[0]
+
+    def negate(self, a: Number) -> Number:
+        return self.multiply(a, self.number(-1))
+
+    def absolute(self, a: Number) -> Number:
+        return self.negate(a) if a.sign < 0 else a
+
+    def rounded(self, a: Number, scale: int, rounding: int) -> Number:
+        return self.apply(ROUND, a, a, scale, rounding)[0]
+
+    def number(self, small: float) -> Number:
+        """A count, or a first guess."""
+        return self.roomy.read(str(small))
+
+    def count(self, whole: Number) -> int | None:
+        """A whole number as an int, or None if it is too long to be a count."""
+        if whole.magnitude > COUNT_DIGITS:
+            return None
+        return int(self.roomy.write(whole, True))
+
+    def leading(self, a: Number) -> float:
+        """|a| / 10^magnitude, from 0.1 to 1, as near as a float comes. For estimates only."""
+        head = self.rounded(a, min(a.scale, 18 - a.magnitude), DOWN)
+        return abs(float(self.roomy.write(self.shift(head, -a.magnitude), False)))
+
+    def log10(self, a: Number) -> float:
+        """An estimate of log10 |a|, where a is not zero."""
+        return a.magnitude + math.log10(self.leading(a))
+
+
+def _unmetered(digits: int) -> None:
+    pass
