@@ -1,0 +1,144 @@
+"""Opens a user's file or standard input as text, in whatever encoding it was saved."""
+
+import codecs
+import errno
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import IO, NamedTuple
+
+from ._messages import BadInput, say
+
+STANDARD_STREAM = "-"
+BYTE_ORDER_MARK = "\ufeff"
+
+_CHUNK_BYTES = 1 << 20
+_SAMPLE_BYTES = 1 << 16
+# With the bytes of each one's unit. UTF-32 leads, since its mark starts as UTF-16's does.
+_UNICODE = {"utf-32-le": 4, "utf-32-be": 4, "utf-16-le": 2, "utf-16-be": 2, "utf-8": 1}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+}
+
+
+class Source(NamedTuple):
+    """Text that can be read more than once. Its line ends are untouched."""
+
+    name: str
+    stream: io.TextIOWrapper
+    has_byte_order_mark: bool
+    # Of the file, or of the pipe that it was copied from.
+    status: os.stat_result
+
+    def rewind(self) -> None:
+        self.stream.seek(0)
+        if self.has_byte_order_mark:
+            self.stream.read(1)
+
+
+@contextmanager
+def open_source(path: str, encoding: str | None = None, mend: str = "") -> Iterator[Source]:
+    """`mend` is what a user can do about a wrong encoding, besides saving the file again."""
+    name = "standard input" if path == STANDARD_STREAM else path
+    with ExitStack() as stack:
+        if path != STANDARD_STREAM:
+            file: IO[bytes] = stack.enter_context(open(path, "rb"))
+        elif sys.stdin is None:
+            raise OSError(errno.EBADF, os.strerror(errno.EBADF), name)
+        else:
+            file = stack.enter_context(open(sys.stdin.fileno(), "rb", closefd=False))
+        status = os.fstat(file.fileno())
+        if not stat.S_ISREG(status.st_mode) or file.tell():
+            file = stack.enter_context(_copy(file))
+        encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{mend}")
+        file.seek(0)
+        stream = io.TextIOWrapper(file, encoding, newline="")
+        source = Source(name, stream, stream.read(1) == BYTE_ORDER_MARK, status)
+        source.rewind()
+        yield source
+
+
+def read_text(path: str) -> str:
+    with open_source(path) as source:
+        return source.stream.read()
+
+
+@contextmanager
+def _copy(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
+    """In memory if it is short, and otherwise in a temporary file."""
+    chunk = pipe.read(_CHUNK_BYTES)
+    if len(chunk) < _CHUNK_BYTES:
+        yield io.BytesIO(chunk)
+        return
+    import shutil
+    import tempfile
+
+    with tempfile.TemporaryFile() as copy:
+        copy.write(chunk)
+        shutil.copyfileobj(pipe, copy)
+        copy.seek(0)
+        yield copy
+
+
+def _find_encoding(file: IO[bytes], name: str, given: str | None, mend: str) -> str:
+    """A codec that reads the whole file, and that takes a byte-order mark as a character."""
+    sample = file.read(_SAMPLE_BYTES)
+    for start, cause in _NOT_TEXT.items():
+        if sample.startswith(start):
+            raise BadInput(f"{name} is {cause}")
+    family = codecs.lookup(given).name.removesuffix("-sig") if given else "utf"
+    candidates = [known for known in _UNICODE if known.startswith(f"{family}-")] or [family]
+    marked = [c for c in candidates if c in _UNICODE and sample.startswith(_mark_of(c))]
+    if marked or len(candidates) == 1:
+        encoding = (marked or candidates)[0]
+    elif b"\0" in sample or given:
+        encoding = max(reversed(candidates), key=lambda known: _share_of_ascii(sample, known))
+    else:
+        encoding = "utf-8"
+
+    line = _first_bad_line(file, encoding)
+    if line is None:
+        return encoding
+    problem = f"line {line} of {name} is not {encoding.upper()}"
+    if given or marked or encoding != "utf-8":
+        raise BadInput(f"{problem}; {mend}")
+    if _first_bad_line(file, "cp1252") is not None:
+        raise BadInput(f"{problem}, nor is the file Windows-1252; {mend}")
+    say(f"Warning: {problem}, so all of it is read as Windows-1252; if that is wrong, {mend}")
+    return "cp1252"
+
+
+def _mark_of(encoding: str) -> bytes:
+    return BYTE_ORDER_MARK.encode(encoding)
+
+
+def _share_of_ascii(sample: bytes, encoding: str) -> int:
+    """Bytes that are ASCII in that encoding. Digits, separators and line ends always are."""
+    text = sample.decode(encoding, "ignore").replace("\0", "")
+    return len(text.encode("ascii", "ignore")) * _UNICODE[encoding]
+
+
+def _first_bad_line(file: IO[bytes], encoding: str) -> int | None:
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    feeds = returns = 0
+    while True:
+        chunk = file.read(_CHUNK_BYTES)
+        try:
+            text, failed = decoder.decode(chunk, not chunk), False
+            # A few codecs let half a surrogate pair through, which nothing could write again.
+            text.encode()
+        except UnicodeDecodeError as error:
+            text, failed = error.object[: error.start].decode(encoding, "ignore"), True
+        except UnicodeError:
+            text, failed = "", True
+        feeds, returns = feeds + text.count("\n"), returns + text.count("\r")
+        if failed:
+            return 1 + max(feeds, returns)
+        if not chunk:
+            return None

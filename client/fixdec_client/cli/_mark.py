@@ -1,0 +1,60 @@
+"""Infers the one decimal mark that holds for all the numbers of a command."""
+
+from collections.abc import Callable
+
+from ._messages import BadInput, quote
+from ._numbers import COMMA, MARK_NAMES, POINT, joined_if_plain, readings
+
+_MEND = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
+
+
+class MarkEvidence:
+    def __init__(self) -> None:
+        # By mark, the first number that must have it ("1,5"), and the first that may ("1,500").
+        self.shown: dict[str, str] = {}
+        self.doubtful: dict[str, str] = {}
+
+    def observe(self, texts: list[str], place: Callable[[int], str]) -> list[int]:
+        """Returns the indices of the texts that are neither empty nor numbers."""
+        for mark in (POINT, COMMA):
+            lines = joined_if_plain(texts, mark)
+            if lines is not None:
+                break
+        if lines is not None and mark not in lines:
+            return []
+        others = []
+        for index, text in enumerate(texts):
+            if lines is not None and mark in self.shown:
+                break
+            found = readings(text)
+            if len(found) == 1:
+                kind, seen = self.shown, next(iter(found))
+            elif found and found[POINT] != found[COMMA]:
+                kind, seen = self.doubtful, POINT if POINT in found[POINT] else COMMA
+            else:
+                if text and not found:
+                    others.append(index)
+                continue
+            if seen not in kind:
+                kind[seen] = f"{quote(text)} ({place(index)})"
+        return others
+
+    def check_agreement(self) -> None:
+        if len(self.shown) > 1:
+            raise BadInput(
+                f"{self.shown[POINT]} has a decimal point, but {self.shown[COMMA]} has a decimal"
+                f" comma; write them alike, or {_MEND}"
+            )
+
+    def settle(self, *, assume_point: bool = True) -> str | None:
+        """The mark, or None if no number depends on it. Refuses to guess, except at "1.234"."""
+        self.check_agreement()
+        if self.shown:
+            return next(iter(self.shown))
+        for mark, number in self.doubtful.items():
+            if mark == COMMA or not assume_point:
+                raise BadInput(
+                    f"the {MARK_NAMES[mark]} of {number} may be the decimal mark or may group"
+                    f" thousands; {_MEND}"
+                )
+        return POINT if self.doubtful else None

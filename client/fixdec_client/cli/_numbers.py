@@ -1,0 +1,168 @@
+"""Reads numbers as people type and paste them, and writes them as the wire wants them."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ._messages import quote
+
+POINT, COMMA = ".", ","
+MARK_NAMES = {POINT: "point", COMMA: "comma"}
+
+# A number's wire text under each decimal mark that it allows: none for what is no number, one
+# for "1,5", and both for "15" and "1,500".
+Readings = dict[str, str]
+
+_INVISIBLE = "\x1a\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_INVISIBLE += "\u2066\u2067\u2068\u2069"
+_TO_SPACES = str.maketrans(dict.fromkeys(_INVISIBLE, " "))
+_LOOK_ALIKES = {
+    **dict.fromkeys("−‐‑‒–﹣", "-"),
+    **dict.fromkeys("’‘ʼ\N{ARABIC THOUSANDS SEPARATOR}", "'"),
+    "\N{ARABIC DECIMAL SEPARATOR}": POINT,
+    "\N{ARABIC PERCENT SIGN}": "%",
+}
+_CURRENCY_SIGN = "¤"
+# These scale an amount, as a "k" or an "M" would, so dropping one would misread it.
+_SUBUNIT_SIGNS = "¢￠₥₰"
+_CURRENCY = re.compile(
+    r"(?:US|AU?|CA?|CN|HK|JP|MX|NT|NZ|R|SG?)?¤"
+    r"|AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY"
+    r"|KRW|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
+    r"|(?:Fr|kr|Rs|Rp|руб)\.?|zł|Kč|Ft|lei|грн|[元円원]"
+)
+# What may stand around the digits (#), besides one currency or percent sign.
+_SIGNS = {"#": "", "+#": "", "-#": "-", "#-": "-", "(#)": "-"}
+
+# The point of "Rs.500" belongs to the currency.
+_DIGITS = re.compile(r"(?:(?<![^\W\d])[.,])?[0-9][0-9.,' _]*(?:(?<! )[eE][+-]?[0-9]+)?")
+_RUN = "[0-9]+(?:_[0-9]+)*"
+_EXPONENT = "(?:[eE][+-]?[0-9]+)?"
+_THOUSANDS = r"(?!0+[^0-9])[0-9]{1,3}(?P<gap>[%s' ])[0-9]{3}(?:(?P=gap)[0-9]{3})*"
+_LAKHS = "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
+_SHAPES = {
+    POINT: re.compile(
+        rf"(?:{_RUN}(?:\.(?:{_RUN})?)?|\.{_RUN}){_EXPONENT}"
+        rf"|(?:{_THOUSANDS % COMMA}|{_LAKHS})(?:\.[0-9]+)?"
+    ),
+    COMMA: re.compile(
+        rf"(?:{_RUN}(?:,{_RUN})?|,{_RUN}){_EXPONENT}|{_THOUSANDS % POINT}(?:,[0-9]+)?"
+    ),
+}
+_TO_WIRE = {POINT: str.maketrans("", "", ",' _"), COMMA: str.maketrans(",", ".", ".' _")}
+_LONG = 100
+
+
+class _Folding(dict[int, str]):
+    """Maps each character to the one that it stands for. NFKC would also make 5² into 52."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        category = unicodedata.category(character)
+        if is_blank(character):
+            character = " " if character not in "\t\r\n" else character
+        elif category == "Nd":
+            character = str(unicodedata.digit(character))
+        elif category == "Sc" and character not in _SUBUNIT_SIGNS:
+            character = _CURRENCY_SIGN
+        elif "！" <= character <= "～":
+            character = unicodedata.normalize("NFKC", character)
+        self[code] = _LOOK_ALIKES.get(character, character)
+        return self[code]
+
+
+_FOLDING = _Folding()
+
+
+def visible(text: str) -> str:
+    """The text with zero-width and direction marks as spaces, and none around it."""
+    return text.translate(_TO_SPACES).strip()
+
+
+def is_blank(text: str) -> bool:
+    return not visible(text)
+
+
+def are_plain(lines: str, mark: str) -> bool:
+    """Whether each line is empty or like -12.5: nothing but a minus, digits and that mark."""
+    if not lines.isascii():
+        return False
+    text, point = f"\n{lines}\n".encode(), mark.encode()
+    skeleton = text.translate(None, b"0123456789")
+    if skeleton.translate(None, b"\n-" + point) or point * 2 in skeleton or point + b"\n" in text:
+        return False
+    minuses = skeleton.count(b"-")
+    return not minuses or (minuses == text.count(b"\n-") and b"-\n" not in text)
+
+
+def joined_if_plain(texts: list[str], mark: str) -> str | None:
+    """The texts, a line each, if all are plain. It saves reading them one by one."""
+    lines = "\n".join(texts)
+    return lines if are_plain(lines, mark) and lines.count("\n") == len(texts) - 1 else None
+
+
+def to_wire(texts: list[str], mark: str) -> list[str]:
+    """Each text as the wire wants it, or empty where it is no number with that mark."""
+    lines = joined_if_plain(texts, mark)
+    if lines is None:
+        return [readings(text).get(mark, "") for text in texts]
+    return texts if mark == POINT else lines.replace(COMMA, POINT).split("\n")
+
+
+def readings(text: str) -> Readings:
+    if len(text) > _LONG and joined_if_plain([text], POINT):
+        return {POINT: text} if POINT in text else {POINT: text, COMMA: text}
+    before, digits, after = _parts(text)
+    sign = _sign(before, after) if len(before) + len(after) < _LONG else None
+    if sign is None or not digits:
+        return {}
+    percent = "%" in before or "%" in after
+    # The Swiss "5.-" is five francs, not minus five.
+    if (percent and "e" in digits.lower()) or (digits.endswith(POINT) and "-" in after):
+        return {}
+    return {
+        mark: f"{sign}{digits.translate(_TO_WIRE[mark])}{'e-2' if percent else ''}"
+        for mark, shape in _SHAPES.items()
+        if shape.fullmatch(digits)
+    }
+
+
+def diagnose(text: str, mark: str) -> str:
+    """Why the text is no number with that decimal mark, and the mend."""
+    example = f"write a number such as -1234{mark}5"
+    if is_blank(text):
+        return f"{quote(text)} is empty; {example}"
+    if readings(text):
+        return f"{quote(text)} does not have a decimal {MARK_NAMES[mark]}; see --decimal-mark"
+    before, digits, after = _parts(text)
+    if not digits:
+        return f"{quote(text)} is not a number; {example}"
+    if len(before) > _LONG or all(_sign(before, end) is None for end in ("", ")")):
+        index = len(before) - len(before.lstrip())
+    elif not any(shape.fullmatch(digits) for shape in _SHAPES.values()):
+        return f"{quote(text)} has a misplaced decimal mark or group separator; {example}"
+    elif after.strip():
+        index = len(text) - len(after.lstrip())
+    else:
+        return f"{quote(text)} lacks its closing bracket; write -12{mark}5 or (12{mark}5)"
+    return f"{quote(text, index)} has an unexpected character at position {index + 1}; {example}"
+
+
+def _parts(text: str) -> tuple[str, str, str]:
+    """What comes before the digits, the digits with their marks, and what comes after."""
+    text = text.translate(_FOLDING)
+    found = _DIGITS.search(text)
+    if not found:
+        return text, "", ""
+    digits = found[0].rstrip()
+    return text[: found.start()], digits, text[found.start() + len(digits) :]
+
+
+@lru_cache(maxsize=256)
+def _sign(before: str, after: str) -> str | None:
+    """ "-" or "", or None if these cannot stand around a number."""
+    frame = f"{before}#{after}".strip()
+    if frame[0] == frame[-1] == '"':
+        frame = frame[1:-1]
+    frame = _CURRENCY.sub("%", frame).replace("%", "", 1)
+    return _SIGNS.get("".join(frame.split()))

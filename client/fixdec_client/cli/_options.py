@@ -1,0 +1,157 @@
+"""The flags that commands share, and the parsing that lets an operand start with a minus."""
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+from click.core import ParameterSource
+
+from .._client import Client
+from .._connection import DEFAULT_TIMEOUT
+from .._operands import ROUNDINGS
+from ._numbers import MARK_NAMES
+
+F = TypeVar("F", bound=Callable[..., Any])
+# The scale, rounding and trim arguments of a client's methods.
+Precision = dict[str, Any]
+
+_FLAG = re.compile(r"--?(?P<word>[A-Za-z]\w*)[\w-]*(?:=.*)?", re.DOTALL)
+
+
+class OperandCommand(click.Command):
+    """Takes -5, -$5 and -2^2 as operands, and -x too if x=... binds it. --scael is still a flag."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
+        takes_value = {name: not option.is_flag for option in options for name in option.opts}
+        bound = {argument.partition("=")[0] for argument in args if "=" in argument}
+        flags: list[str] = []
+        operands: list[str] = []
+        rest = iter(args)
+        for argument in rest:
+            flag = _FLAG.fullmatch(argument)
+            if argument == "--":
+                operands.extend(rest)
+            elif takes_value.get(argument):
+                value = next(rest, None)
+                if value is None:
+                    return super().parse_args(ctx, [*flags, argument])
+                flags += [argument, value]
+            elif flag and (argument.startswith("--") or flag["word"] not in bound):
+                flags.append(argument)
+            else:
+                operands.append(argument)
+        return super().parse_args(ctx, [*flags, "--", *operands])
+
+
+class _Spelling(click.Choice[str]):
+    """A choice that also takes other spellings of its values."""
+
+    def __init__(self, choices: list[str], standardize: Callable[[str], str]) -> None:
+        super().__init__(choices)
+        self._standardize = standardize
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert(self._standardize(value.lower()), param, ctx)
+
+
+def _stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _mark_of(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
+    return next((mark for mark, known in MARK_NAMES.items() if known == name), None)
+
+
+def _connection_flag(name: str, help: str, **settings: Any) -> Callable[[F], F]:
+    """Keeps its value in the context, where `connect` finds it."""
+
+    def keep(ctx: click.Context, param: click.Parameter, value: object) -> None:
+        ctx.ensure_object(dict)[param.name] = value
+
+    return click.option(
+        f"--{name}",
+        envvar=f"FIXDEC_{name.upper().replace('-', '_')}",
+        show_envvar=True,
+        expose_value=False,
+        callback=keep,
+        help=help,
+        **settings,
+    )
+
+
+def _file_flag(name: str, help: str) -> Callable[[F], F]:
+    return _connection_flag(name, help, type=click.Path(readable=False), metavar="FILE")
+
+
+def connection_flags(server_help: str) -> Callable[[F], F]:
+    return _stack(
+        _connection_flag("server", server_help, metavar="HOST:PORT"),
+        _connection_flag(
+            "timeout",
+            "How long each call to the server may take.",
+            type=click.FloatRange(0, min_open=True),
+            default=DEFAULT_TIMEOUT,
+            show_default=True,
+            metavar="SECONDS",
+        ),
+        _connection_flag("tls", "Use TLS, trusting the system's authorities.", is_flag=True),
+        _file_flag("ca-file", "Use TLS, trusting this authority."),
+        _file_flag("cert-file", "This client's certificate, for mutual TLS."),
+        _file_flag("key-file", "That certificate's private key."),
+        _file_flag("token-file", "The bearer token to send."),
+    )
+
+
+scale_flag = click.option(
+    "--scale", type=int, metavar="N", help="Digits after the point; -2 means hundreds."
+)
+common_flags = _stack(
+    click.option(
+        "--decimal-mark",
+        type=_Spelling(list(MARK_NAMES.values()), lambda name: MARK_NAMES.get(name, name)),
+        callback=_mark_of,
+        help="The decimal mark of the input. By default it is inferred.",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print the response as protobuf JSON."),
+    connection_flags("Compute on this server, not in this process."),
+)
+arithmetic_flags = _stack(
+    scale_flag,
+    click.option(
+        "--rounding",
+        type=_Spelling(
+            [mode.replace("_", "-") for mode in ROUNDINGS], lambda name: name.replace("_", "-")
+        ),
+        metavar="MODE",
+        help=f"One of {', '.join(ROUNDINGS).replace('_', '-')}. The default is half-even.",
+    ),
+    click.option("--trim", is_flag=True, help="Drop trailing zeros after the point."),
+    common_flags,
+)
+
+
+def connect(default_server: str | None = None) -> Client:
+    """The client that the connection flags ask for. It closes when the command ends."""
+    ctx = click.get_current_context()
+    settings = dict(ctx.ensure_object(dict))
+    server = settings.pop("server")
+    if server is None:
+        server = default_server
+    elif not server.strip():
+        raise click.UsageError("--server is empty; give HOST:PORT")
+    for name in settings:
+        if server is None and ctx.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"--{name.replace('_', '-')} applies to a server; add --server")
+    try:
+        return ctx.with_resource(Client(server, **settings))
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
+    except OSError as error:
+        raise click.UsageError(f"{error.filename}: {error.strerror}") from None
