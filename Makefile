@@ -9,7 +9,7 @@ PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m grpc_tools.protoc -I p
 	protos/fixdec/v1/decimal.proto
 BENCHMARKS ?= arithmetic columns formulas tables serving
 
-.PHONY: help run setup test test-native test-system lint protos bench clean
+.PHONY: help run setup test test-install test-native test-system lint protos bench clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -20,7 +20,10 @@ run: $(VENV)/.installed ## Serve on 127.0.0.1:50051; pass flags as ARGS='--defau
 setup: $(VENV)/.dev ## Install fixdec and the development tools in .venv
 
 test: $(VENV)/.dev ## Run the tests that need no system packages
-	$(BIN)/pytest -q -n 2 --ignore tests/native --ignore tests/system $(ARGS)
+	$(BIN)/pytest -q -n 2 $(addprefix --ignore tests/,install native system) $(ARGS)
+
+test-install: $(VENV)/.dev ## Test installs of the last commit, from a wheel, an sdist and git
+	$(BIN)/pytest -q tests/install $(ARGS)
 
 test-native: $(VENV)/.dev ## Test the kernel under sanitizers, fuzzing and aarch64 emulation
 	$(BIN)/pytest -q tests/native $(ARGS)
@@ -36,6 +39,7 @@ lint: $(VENV)/.dev ## Check the Python, the C, the protocol and the generated co
 	$(CC) -std=c11 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror \
 		-isystem "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
 		$(filter %.c,$(KERNEL))
+	$(BIN)/pytest -q tests/test_imports.py
 	$(BIN)/buf lint
 	rm -rf build/protos && mkdir -p build/protos && $(call PROTOC,build/protos)
 	@diff -r -x '*.proto' -x py.typed -x __pycache__ build/protos protos \

@@ -43,3 +43,7 @@ __all__ = [
     "UnavailableError",
     "UndecidableError",
 ]
+
+# So that tracebacks and pickles use the public names.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -19,6 +19,7 @@ from .responses import Shares
 
 # More than the digits that adding up any count of weights can gain.
 _CARRY_DIGITS = 12
+_EXACT = Rounding.UNNECESSARY
 
 
 def allocate(
@@ -45,7 +46,7 @@ def allocate(
         3 * limits.max_digits + _CARRY_DIGITS,
         limits.max_total + len(column) * 2 * (width + _CARRY_DIGITS),
     )
-    total_weight, _ = scratch.total(column, column.scale, Rounding.UNNECESSARY)
+    total_weight, _ = scratch.total(column, column.scale, _EXACT)
     if not total_weight.sign:
         raise CallError(Reason.INVALID_REQUEST, "all are zero; make one positive", "weights")
 
@@ -53,16 +54,10 @@ def allocate(
     if len(column) * (1 + scale) > limits.max_total:
         raise limits.too_many_in_total("the shares")
     try:
-        fitted, _, _ = context.arithmetic.apply(
-            Operation.ROUND, whole, whole, scale, Rounding.UNNECESSARY
-        )
-        # Dividing by the signed unit makes a refund the mirror of its charge.
-        unit = scratch.read(f"{'-' if whole.sign < 0 else ''}1e{-scale}")
-        units, _, _ = scratch.apply(Operation.DIV, fitted, unit, 0, Rounding.UNNECESSARY)
-        counts = _split_units(scratch, units, column, total_weight)
-        shares, _ = context.arithmetic.apply_columns(
-            Operation.MUL, counts, _column_of(scratch, unit), scale, Rounding.UNNECESSARY
-        )
+        counts = _split_units(scratch, _count_units(scratch, whole, scale), column, total_weight)
+        # The sign comes last, so that a refund mirrors its charge.
+        unit = scratch.read_column([f"{whole.sign}e{-scale}"])
+        shares, _ = context.arithmetic.apply_columns(Operation.MUL, counts, unit, scale, _EXACT)
     except EngineFault as fault:
         if fault.code != FaultCode.ROUNDING_NECESSARY:
             raise arithmetic_error(fault.code, scale, limits) from None
@@ -71,23 +66,35 @@ def allocate(
     return Shares(context.arithmetic.write_column(shares, False))
 
 
+def _count_units(scratch: Arithmetic, amount: Number, scale: int) -> Number:
+    """How many units of the scale make up the amount's magnitude."""
+    if not amount.sign:
+        return scratch.read("0")
+    units = scratch.shift(scratch.read(_compact(scratch, amount).lstrip("-")), scale)
+    return scratch.apply(Operation.ROUND, units, units, 0, _EXACT)[0] if units.scale else units
+
+
 def _split_units(scratch: Arithmetic, units: Number, weights: Column, total: Number) -> Column:
     """Whole numbers, in proportion to the weights, that add up to `units`."""
-    exact = Rounding.UNNECESSARY
     products, _ = scratch.apply_columns(
-        Operation.MUL, _column_of(scratch, units), weights, weights.scale, exact
+        Operation.MUL, _column_of(scratch, units), weights, weights.scale, _EXACT
     )
     counts, remainders = scratch.apply_columns(
         Operation.DIV_MOD, products, _column_of(scratch, total), 0, Rounding.DOWN
     )
     del products
     assert remainders is not None
-    given, _ = scratch.total(counts, 0, exact)
-    leftover, _, _ = scratch.apply(Operation.SUB, units, given, 0, exact)
+    given, _ = scratch.total(counts, 0, _EXACT)
+    leftover, _, _ = scratch.apply(Operation.SUB, units, given, 0, _EXACT)
     extra = scratch.mark_largest(remainders, int(scratch.write(leftover, False)))
     del remainders
-    return scratch.apply_columns(Operation.ADD, counts, extra, 0, exact)[0]
+    return scratch.apply_columns(Operation.ADD, counts, extra, 0, _EXACT)[0]
 
 
 def _column_of(scratch: Arithmetic, number: Number) -> Column:
-    return scratch.read_column([scratch.write(number, False)])
+    return scratch.read_column([_compact(scratch, number)])
+
+
+def _compact(scratch: Arithmetic, number: Number) -> str:
+    """Text with an exponent, so that 1e19000000 is not written out before it can be refused."""
+    return f"{scratch.write(scratch.shift(number, -number.magnitude), False)}e{number.magnitude}"
