@@ -1,5 +1,6 @@
 """The commands and their help."""
 
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +10,7 @@ import click
 from .._client import Client
 from .._results import Result
 from . import _endless
+from ._decoding import STANDARD_STREAM
 from ._formulas import pointing_into, split_binding
 from ._messages import emit, quote
 from ._operands import Arguments
@@ -168,7 +170,7 @@ def sum_(
     if not values and sys.stdin and sys.stdin.isatty():
         raise click.UsageError("give the values, or @FILE, or - to type them one a line")
     client, arguments = connect(), Arguments(decimal_mark)
-    numbers = arguments.read(arguments.many("value", values or ["-"]))
+    numbers = arguments.read(arguments.many("value", values or [STANDARD_STREAM]))
     _print_result(as_json, client.sum(numbers, **precision))
 
 
@@ -243,6 +245,72 @@ def _evaluate(
     client: Client, formula: str, variables: dict[str, str], precision: Precision
 ) -> Result:
     return _endless.answer(lambda asked: client.evaluate(formula, variables, **asked), precision)
+
+
+def _known_encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"{name!r} is unknown; try utf-8, cp1250 or gbk") from None
+    return name
+
+
+def _one_character(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    text = "\t" if text in ("tab", r"\t") else text
+    if text is not None and (len(text) != 1 or text.isalnum() or text in ' "-.\r\n'):
+        raise click.BadParameter("give tab, or one character such as ; or |")
+    return text
+
+
+@fixdec.command(
+    epilog=_examples(
+        "csv orders.csv 'total = qty * price' --scale 2",
+        "csv orders.csv 'net = qty * [unit price]' 'vat = round(net * 0.19, 2)' -o out.csv",
+    )
+)
+@click.argument("file", type=click.Path(allow_dash=True, readable=False))
+@click.argument("assignments", nargs=-1, required=True, metavar="'NAME = FORMULA'...")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(allow_dash=True, dir_okay=False, readable=False),
+    help="Write the table here, in its own encoding and line ends. It may be FILE.",
+)
+@click.option(
+    "--encoding",
+    metavar="NAME",
+    callback=_known_encoding,
+    help="The encoding of FILE. By default it is detected.",
+)
+@click.option(
+    "--separator",
+    metavar="CHARACTER",
+    callback=_one_character,
+    help="What separates the cells. A comma, semicolon, tab or | is detected.",
+)
+@arithmetic_flags
+def csv(
+    file: str,
+    assignments: tuple[str, ...],
+    output: str | None,
+    encoding: str | None,
+    separator: str | None,
+    decimal_mark: str | None,
+    as_json: bool,
+    **precision: Any,
+) -> None:
+    """Compute columns of a table.
+
+    Each assignment adds a column or fills the one of that name, and may use earlier ones. FILE
+    may be - for standard input. An empty cell gives an empty result. A bad one does too, and is
+    reported.
+    """
+    from ._table import Job, compute_table
+
+    path = file if os.path.exists(file) else file.removeprefix("@")
+    output = None if output == STANDARD_STREAM else output
+    job = Job(path, assignments, output, encoding, separator, decimal_mark, as_json, precision)
+    compute_table(connect(), job)
 
 
 @fixdec.command(epilog=_examples("health", "health --server localhost:50051 --timeout 2"))

@@ -32,6 +32,7 @@ class Source(NamedTuple):
     name: str
     stream: io.TextIOWrapper
     has_byte_order_mark: bool
+    size: int
     # Of the file, or of the pipe that it was copied from.
     status: os.stat_result
 
@@ -56,9 +57,10 @@ def open_source(path: str, encoding: str | None = None, mend: str = "") -> Itera
         if not stat.S_ISREG(status.st_mode) or file.tell():
             file = stack.enter_context(_copy(file))
         encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{mend}")
+        size = file.tell()
         file.seek(0)
         stream = io.TextIOWrapper(file, encoding, newline="")
-        source = Source(name, stream, stream.read(1) == BYTE_ORDER_MARK, status)
+        source = Source(name, stream, stream.read(1) == BYTE_ORDER_MARK, size, status)
         source.rewind()
         yield source
 

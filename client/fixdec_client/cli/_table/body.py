@@ -1,0 +1,42 @@
+"""The rows under a table's header, a batch at a time and lined up in columns."""
+
+from collections.abc import Iterator
+from itertools import islice
+from operator import itemgetter
+
+from .._decoding import Source
+from .layout import Layout
+from .progress import Progress
+from .records import Batch, read_batches
+
+
+class Rows:
+    def __init__(self, batch: Batch, layout: Layout) -> None:
+        self.texts, self.cells, self.lines, self.spanning = batch
+        # The rows that are not as wide as the header, and of those, the ones that overflow.
+        self.uneven: list[int] = []
+        self.overflowing: list[int] = []
+        self._aligned = self.cells
+        width = layout.width
+        if set(map(len, self.cells)) != {width}:
+            self._aligned = self.cells.copy()
+            self.uneven = [row for row, cells in enumerate(self.cells) if len(cells) != width]
+        for row in self.uneven:
+            cells = self.cells[row]
+            if layout.overflows(cells):
+                self.overflowing.append(row)
+                cells = []
+            self._aligned[row] = cells + [""] * (width - len(cells))
+
+    def column(self, index: int) -> list[str]:
+        """A cell that is missing, or in a row that overflows, is empty."""
+        return list(map(itemgetter(index), self._aligned))
+
+
+def read_body(source: Source, layout: Layout, progress: Progress) -> Iterator[Rows]:
+    source.rewind()
+    skipped = layout.header.last_line
+    next(islice(source.stream, skipped, skipped), None)
+    for batch in read_batches(source.stream, layout.separator, skipped + 1):
+        yield Rows(batch, layout)
+        progress.show(source.stream.buffer.tell() / source.size)

@@ -1,0 +1,155 @@
+"""Finds a table's separator, and its header under any title."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from .._decoding import Source
+from .._messages import BadInput, quote
+from .._numbers import is_blank, readings
+from .assignments import key_of
+from .records import BATCH_CHARACTERS, Record, read_record
+
+# On a tie the earlier wins: a comma is the likeliest to be part of a cell.
+_SEPARATORS = "\t;,|"
+_SAMPLE_LINES = 1000
+_LISTED_COLUMNS = 20
+# Excel reads such a first line as naming the separator.
+_DECLARATION = re.compile(r'"?sep=([^"\s]|\t)"?[\t;,]*\s*', re.IGNORECASE)
+
+
+class Layout(NamedTuple):
+    separator: str
+    # False for a table of one column, which shows none.
+    has_separator: bool
+    title: list[str]
+    header: Record
+    # Of a data row: more than the header's where the rows alone end with a separator.
+    row_width: int
+
+    @property
+    def width(self) -> int:
+        return len(self.header.cells)
+
+    def find(self, name: str) -> int | None:
+        """The column of that name. Among several, only an exact spelling can choose."""
+        cells, key = self.header.cells, key_of(name)
+        found = [index for index, cell in enumerate(cells) if key_of(cell) == key]
+        exact = [index for index in found if cells[index].strip() == name.strip()]
+        if len(found) > 1 and len(exact) != 1:
+            raise BadInput(
+                f"columns {found[0] + 1} and {found[1] + 1} are both named {quote(name)} on line"
+                f" {self.header.line}; rename one of them"
+            )
+        return next(iter(exact or found), None)
+
+    def column(self, name: str) -> int:
+        column = self.find(name)
+        if column is None:
+            raise BadInput(_no_column(name, self))
+        return column
+
+    def overflows(self, cells: list[str]) -> bool:
+        """Whether a row is too long to tell which cell is in which column."""
+        if len(cells) <= self.width:
+            return False
+        spare = "".join(cells[self.width :] if len(cells) == self.row_width else cells)
+        return not is_blank(spare)
+
+    def is_header(self, cells: list[str]) -> bool:
+        """As where tables were joined end to end."""
+        pairs = zip(cells, self.header.cells, strict=False)
+        return len(cells) == self.width and all(key_of(a) == key_of(b) for a, b in pairs)
+
+
+def find_layout(source: Source, names: Sequence[str], separator: str | None) -> Layout:
+    """The header is the row that holds the most of `names`."""
+    lines = source.stream.readlines(BATCH_CHARACTERS)
+    lines += islice(source.stream, max(0, 10 - len(lines)))
+    del lines[_SAMPLE_LINES:]
+    declaration = _DECLARATION.fullmatch(lines[0]) if lines else None
+    separator = separator or (declaration[1] if declaration else None)
+
+    keys = set(map(key_of, names))
+    choices = []
+    for candidate in separator or _SEPARATORS:
+        records = list(_sample(lines, candidate, 1 if declaration else 0))
+        if records:
+            matches = [len(keys.intersection(map(key_of, record.cells))) for record in records]
+            most = max(matches)
+            rows = [index for index, count in enumerate(matches) if count == most]
+            at = _choose_header(records, rows, keys) if most else _guess_header(records)
+            choices.append((most, candidate, records[at], records[at + 1 :]))
+    if not choices:
+        raise BadInput(f"{source.name} holds no table")
+
+    _, found, header, body = max(choices, key=lambda c: (c[0], *_plausibility(c[2], c[3])))
+    width = len(header.cells)
+    has_separator = bool(separator) or width > 1
+    return Layout(found, has_separator, lines[: header.line - 1], header, _row_width(width, body))
+
+
+def _sample(lines: list[str], separator: str, start: int) -> Iterator[Record]:
+    """The records that are not blank. A title may well hold a stray quote."""
+    while start < len(lines):
+        try:
+            record = read_record(lines[start], islice(lines, start + 1, None), separator, start + 1)
+        except BadInput:
+            start += 1
+            continue
+        start = record.last_line
+        if not is_blank("".join(record.cells)):
+            yield record
+
+
+def _choose_header(records: list[Record], candidates: list[int], keys: set[str]) -> int:
+    """The first candidate, unless it is a title or a label that only shares a column's name."""
+    chosen = candidates[0]
+    for later in candidates[1:]:
+        labels, later_labels = _labels(records[chosen]), _labels(records[later])
+        columns = [i for i, cell in enumerate(records[chosen].cells) if key_of(cell) in keys]
+        below = (r.cells[i] for r in records[chosen + 1 : later] for i in columns if r.cells[i:])
+        if later_labels < labels:
+            continue
+        if not labels == 1 < later_labels and any(map(readings, below)):
+            break
+        chosen = later
+    return chosen
+
+
+def _guess_header(records: list[Record]) -> int:
+    """With no name to go by: the first row that fills most of the table's usual width."""
+    [(width, _)] = Counter(len(record.cells) for record in reversed(records)).most_common(1)
+    filled = (sum(not is_blank(cell) for cell in record.cells) for record in records)
+    return next((index for index, count in enumerate(filled) if 2 * count > width), 0)
+
+
+def _labels(record: Record) -> int:
+    return sum(not is_blank(cell) and not readings(cell) for cell in record.cells)
+
+
+def _plausibility(header: Record, body: list[Record]) -> tuple[bool, bool, float]:
+    width = len(header.cells)
+    even = sum(len(record.cells) == width for record in body)
+    return _labels(header) > 0, width > 1, even / len(body) if body else 0
+
+
+def _row_width(width: int, body: list[Record]) -> int:
+    """Spare empty cells are padding if every row has them. In one row, they may be a shift."""
+    widths = {len(record.cells) for record in body if len(record.cells) >= width}
+    return widths.pop() if len(widths) == 1 else width
+
+
+def _no_column(name: str, layout: Layout) -> str:
+    names = {key_of(cell): cell.strip() for cell in layout.header.cells if not is_blank(cell)}
+    problem = f"no column is named {quote(name)}"
+    if close := difflib.get_close_matches(key_of(name), names, 1):
+        meant = names[close[0]]
+        return f"{problem}; did you mean {meant if meant.isidentifier() else f'[{meant}]'}?"
+    listed = [*map(quote, islice(names.values(), _LISTED_COLUMNS))]
+    listed += ["..."] if len(names) > _LISTED_COLUMNS else []
+    hint = "" if layout.has_separator else "; if it has several columns, give --separator"
+    return f"{problem}; the header, on line {layout.header.line}, has {', '.join(listed)}{hint}"

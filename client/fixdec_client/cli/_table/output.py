@@ -1,0 +1,74 @@
+"""Writes the table to a file, which is replaced only once the whole table is there."""
+
+import errno
+import os
+import stat
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+from .._decoding import BYTE_ORDER_MARK, Source
+from .._messages import BadInput, quote
+
+Write = Callable[[str], object]
+
+
+@contextmanager
+def writing_to(path: str, source: Source) -> Iterator[Write]:
+    """In the source's encoding."""
+    encoding = source.stream.encoding
+    try:
+        with _replacing(path, encoding) as file:
+            file.write(BYTE_ORDER_MARK if source.has_byte_order_mark else "")
+            yield file.write
+            # Windows cannot replace a file that is open.
+            source.stream.close()
+    except UnicodeEncodeError as error:
+        raise BadInput(
+            f"{quote(error.object[error.start : error.end])} cannot be written in the table's"
+            f" encoding, {encoding}; use another name, or standard output, which is UTF-8"
+        ) from None
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+
+
+def is_source(file: str | int, source: Source) -> bool:
+    try:
+        status = os.stat(file)
+    except OSError:
+        return False
+    return stat.S_ISREG(status.st_mode) and os.path.samestat(status, source.status)
+
+
+@contextmanager
+def _replacing(path: str, encoding: str) -> Iterator[IO[str]]:
+    old = os.stat(path) if os.path.exists(path) else None
+    if old and not stat.S_ISREG(old.st_mode):
+        # A pipe or a device has no contents to keep, and must stay what it is.
+        with open(path, "w", encoding=encoding, newline="") as file:
+            yield file
+        return
+    if old and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".fixdec-{os.urandom(8).hex()}")
+    mode = stat.S_IMODE(old.st_mode) if old else 0o666
+
+    def create(name: str, flags: int) -> int:
+        return os.open(name, flags, mode)
+
+    try:
+        with open(draft, "x", encoding=encoding, newline="", opener=create) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if old:
+            # Only some users and systems can keep a file's owner.
+            with suppress(PermissionError, AttributeError):
+                os.chown(draft, old.st_uid, old.st_gid)
+            os.chmod(draft, mode)
+        os.replace(draft, target)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)

@@ -1,0 +1,107 @@
+"""Reads a table's records, keeping the text of each so that it can be written again unchanged."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import IO, NamedTuple
+
+from .._messages import BadInput
+
+# Enough rows to make a call worth its round trip, and few enough to stay in the cache.
+BATCH_CHARACTERS = 1 << 18
+# Room for the longest number that the service takes. It also ends a quote that never closes.
+_CELL_CHARACTERS = 25_000_000
+
+
+class Record(NamedTuple):
+    # As in the file, with its line end.
+    text: str
+    cells: list[str]
+    # The first and the last line that it is on, from 1.
+    line: int
+    last_line: int
+
+
+class Batch(NamedTuple):
+    """The `text`, `cells` and `line` of some records."""
+
+    texts: list[str]
+    rows: list[list[str]]
+    lines: Sequence[int]
+    spanning: list[Record]
+
+
+def read_batches(stream: IO[str], separator: str, line: int) -> Iterator[Batch]:
+    """The rest of the stream, which is at the start of `line`."""
+    while texts := stream.readlines(BATCH_CHARACTERS):
+        rows = _one_row_a_line(texts, separator)
+        if rows is not None:
+            yield Batch(texts, rows, range(line, line + len(texts)), [])
+            line += len(texts)
+            continue
+        batch_lines, records = iter(texts), []
+        for first in batch_lines:
+            records.append(read_record(first, chain(batch_lines, stream), separator, line))
+            line = records[-1].last_line + 1
+        yield Batch(
+            [record.text for record in records],
+            [record.cells for record in records],
+            [record.line for record in records],
+            [record for record in records if record.last_line > record.line],
+        )
+
+
+def read_record(first: str, following: Iterable[str], separator: str, line: int) -> Record:
+    """Takes from `following` only the lines that a quoted cell runs on to."""
+    texts = [first]
+
+    def feed() -> Iterator[str]:
+        yield first
+        for text in following:
+            texts.append(text)
+            yield text
+        raise csv.Error("the table ends inside a quoted cell")
+
+    try:
+        cells = next(_reader(feed(), separator))
+        # Text after a closing quote is harmless on one line. Across lines, it is the sign of a
+        # stray quote that has swallowed rows.
+        if len(texts) > 1:
+            next(_reader(texts, separator, strict=True))
+    except csv.Error as error:
+        if '"' not in first:
+            raise BadInput(f"line {line} cannot be read: {error}") from None
+        raise BadInput(
+            f"line {line} opens a quote that is not closed at the end of a cell; remove it, or"
+            ' put the cell in quotes and write each quote inside it as ""'
+        ) from None
+    return Record("".join(texts), cells, line, line + len(texts) - 1)
+
+
+def split_unchanged(text: str, separator: str) -> list[str]:
+    """The cells of a record without its line end, as they are written: quotes, spaces and all."""
+    if '"' not in text:
+        return text.split(separator)
+    between = re.escape(separator)
+    return re.findall(rf'((?: *(?:"[^"]*")+)?[^{between}]*){between}', text + separator)
+
+
+def as_cell(text: str, separator: str) -> str:
+    if any(special in text for special in (separator, '"', "\r", "\n")):
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _one_row_a_line(texts: list[str], separator: str) -> list[list[str]] | None:
+    try:
+        # A quote left open on the last line swallows the extra one, and so shows in the count.
+        rows = list(_reader([*texts, "\n"], separator))
+    except csv.Error:
+        return None
+    return rows[:-1] if len(rows) > len(texts) else None
+
+
+def _reader(texts: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
+    csv.field_size_limit(_CELL_CHARACTERS)
+    return csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=strict)
