@@ -305,11 +305,12 @@ def csv(
     may be - for standard input. An empty cell gives an empty result. A bad one does too, and is
     reported.
     """
-    from ._table import Job, compute_table
+    from ._table import Job, compute_table, parse_assignment
 
     path = file if os.path.exists(file) else file.removeprefix("@")
     output = None if output == STANDARD_STREAM else output
-    job = Job(path, assignments, output, encoding, separator, decimal_mark, as_json, precision)
+    parsed = list(map(parse_assignment, assignments))
+    job = Job(path, parsed, output, encoding, separator, decimal_mark, as_json, precision)
     compute_table(connect(), job)
 
 

@@ -23,6 +23,8 @@ def split_binding(argument: str, form: str) -> tuple[str, str]:
     name = binding and (binding["bracketed"] or binding["bare"].strip())
     if not binding or not name:
         raise click.UsageError(f"{quote(argument)} is not {form}; put a whole formula in quotes")
+    if re.search("[\ud800-\udfff]", name):
+        raise click.UsageError(f"{quote(name)} is not text in this terminal's encoding")
     return name, binding["value"]
 
 

@@ -82,6 +82,8 @@ class Arguments:
         lines = self.text(argument).replace("\r\n", "\n").replace("\r", "\n").split("\n")
         numbers = list(filter(None, lines))
         if joined_if_plain(numbers, POINT) is None:
+            # A list from a spreadsheet or a program may end each line with its separator.
+            lines = [line.rstrip().rstrip(",;") for line in lines]
             lines = ["" if is_blank(line) else line for line in lines]
             numbers = list(filter(None, lines))
         name = _name_of(argument)

@@ -140,7 +140,8 @@ def _plausibility(header: Record, body: list[Record]) -> tuple[bool, bool, float
 def _row_width(width: int, body: list[Record]) -> int:
     """Spare empty cells are padding if every row has them. In one row, they may be a shift."""
     widths = {len(record.cells) for record in body if len(record.cells) >= width}
-    return widths.pop() if len(widths) == 1 else width
+    spare = "".join(cell for record in body for cell in record.cells[width:])
+    return widths.pop() if len(widths) == 1 and is_blank(spare) else width
 
 
 def _no_column(name: str, layout: Layout) -> str:

@@ -10,6 +10,8 @@ from typing import IO
 from .._decoding import BYTE_ORDER_MARK, Source
 from .._messages import BadInput, quote
 
+STANDARD_OUTPUT = 1
+
 Write = Callable[[str], object]
 
 
@@ -32,20 +34,21 @@ def writing_to(path: str, source: Source) -> Iterator[Write]:
         raise OSError(error.errno, error.strerror, path) from None
 
 
-def is_source(file: str | int, source: Source) -> bool:
+def is_file(file: str | int, known: os.stat_result) -> bool:
+    """Whether a path or a descriptor leads to that regular file."""
     try:
         status = os.stat(file)
     except OSError:
         return False
-    return stat.S_ISREG(status.st_mode) and os.path.samestat(status, source.status)
+    return stat.S_ISREG(status.st_mode) and os.path.samestat(status, known)
 
 
 @contextmanager
 def _replacing(path: str, encoding: str) -> Iterator[IO[str]]:
     old = os.stat(path) if os.path.exists(path) else None
-    if old and not stat.S_ISREG(old.st_mode):
-        # A pipe or a device has no contents to keep, and must stay what it is.
-        with open(path, "w", encoding=encoding, newline="") as file:
+    if old and (not stat.S_ISREG(old.st_mode) or is_file(STANDARD_OUTPUT, old)):
+        # A pipe, a device or a file that the shell has opened must stay what it is.
+        with open(path, "a", encoding=encoding, newline="") as file:
             yield file
         return
     if old and not os.access(path, os.W_OK):

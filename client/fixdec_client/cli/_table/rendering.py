@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain, repeat
+from typing import NamedTuple
 
 from .._numbers import POINT, is_blank
 from .assignments import Assignment, key_of
@@ -11,28 +12,28 @@ from .layout import Layout
 from .records import as_cell, split_unchanged
 
 
+class Style(NamedTuple):
+    separator: str
+    mark: str
+    keep_line_ends: bool
+
+
 class Renderer:
     def __init__(
         self,
         layout: Layout,
         assignments: Sequence[Assignment],
-        separator: str,
-        mark: str,
-        keep_line_ends: bool,
+        targets: dict[str, int | None],
+        style: Style,
     ) -> None:
-        self._layout, self._separator, self._mark = layout, separator, mark
-        self._keep_line_ends = keep_line_ends
-        # A target takes its name and place from its first assignment, and its values from its last.
-        names: dict[str, str] = {}
-        for assignment in assignments:
-            names.setdefault(key_of(assignment.target), assignment.target)
+        """`targets` maps the key of each assigned name to its column, if the table has one."""
+        self._layout = layout
+        self._separator, self._mark, self._keep_line_ends = style
+        # The last assignment to a name is the one that shows.
         last = {key_of(assignment.target): index for index, assignment in enumerate(assignments)}
-        columns = {key: layout.find(name) for key, name in names.items()}
-        self._filled = {column: last[key] for key, column in columns.items() if column is not None}
-        self._added = [last[key] for key, column in columns.items() if column is None]
-        self._added_names = [
-            as_cell(names[key], separator) for key in names if columns[key] is None
-        ]
+        self._filled = {column: last[key] for key, column in targets.items() if column is not None}
+        self._added = [last[key] for key, column in targets.items() if column is None]
+        self._added_names = [as_cell(assignments[i].target, style.separator) for i in self._added]
         # The first line where a cell that held something is now empty: for want of an operand,
         # and because of a fault.
         self.emptied_line: int | None = None

@@ -38,7 +38,7 @@ class Survey:
             self._evidence.check_agreement()
             if not self._evidence.shown:
                 self._observe_others(rows)
-        for row in sorted(strangers.union(rows.uneven)):
+        for row in sorted(strangers.union(rows.overflowing)):
             self._check_for_another_table(rows.cells[row], rows.lines[row])
         self._check_shapes(rows)
         self._rule_out_separators(rows.texts)
