@@ -3,14 +3,14 @@
 The formula package is imported on first use, so that a command which only adds starts quickly.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..engine.interface import EngineFault, Number
+from ..engine.interface import Column, EngineFault, FaultCode, Number
 from ..errors import CallError, Reason, quote
 from .context import Context
-from .faults import arithmetic_error
-from .operands import ROW_MESSAGES, count_rows, read_operand
+from .faults import arithmetic_error, operand_error
+from .operands import ROW_MESSAGES, check_operand_total, count_rows, read_column
 from .responses import Answer, FormulaRows, RowError
 
 if TYPE_CHECKING:
@@ -29,15 +29,21 @@ def evaluate(
 
     variables = variables or {}
     scale, mode = context.precision(scale, rounding)
-    _check_count(variables, "variables", formula.MAX_VARIABLES)
+    _check_count(variables, "variables")
     work = formula.Workspace(context.scratch, context.limits, context.meter, scale, mode)
     program = formula.parse(expression, variables, work.meter)
     evaluator = formula.Evaluator(work, program)
-    numbers = {
-        name: read_operand(context, variables[name], _field("variables", name))
-        for name in program.variables
-    }
-    result, inexact = _result(context, evaluator, numbers, scale)
+
+    numbers, digits = {}, 0
+    for name in program.variables:
+        numbers[name] = _read(context, variables[name], "variables", name)
+        digits += numbers[name].digits
+        if digits > context.limits.max_total:
+            raise context.limits.too_many_in_total("the values", "variables")
+    try:
+        result, inexact = evaluator.evaluate(numbers)
+    except EngineFault as fault:
+        raise arithmetic_error(fault.code, scale, context.limits) from None
     return Answer(context.arithmetic.write(result, trim), inexact)
 
 
@@ -51,49 +57,156 @@ def evaluate_batch(
 ) -> FormulaRows:
     from .. import formula
 
+    columns = columns or {}
     scale, mode = context.precision(scale, rounding)
-    if not columns:
-        raise CallError(Reason.INVALID_REQUEST, "there is none; give at least one", "columns")
-    _check_count(columns, "columns", formula.MAX_VARIABLES)
-    rows = count_rows(context, {_field("columns", name): columns[name] for name in sorted(columns)})
+    rows = _count_rows(context, columns)
     work = formula.Workspace(context.scratch, context.limits, context.meter, scale, mode)
     program = formula.parse(expression, columns, work.meter)
     evaluator = formula.Evaluator(work, program)
-    answer = FormulaRows([], [], [])
-    for row in range(rows):
+
+    texts = {name: columns[name] for name in program.variables}
+    operands = {}
+    for name, values in texts.items():
+        work.meter(0)
+        operands[name] = read_column(context, values, _field("columns", name))
+    check_operand_total(context, list(operands.values()), rows)
+    batch = _Batch(context, evaluator, texts, operands.values(), rows, trim)
+    results = formula.evaluate_columns(work, program, operands) if rows > 1 else None
+    return batch.row_by_row() if results is None else batch.from_column(results)
+
+
+class _Batch:
+    """Makes the response to one EvaluateBatch."""
+
+    def __init__(
+        self,
+        context: Context,
+        evaluator: "Evaluator",
+        texts: Mapping[str, Sequence[str]],
+        operands: Collection[Column],
+        rows: int,
+        trim: bool,
+    ) -> None:
+        self._context = context
+        self._meter = evaluator.work.meter
+        self._evaluator = evaluator
+        self._texts = texts
+        self._rows = rows
+        self._scale = evaluator.work.scale
+        self._trim = trim
+        # The values that serve every row, once they have been read.
+        self._shared: dict[str, Number] = {}
+        self._errors: list[RowError] = []
+        self._invalid = self._bad_rows(operands)
+        self._check_total((rows - len(self._invalid)) * (1 + max(0, self._scale or 0)))
+
+    def from_column(self, results: Column) -> FormulaRows:
+        write_column = self._context.arithmetic.write_column
+        texts, inexact = write_column(results, self._trim), results.inexact()
+        faults: Iterable[tuple[int, int]] = results.faults()
+        if len(results) < self._rows:
+            # No column in use has more than one value, so the rows are all alike.
+            self._check_total(self._rows * sum(map(str.isdigit, write_column(results, False)[0])))
+            texts, inexact = texts * self._rows, inexact * self._rows
+            faults = ((row, code) for _, code in results.faults() for row in range(self._rows))
+        for row, code in faults:
+            if len(self._errors) < ROW_MESSAGES:
+                # Only the evaluator knows where in the formula the row fails.
+                answer = self._answer(row)
+                assert answer is None, "both ways of running a row agree"
+            else:
+                fault = FaultCode.INVALID_NUMBER if row in self._invalid else FaultCode(code)
+                self._add_error(row, fault.name)
+        return FormulaRows(texts, inexact, self._errors)
+
+    def row_by_row(self) -> FormulaRows:
+        texts, flags = [""] * self._rows, [False] * self._rows
+        digits = 0
+        for row in range(self._rows):
+            if row in self._invalid and len(self._errors) >= ROW_MESSAGES:
+                self._add_error(row, Reason.INVALID_NUMBER.value)
+            elif answer := self._answer(row):
+                result, flags[row] = answer
+                digits += max(1, result.magnitude) + result.scale
+                self._check_total(digits)
+                texts[row] = self._context.arithmetic.write(result, self._trim)
+        return FormulaRows(texts, flags, self._errors)
+
+    def _answer(self, row: int) -> tuple[Number, bool] | None:
+        """None if the row fails, and then its error is added."""
+        limits = self._context.limits
         try:
-            numbers = {
-                name: read_operand(
-                    context, columns[name][row % len(columns[name])], _field("columns", name)
-                )
-                for name in program.variables
-            }
-            result, inexact = _result(context, evaluator, numbers, scale)
-            text = context.arithmetic.write(result, trim)
-        except CallError as error:
-            if error.reason is Reason.LIMIT_EXCEEDED:
+            return self._evaluator.evaluate({name: self._value(name, row) for name in self._texts})
+        except EngineFault as fault:
+            if fault.code == FaultCode.RESULT_TOO_LARGE:
+                raise limits.too_many_digits(f"the result of row {row}", row=row) from None
+            error = arithmetic_error(fault.code, self._scale, limits)
+        except CallError as refusal:
+            if refusal.reason is Reason.LIMIT_EXCEEDED:
+                refusal.details["row"] = row
                 raise
-            text, inexact = "", False
-            message = error.message if len(answer.errors) < ROW_MESSAGES else ""
-            answer.errors.append(RowError(row, error.reason.value, message))
-        answer.results.append(text)
-        answer.inexact.append(inexact)
-    return answer
+            error = refusal
+        self._add_error(row, error.reason.value, error.message)
+        return None
+
+    def _value(self, name: str, row: int) -> Number:
+        values = self._texts[name]
+        if len(values) > 1:
+            return _read(self._context, values[row], "columns", name)
+        if name not in self._shared:
+            self._shared[name] = _read(self._context, values[0], "columns", name)
+        return self._shared[name]
+
+    def _bad_rows(self, columns: Iterable[Column]) -> Collection[int]:
+        rows: set[int] = set()
+        for column in columns:
+            self._meter(0)
+            faults = column.faults()
+            if faults and len(column) == 1:
+                return range(self._rows)
+            rows.update(row for row, _ in faults)
+        return rows
+
+    def _add_error(self, row: int, reason: str, message: str = "") -> None:
+        self._meter(0)
+        has_message = len(self._errors) < ROW_MESSAGES
+        self._errors.append(RowError(row, reason, message if has_message else ""))
+
+    def _check_total(self, digits: int) -> None:
+        if digits > self._context.limits.max_total:
+            raise self._context.limits.too_many_in_total("the results")
+        self._meter(digits)
 
 
-def _result(
-    context: Context, evaluator: "Evaluator", numbers: Mapping[str, Number], scale: int | None
-) -> tuple[Number, bool]:
-    try:
-        return evaluator.evaluate(numbers)
-    except EngineFault as fault:
-        raise arithmetic_error(fault.code, scale, context.limits) from None
+def _count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
+    if not columns:
+        raise CallError(Reason.INVALID_REQUEST, "there is none; give at least one", "columns")
+    _check_count(columns, "columns")
+    fields: dict[str, Sequence[str]] = {}
+    # A map has no order of its own. Long names that are cut alike are told apart by a number.
+    for index, name in enumerate(sorted(columns)):
+        if context.meter:
+            context.meter(0)
+        field = _field("columns", name)
+        fields[f"{field}#{index}" if field in fields else field] = columns[name]
+    return count_rows(context, fields)
 
 
-def _check_count(names: Collection[str], field: str, limit: int) -> None:
-    if len(names) > limit:
-        cause = f"{len(names):,} are past the fixed limit of {limit:,}; send only those in use"
+def _check_count(names: Collection[str], field: str) -> None:
+    from ..formula import MAX_VARIABLES
+
+    if len(names) > MAX_VARIABLES:
+        cause = (
+            f"{len(names):,} are past the fixed limit of {MAX_VARIABLES:,}; send only those in use"
+        )
         raise CallError(Reason.LIMIT_EXCEEDED, cause, field)
+
+
+def _read(context: Context, text: str, field: str, name: str) -> Number:
+    try:
+        return context.arithmetic.read(text)
+    except EngineFault as fault:
+        raise operand_error(fault.code, text, _field(field, name), context.limits) from None
 
 
 def _field(field: str, name: str) -> str:

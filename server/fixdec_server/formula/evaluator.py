@@ -1,25 +1,31 @@
 """Runs a Program on one set of variables."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from ..engine.interface import EngineFault, FaultCode, Number
+from ..engine.interface import EngineFault, FaultCode, Number, Rounding
 from ..errors import CallError, Reason, quote
 from . import ratios
-from .faults import FIELD, StepFault, TooLarge, error_at
-from .operations import OPERATIONS, Value
+from .chains import LONG_DIGITS, Chain
+from .faults import FIELD, StepFault, TooLarge, Undecided, error_at
+from .irrational import bounds
+from .irrational.bounds import Value
+from .irrational.precision import FURTHER_DIGITS, first_precision, next_precision
+from .operations import OPERATIONS
 from .program import LITERAL, Program, Step
+from .ratios import Ratio
 from .scales import natural_scale
 from .workspace import Workspace
 
-# Live values are announced to the meter from this many digits up.
-_ANNOUNCED_DIGITS = 10_000
+_UNSETTLED = f"{FURTHER_DIGITS:,} further digits do not settle"
+_ON_A_BOUNDARY = "the value may lie exactly on a boundary, so round it to a few more places first"
 
 
 class Evaluator:
     """Reads the formula's literals once, for any number of rows. Raises CallError."""
 
     def __init__(self, work: Workspace, program: Program) -> None:
-        self._work = work
+        self.work = work
         self._steps = program.steps
         self._literals: dict[str, Number] = {}
         for text, position in program.literals.items():
@@ -34,49 +40,112 @@ class Evaluator:
 
         A result that cannot be given that scale raises EngineFault, as in the other calls.
         """
-        work = self._work
-        value, scale = self._run(variables)
-        try:
+        work = self.work
+        work.precision = first_precision(work.scale)
+        earlier: list[int | None] = []
+        while True:
+            try:
+                return self._finish(*self._run(variables))
+            except TooLarge:
+                raise EngineFault(FaultCode.RESULT_TOO_LARGE) from None
+            except Undecided as choice:
+                earlier.append(choice.position)
+                precision = next_precision(work, choice, earlier.count(choice.position))
+                if precision is None:
+                    raise _undecidable(choice.position) from None
+                work.precision = precision
+
+    def _finish(self, value: Value, natural: int) -> tuple[Number, bool]:
+        work = self.work
+        if isinstance(value, Ratio):
             if work.scale is None:
-                return ratios.exact(work, value, scale), False
+                return ratios.exact(work, value, natural), False
             return ratios.rounded(work, value, work.scale, work.rounding)
-        except TooLarge:
-            raise EngineFault(FaultCode.RESULT_TOO_LARGE) from None
+        if work.scale is None:
+            cause = "the result depends on an irrational value; set a scale to round it to"
+            raise CallError(Reason.ROUNDING_NECESSARY, cause)
+        if work.rounding is Rounding.UNNECESSARY:
+            cause = (
+                "the result depends on an irrational value and the rounding mode is UNNECESSARY;"
+                " choose another mode"
+            )
+            raise CallError(Reason.ROUNDING_NECESSARY, cause)
+        return bounds.rounded(work, value, work.scale, work.rounding), True
 
     def _run(self, variables: Mapping[str, Number]) -> tuple[Value, int]:
-        """The formula's value and natural scale."""
-        work = self._work
-        values: list[Value] = []
+        """The formula's value, and its natural scale if the request has no scale."""
+        work = self.work
+        # Values, but for the left operand of a chained step, which may be a Chain.
+        stack: list[Any] = []
         scales: list[int] = []
+        live = 0
         for step in self._steps:
-            work.meter(0)
-            if step.operands:
-                operands = values[-step.operands :]
+            work.meter(live if live > LONG_DIGITS else 0)
+            count = step.operands
+            if count:
+                operands = stack[-count:]
+                for operand in operands:
+                    live -= operand.size
                 value = self._apply(step, operands)
-                scale = natural_scale(
-                    work, step.operation, operands, scales[-step.operands :], value
-                )
-                del values[-step.operands :], scales[-step.operands :]
+                scale = 0
+                if work.scale is None:
+                    scale = natural_scale(work, step.operation, operands, scales[-count:], value)
+                del stack[-count:], scales[-count:], operands
             else:
                 number = (self._literals if step.operation == LITERAL else variables)[step.text]
                 value, scale = ratios.decimal(work, number), number.scale
-            values.append(value)
+            stack.append(value)
             scales.append(scale)
-        return values[0], scales[0]
+            live += value.size
+            if live > work.limits.max_total:
+                self._check_live(stack, step)
+        return stack[0], scales[0]
 
-    def _apply(self, step: Step, operands: list[Value]) -> Value:
+    def _apply(self, step: Step, operands: list[Any]) -> Any:
+        work, first = self.work, operands[0]
         try:
+            if isinstance(first, Chain) or (step.chained and first.size >= LONG_DIGITS):
+                return self._chain(step, *operands)
             if step.rounding:
-                return OPERATIONS[step.operation](self._work, *operands, step.rounding)
-            return OPERATIONS[step.operation](self._work, *operands)
+                return OPERATIONS[step.operation](work, *operands, rounding=step.rounding)
+            return OPERATIONS[step.operation](work, *operands)
+        except Undecided as choice:
+            choice.position = step.position
+            raise
         except StepFault as fault:
             raise fault.at(step.position) from None
         except (TooLarge, EngineFault) as fault:
             if isinstance(fault, EngineFault) and fault.code == FaultCode.ROUNDING_NECESSARY:
-                problem, mend = "round would lose digits", "allow more places or another mode"
+                problem, mend = "round would lose digits", "allow more places, or another mode"
                 raise error_at(step.position, problem, mend, Reason.ROUNDING_NECESSARY) from None
             raise self._too_large("the value", step.position) from None
 
+    def _chain(self, step: Step, left: Value | Chain, right: Value) -> Value | Chain:
+        if isinstance(left, Ratio):
+            left = Chain(self.work, left, step.operation)
+        if isinstance(left, Chain):
+            if isinstance(right, Ratio):
+                left.extend(step.operation, right)
+                return left if step.chained else left.total()
+            left = left.total()
+        return OPERATIONS[step.operation](self.work, left, right)
+
+    def _check_live(self, stack: list[Any], step: Step) -> None:
+        """A fraction's parts may be longer than any value, and then it counts as the longest."""
+        limits = self.work.limits
+        if sum(min(value.size, limits.max_digits) for value in stack) > limits.max_total:
+            error = limits.too_many_in_total(f"the values held at position {step.position}", FIELD)
+            error.details["position"] = step.position
+            raise error
+
     def _too_large(self, what: str, position: int) -> CallError:
         what = f"{what} at position {position}"
-        return self._work.limits.too_many_digits(what, FIELD, position=position)
+        return self.work.limits.too_many_digits(what, FIELD, position=position)
+
+
+def _undecidable(position: int | None) -> CallError:
+    if position is None:
+        return CallError(
+            Reason.UNDECIDABLE, f"{_UNSETTLED} the result's rounding; {_ON_A_BOUNDARY}"
+        )
+    return error_at(position, f"{_UNSETTLED} the step", _ON_A_BOUNDARY, Reason.UNDECIDABLE)

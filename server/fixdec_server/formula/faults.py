@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 
+from ..engine.interface import Meter
 from ..errors import CallError, Reason, quote
 
 FIELD = "expression"
 # Comparing names takes quadratic time, and nobody misspells a longer one.
 _LONGEST_SUGGESTION = 40
+_LEAST_LIKENESS = 0.6
 
 
 class StepFault(Exception):
@@ -30,6 +32,9 @@ class Undecided(Exception):
     They are less than 10^`width` apart, and the choice is made at `scale` digits after the point.
     """
 
+    # Of the step that met the choice, or None for the rounding of the result.
+    position: int | None = None
+
     def __init__(self, width: int, scale: int) -> None:
         super().__init__(width, scale)
         self.width, self.scale = width, scale
@@ -50,13 +55,21 @@ def out_of_domain(problem: str, mend: str) -> StepFault:
     return StepFault(Reason.OUT_OF_DOMAIN, problem, mend)
 
 
-def suggestion(name: str, known: Iterable[str]) -> str | None:
+def suggestion(name: str, known: Iterable[str], meter: Meter) -> str | None:
     """Offers the known name that is most like `name`, whatever order they come in."""
-    from difflib import get_close_matches  # Slow to import, and only errors need it.
+    from difflib import SequenceMatcher  # Slow to import, and only errors need it.
 
     if len(name) > _LONGEST_SUGGESTION:
         return None
+    matcher = SequenceMatcher(b=name.casefold())
+
+    def likeness(other: str) -> float:
+        meter(0)
+        matcher.set_seq1(other.casefold())
+        return matcher.ratio()
+
     short = sorted(other for other in known if len(other) <= _LONGEST_SUGGESTION)
-    folded = {other.casefold(): other for other in short}
-    matches = get_close_matches(name.casefold(), folded, n=1)
-    return f"did you mean {quote(folded[matches[0]])}?" if matches else None
+    best = max(short, key=likeness, default=None)
+    if best is None or likeness(best) < _LEAST_LIKENESS:
+        return None
+    return f"did you mean {quote(best)}?"

@@ -27,6 +27,11 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
     "sqrt": (1, 1),
     "trunc": (1, 1),
 }
+_OTHER_NAMES = {
+    "log": "write ln for base e, or log10 for base 10",
+    "pow": "write a power as a^b",
+    "power": "write a power as a^b",
+}
 _MODES = {mode.name.lower(): mode for mode in Rounding}
 
 # How tightly each kind of operator binds.
@@ -49,10 +54,10 @@ def parse(text: str, names: Collection[str], meter: Meter) -> Program:
             " pass long numbers as variables"
         )
         raise CallError(Reason.LIMIT_EXCEEDED, cause, FIELD)
-    program = _Parser(Tokens(text, meter)).parse()
+    program = _Parser(text, meter).parse()
     for name, position in program.variables.items():
         if name not in names:
-            mend = suggestion(name, names) or "give it a value"
+            mend = suggestion(name, names, meter) or "give it a value"
             if name.lower() in FUNCTIONS:
                 mend = f"give it a value, or call the function as {name.lower()}(x)"
             raise error_at(position, f"unknown name {quote(name)}", mend)
@@ -74,8 +79,9 @@ class _Open:
 
 
 class _Parser:
-    def __init__(self, tokens: Tokens) -> None:
-        self._tokens = tokens
+    def __init__(self, text: str, meter: Meter) -> None:
+        self._tokens = Tokens(text, meter)
+        self._meter = meter
         self._program = Program([], {}, {})
         self._steps = self._program.steps
         self._open: list[_Open] = []
@@ -165,9 +171,8 @@ class _Parser:
     def _open_call(self, token: Token) -> None:
         name = token.text.lower()
         if name not in FUNCTIONS:
-            mend = suggestion(name, FUNCTIONS) or f"the functions are {', '.join(FUNCTIONS)}"
-            if name == "log":
-                mend = "write ln for base e, or log10 for base 10"
+            mend = _OTHER_NAMES.get(name) or suggestion(name, FUNCTIONS, self._meter)
+            mend = mend or f"the functions are {', '.join(FUNCTIONS)}"
             raise error_at(token.position, f"unknown function {quote(token.text)}", mend)
         self._nest(_Open(name, _PARENTHESIS, token.position))
         self._tokens.take()

@@ -1,6 +1,5 @@
 """Exact values: decimals, and fractions of them."""
 
-import math
 from collections.abc import Callable
 
 from ..engine.interface import EngineFault, Number, Operation
@@ -11,11 +10,9 @@ from .workspace import ADD, DIV, DIV_MOD, DOWN, MUL, ROUND, SUB, Workspace
 # Fractions are cancelled only once their denominators are longer than this.
 _SHORT_DIGITS = 36
 # Steps of Euclid's algorithm that are always worth a try.
-_PATIENCE = 24
-# Steps times digits that are worth a try before a fraction is refused: about a second's work.
+PATIENCE = 24
+# Steps times digits that make about a second's work.
 _LAST_EFFORT = 10**9
-# A size estimated in floats is trusted to this share of itself.
-_ESTIMATE_MARGIN = 1e-6
 
 
 class Ratio:
@@ -124,6 +121,11 @@ def magnitude(a: Ratio) -> int:
     return a.top.magnitude - (1 if a.bottom is None else a.bottom.magnitude)
 
 
+def log10(work: Workspace, a: Ratio) -> float:
+    """An estimate of log10 |a|, where a is not zero."""
+    return work.log10(a.top) - (0 if a.bottom is None else work.log10(a.bottom))
+
+
 def bottom_of(work: Workspace, a: Ratio) -> Number:
     return work.one if a.bottom is None else a.bottom
 
@@ -166,63 +168,6 @@ def whole_terms(work: Workspace, a: Ratio, patience: int) -> tuple[Number, Numbe
     return _cancelled(work, top, bottom, patience)
 
 
-def power(work: Workspace, base: Ratio, exponent: Number) -> Ratio:
-    """For a whole exponent."""
-    if not exponent.sign:
-        return Ratio(work.one)
-    if exponent.sign < 0:
-        base = reciprocal(work, base)
-    if not base.top.sign:
-        return base
-    if work.compare(work.absolute(base.top), bottom_of(work, base)) == 0:
-        return Ratio(work.number(base.top.sign if whole.is_odd(work, exponent) else 1))
-    count = work.count(exponent)
-    if count is None:
-        raise TooLarge
-    count = abs(count)
-
-    size = count * (work.log10(base.top) - work.log10(bottom_of(work, base)))
-    _check_estimate(abs(size), work.max_digits)
-    if base.bottom is None:
-        top, places = whole.significand(work, base.top)
-        # A power of the significand does not end in 0 either, so it needs every place.
-        _check_estimate(max(0, size) + count * max(0, -places), work.max_digits)
-        return Ratio(work.strict.shift(whole.power(work, top, count), count * places))
-    return _checked(work, *power_terms(work, base, count))
-
-
-def power_terms(work: Workspace, base: Ratio, count: int) -> tuple[Number, Number]:
-    """The top and bottom of base^count, held only to the room that there is."""
-    patience = _PATIENCE if count * base.size < work.room else _last_patience(base.size)
-    terms = [whole.significand(work, term) for term in whole_terms(work, base, patience)]
-    (top, top_zeros), (bottom, bottom_zeros) = terms
-    _check_estimate(count * max(work.log10(top), work.log10(bottom)), work.room)
-    _check_estimate(count * abs(top_zeros - bottom_zeros), work.room)
-    top = work.shift(whole.power(work, top, count), count * (top_zeros - bottom_zeros))
-    return top, whole.power(work, bottom, count)
-
-
-def factorial(work: Workspace, number: Number) -> Ratio:
-    """For a whole number from 0 up."""
-    count = work.count(number)
-    if count is None:
-        raise TooLarge
-    _check_estimate(math.lgamma(count + 1) / math.log(10), work.max_digits)
-    return _checked(work, whole.product_of_range(work, 2, count), work.one)
-
-
-def _checked(work: Workspace, top: Number, bottom: Number) -> Ratio:
-    if top.digits > work.max_digits and work.compare(bottom, work.one) == 0:
-        raise TooLarge
-    return fraction(work, top, bottom)
-
-
-def _check_estimate(digits: float, limit: int) -> None:
-    """Refuses what is plainly too large. What is too close to tell is computed, then measured."""
-    if digits * (1 - _ESTIMATE_MARGIN) > limit:
-        raise TooLarge
-
-
 def _over_one_bottom(
     work: Workspace, a: Ratio, b: Ratio, patience: int
 ) -> tuple[Number, Number, Number]:
@@ -249,12 +194,13 @@ def _within_room(
 ) -> Ratio:
     """Tries again in lower terms if the parts outgrow the room."""
     try:
-        return attempt(a, b, _PATIENCE)
+        return attempt(a, b, PATIENCE)
     except EngineFault:
-        patience = _last_patience(a.size + b.size)
+        patience = last_patience(a.size + b.size)
         a, b = (Ratio(*whole_terms(work, operand, patience)) for operand in (a, b))
         return attempt(a, b, patience)
 
 
-def _last_patience(digits: int) -> int:
-    return max(_PATIENCE, _LAST_EFFORT // digits)
+def last_patience(digits: int) -> int:
+    """The steps to try on terms of that many digits, when the alternative is to refuse them."""
+    return max(PATIENCE, _LAST_EFFORT // digits)

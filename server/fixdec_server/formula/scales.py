@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from . import ratios
-from .operations import Value
+from .irrational.bounds import Value
 from .ratios import Ratio
 from .workspace import COUNT_DIGITS, Workspace
 

@@ -1,0 +1,173 @@
+"""A value between two numbers, and the operators on it. Every rounding here goes outward."""
+
+from ...engine.interface import EngineFault, FaultCode, Number, Rounding
+from .. import ratios
+from ..faults import TooLarge, Undecided
+from ..ratios import Ratio
+from ..workspace import CEILING, DIV, FLOOR, Workspace
+from . import floating
+
+
+class Bounds:
+    """low <= value <= high, and if `strict` the value is at neither end.
+
+    Strict bounds show that exp(-1e9) is above 0, which no count of digits would. An exact operand
+    becomes strict bounds even if they meet: beside strict ones, it leaves the result strict.
+    """
+
+    __slots__ = ("high", "low", "size", "strict")
+
+    def __init__(self, low: Number, high: Number, strict: bool) -> None:
+        self.low = low
+        self.high = high
+        self.strict = strict
+        # Working digits are scratch space, so only the whole part counts as a live value.
+        self.size: int = max(1, low.magnitude, high.magnitude)
+
+
+Value = Ratio | Bounds
+
+
+def between(work: Workspace, low: Number, high: Number, strict: bool) -> Bounds:
+    """Bounds that keep to the limit, however large or small their ends."""
+    finest = least_magnitude(work)
+    if low.magnitude < finest:
+        low = work.zero if low.sign > 0 else work.shift(work.number(-1), finest)
+    if high.magnitude < finest:
+        high = work.zero if high.sign < 0 else work.shift(work.one, finest)
+    bounds = Bounds(low, high, strict)
+    if bounds.size > work.max_digits:
+        if low.sign == high.sign and min(low.magnitude, high.magnitude) > work.max_digits:
+            raise TooLarge
+        raise undecided(work, bounds, 0)
+    return bounds
+
+
+def least_magnitude(work: Workspace) -> int:
+    """Smaller ends are moved outward. This is past the limit, yet a product of two has room."""
+    return -(work.room * 2 // 5)
+
+
+def enclose(work: Workspace, a: Value, digits: int = 0) -> Bounds:
+    """To `digits` significant digits, or else to the working precision."""
+    if isinstance(a, Bounds):
+        return a
+    digits = digits or work.precision
+    if a.bottom is None:
+        low = floating.rounded(work, a.top, digits, FLOOR)
+        return Bounds(low, floating.rounded(work, a.top, digits, CEILING), True)
+    scale = digits - ratios.magnitude(a)
+    low, _, inexact = work.apply(DIV, a.top, a.bottom, scale, FLOOR)
+    return Bounds(low, work.add(low, work.shift(work.one, -scale)) if inexact else low, True)
+
+
+def width(work: Workspace, a: Bounds, digits: int) -> Number:
+    """No less than high - low."""
+    return floating.add(work, a.high, work.negate(a.low), digits + 2, CEILING)
+
+
+def undecided(work: Workspace, a: Bounds, scale: int | None = None) -> Undecided:
+    """For a choice at that scale. The choice of a sign counts as one at the request's scale."""
+    scale = max(0, work.scale or 0) if scale is None else scale
+    return Undecided(width(work, a, work.precision).magnitude, scale)
+
+
+def sign(work: Workspace, a: Value) -> int:
+    if isinstance(a, Ratio):
+        return a.top.sign
+    if a.low.sign > 0 or (a.strict and not a.low.sign):
+        return 1
+    if a.high.sign < 0 or (a.strict and not a.high.sign):
+        return -1
+    raise undecided(work, a)
+
+
+def negate(work: Workspace, a: Bounds) -> Bounds:
+    return Bounds(work.negate(a.high), work.negate(a.low), a.strict)
+
+
+def absolute(work: Workspace, a: Bounds) -> Bounds:
+    if a.low.sign >= 0:
+        return a
+    if a.high.sign <= 0:
+        return negate(work, a)
+    return Bounds(work.zero, _larger(work, work.negate(a.low), a.high), False)
+
+
+def add(work: Workspace, a: Bounds, b: Bounds) -> Bounds:
+    low = floating.add(work, a.low, b.low, work.precision, FLOOR)
+    high = floating.add(work, a.high, b.high, work.precision, CEILING)
+    return between(work, low, high, a.strict and b.strict)
+
+
+def multiply(work: Workspace, a: Bounds, b: Bounds) -> Bounds:
+    """Neither is exactly zero."""
+    if a.low.sign < 0 and a.high.sign <= 0:
+        return negate(work, multiply(work, negate(work, a), b))
+    if b.low.sign < 0 and b.high.sign <= 0:
+        return negate(work, multiply(work, a, negate(work, b)))
+
+    def product(x: Number, y: Number, rounding: Rounding) -> Number:
+        return floating.multiply(work, x, y, work.precision, rounding)
+
+    high = product(a.high, b.high, CEILING)
+    if a.low.sign >= 0 and b.low.sign >= 0:
+        low = product(a.low, b.low, FLOOR)
+    else:
+        low = _smaller(work, product(a.low, b.high, FLOOR), product(a.high, b.low, FLOOR))
+        high = _larger(work, high, product(a.low, b.low, CEILING))
+    return between(work, low, high, a.strict and b.strict)
+
+
+def reciprocal(work: Workspace, a: Bounds) -> Bounds:
+    if a.low.sign * a.high.sign <= 0:
+        raise undecided(work, a)
+    low = floating.divide(work, work.one, a.high, work.precision, FLOOR)
+    high = floating.divide(work, work.one, a.low, work.precision, CEILING)
+    # The limit is left to the product that follows: x / y may fit where 1 / y does not.
+    return Bounds(low, high, a.strict)
+
+
+def extreme(work: Workspace, a: Bounds, b: Bounds, side: int, strict: bool) -> Bounds:
+    """Of the larger value if `side` is 1, or of the smaller if it is -1."""
+    pick = _larger if side > 0 else _smaller
+    return Bounds(pick(work, a.low, b.low), pick(work, a.high, b.high), strict)
+
+
+def rounded(work: Workspace, a: Bounds, scale: int, rounding: int) -> Number:
+    """The number to which everything between the bounds is rounded."""
+    least = min(a.low.magnitude, a.high.magnitude) if a.low.sign == a.high.sign else 0
+    ratios.check_fit(work, least, scale)
+    if rounding == Rounding.UNNECESSARY:
+        if number_within(work, a, scale) is None:
+            raise EngineFault(FaultCode.ROUNDING_NECESSARY)
+        raise undecided(work, a, scale)
+
+    # Every mode keeps order, so the ends speak for all that is between them.
+    low, high = work.rounded(a.low, scale, rounding), work.rounded(a.high, scale, rounding)
+    if a.strict and work.compare(low, high):
+        low = work.rounded(_just_past(work, a.low, 1, scale), scale, rounding)
+        high = work.rounded(_just_past(work, a.high, -1, scale), scale, rounding)
+    if work.compare(low, high):
+        raise undecided(work, a, scale)
+    ratios.check_fit(work, low.magnitude, scale)
+    return low
+
+
+def number_within(work: Workspace, a: Bounds, scale: int) -> Number | None:
+    """The least number of that scale from low to high, if there is one."""
+    number = work.rounded(a.low, scale, CEILING)
+    return number if work.compare(number, a.high) <= 0 else None
+
+
+def _just_past(work: Workspace, end: Number, direction: int, scale: int) -> Number:
+    """So near to `end` that no rounding boundary lies between them."""
+    return work.add(end, work.shift(work.number(direction), -max(end.scale, scale) - 2))
+
+
+def _smaller(work: Workspace, a: Number, b: Number) -> Number:
+    return a if work.compare(a, b) <= 0 else b
+
+
+def _larger(work: Workspace, a: Number, b: Number) -> Number:
+    return a if work.compare(a, b) >= 0 else b

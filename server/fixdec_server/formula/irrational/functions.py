@@ -1,0 +1,173 @@
+"""Roots, powers, exp and ln: exact where the value is rational, and otherwise between bounds.
+
+All of them rise strictly, so strict bounds on an argument give strict bounds on the result.
+"""
+
+import math
+
+from ...engine.interface import Number
+from .. import powers, ratios, whole
+from ..faults import TooLarge
+from ..ratios import Ratio
+from ..workspace import CEILING, FLOOR, Workspace
+from . import bounds, estimates, floating
+from .bounds import Bounds, Value
+from .estimates import Estimate
+from .precision import FURTHER_DIGITS
+
+# Up to exponents this long, a float tells a power's magnitude to well within a digit.
+_SQUARING_DIGITS = 12
+# Digits past the last of a possible exact root, so that few irrational ones come near it.
+_ROOT_GUARD = 16
+# Enough for an amount that only moves a bound outward.
+_ROUGH_DIGITS = 4
+
+
+def root(work: Workspace, a: Value, degree: int) -> Value:
+    """Of a value from 0 up."""
+    if isinstance(a, Bounds):
+        return _root(work, a, degree, work.precision)
+    bottom = ratios.bottom_of(work, a)
+    if not a.top.sign or work.compare(a.top, bottom) == 0:
+        return a
+    # Any other power of this degree has a term of 2^degree or more.
+    if degree > a.size * 10 // 3:
+        return _root(work, bounds.enclose(work, a), degree, work.precision)
+
+    # root * bottom is a root of the decimal top * bottom^(degree - 1). If it is rational, it is
+    # therefore a decimal itself, of no more than this scale.
+    scale = a.top.scale // degree
+    digits = ratios.magnitude(a) // degree + bottom.magnitude + scale + _ROOT_GUARD
+    digits = max(digits, work.precision)
+    found = _root(work, bounds.enclose(work, a, digits), degree, digits)
+    scaled = Bounds(work.multiply(found.low, bottom), work.multiply(found.high, bottom), True)
+    top = bounds.number_within(work, scaled, scale)
+    if top is not None:
+        candidate = Ratio(top, a.bottom)
+        if ratios.compare(work, powers.working_power(work, candidate, degree), a) == 0:
+            return candidate
+    return found
+
+
+def _root(work: Workspace, a: Bounds, degree: int, digits: int) -> Bounds:
+    def ends(x: Number) -> tuple[Number, Number]:
+        return _ends(work, estimates.root(work, x, degree, digits), digits)
+
+    if not a.low.sign:
+        return Bounds(work.zero, ends(a.high)[1], a.strict)
+    low, high = ends(a.low)
+    spread = _spread(work, a, digits)
+    if spread.magnitude > 0:
+        high = ends(a.high)[1]
+    elif spread.sign:
+        # The root of 1 + s is under 1 + s.
+        high = _grown(work, high, spread, digits)
+    return Bounds(low, high, a.strict)
+
+
+def exp(work: Workspace, a: Value) -> Value:
+    if isinstance(a, Ratio) and not a.top.sign:
+        return Ratio(work.one)
+    x = bounds.enclose(work, a)
+    # 2.31 is over ln(10), so past these ends the value is surely too large, or all but zero.
+    if work.compare(x.low, work.number(2.31 * work.max_digits)) > 0:
+        raise TooLarge
+    finest = bounds.least_magnitude(work)
+    if work.compare(x.high, work.number(2.31 * finest)) < 0:
+        return Bounds(work.zero, _negligible(work), True)
+    width = bounds.width(work, x, work.precision)
+    if width.sign and width.magnitude > 0:
+        raise bounds.undecided(work, x, 0)
+
+    low, high = _ends(work, estimates.exp(work, x.low, work.precision), work.precision)
+    if width.sign:
+        # exp(w) is under 1 + 2w for w up to 1.
+        high = _grown(work, high, work.add(width, width), work.precision)
+    # The side of 1 is known, however many digits it would take to show.
+    if x.low.sign >= 0 and work.compare(low, work.one) < 0:
+        low = work.one
+    if x.high.sign <= 0 and work.compare(high, work.one) > 0:
+        high = work.one
+    return bounds.between(work, low, high, x.strict)
+
+
+def ln(work: Workspace, a: Value) -> Value:
+    """Of a positive value."""
+    if isinstance(a, Ratio) and work.compare(a.top, ratios.bottom_of(work, a)) == 0:
+        return Ratio(work.zero)
+    # A decimal is not cut short, since near 1 its last digits are the logarithm's first.
+    is_decimal = isinstance(a, Ratio) and a.bottom is None
+    x = bounds.enclose(work, a, a.size if is_decimal else 0)
+    if not x.low.sign:
+        raise bounds.undecided(work, x)
+
+    def ends(number: Number) -> tuple[Number, Number]:
+        if work.compare(number, work.one) == 0:
+            return work.zero, work.zero
+        return _ends(work, estimates.ln(work, number, work.precision), work.precision)
+
+    low, high = ends(x.low)
+    spread = _spread(work, x, work.precision)
+    if spread.magnitude > 0 or (spread.sign and work.compare(x.high, work.one) == 0):
+        high = ends(x.high)[1]
+    elif spread.sign:
+        # ln(1 + s) is under s.
+        high = floating.add(work, high, spread, work.precision, CEILING)
+    return bounds.between(work, low, high, x.strict)
+
+
+def can_square(exponent: Number) -> bool:
+    return exponent.magnitude <= _SQUARING_DIGITS
+
+
+def whole_power(work: Workspace, a: Bounds, exponent: Number) -> Bounds:
+    """For a positive whole exponent: one that `can_square`, or any if |a| is under 0.1."""
+    count = work.count(exponent) if can_square(exponent) else 10**_SQUARING_DIGITS
+    assert count
+    size = bounds.absolute(work, a)
+    most = count * work.log10(size.high)
+    least = count * work.log10(size.low) if size.low.sign else -math.inf
+    if least > work.max_digits + 1:
+        raise TooLarge
+    if most > max(0, least) + 1:
+        # The upper end could be far larger than the value, and past the limit.
+        raise bounds.undecided(work, a, exponent.magnitude)
+
+    finest = bounds.least_magnitude(work) - 1
+    digits = work.precision + len(str(count))
+    low = work.zero if least < finest else floating.power(work, size.low, count, digits, FLOOR)
+    if most < finest:
+        high = _negligible(work)
+    else:
+        high = floating.power(work, size.high, count, digits, CEILING)
+
+    result = bounds.between(work, low, high, size.strict)
+    if a.low.sign >= 0 or not whole.is_odd(work, exponent):
+        return result
+    negated = bounds.negate(work, result)
+    return negated if a.high.sign <= 0 else Bounds(negated.low, result.high, False)
+
+
+def _negligible(work: Workspace) -> Number:
+    """An upper bound for a value under 10^least_magnitude, no longer than the precision needs."""
+    return work.shift(work.one, max(bounds.least_magnitude(work), -work.precision - FURTHER_DIGITS))
+
+
+def _ends(work: Workspace, estimate: Estimate, digits: int) -> tuple[Number, Number]:
+    error = work.shift(work.one, estimate.error)
+    low = floating.rounded(work, work.subtract(estimate.value, error), digits, FLOOR)
+    return low, floating.rounded(work, work.add(estimate.value, error), digits, CEILING)
+
+
+def _spread(work: Workspace, a: Bounds, digits: int) -> Number:
+    """No less than high / low - 1, where low is positive."""
+    if work.compare(a.low, a.high) == 0:
+        return work.zero
+    low = floating.rounded(work, a.low, _ROUGH_DIGITS, FLOOR)
+    return floating.divide(work, bounds.width(work, a, digits), low, _ROUGH_DIGITS, CEILING)
+
+
+def _grown(work: Workspace, high: Number, share: Number, digits: int) -> Number:
+    """No less than high * (1 + share)."""
+    growth = floating.multiply(work, high, share, _ROUGH_DIGITS, CEILING)
+    return floating.add(work, high, growth, digits, CEILING)

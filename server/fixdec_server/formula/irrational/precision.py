@@ -1,0 +1,38 @@
+"""How many digits irrational values get, and when to stop asking for more.
+
+A formula is run at one precision. If a choice stays open, the width of the bounds shows how many
+digits the formula loses on the way there, and it is run again with those added.
+"""
+
+from ..faults import Undecided
+from ..workspace import Workspace
+
+# A choice is undecidable once bounds this many digits past it leave it open.
+FURTHER_DIGITS = 1_000
+# The digits past a choice to aim for, in turn. The first nearly always suffice.
+_AIMS = (16, 100, FURTHER_DIGITS + 10)
+# Above this scale, a cheap first run finds out what the costly one needs.
+_FIRST_SCALE = 100
+# Roots of a value near zero gain only a share of the digits added, so later tries add more.
+_PLAIN_TRIES, _MOST_TRIES = 4, 14
+
+
+def first_precision(scale: int | None) -> int:
+    return _AIMS[0] + (scale if scale and 0 < scale <= _FIRST_SCALE else 0)
+
+
+def is_exhausted(work: Workspace, choice: Undecided) -> bool:
+    """The bounds are narrow enough to give up, and not merely because the value is small."""
+    further = min(-choice.width, work.precision) - choice.scale
+    return further >= FURTHER_DIGITS and work.precision >= FURTHER_DIGITS
+
+
+def next_precision(work: Workspace, choice: Undecided, tries: int) -> int | None:
+    """After that many tries at this choice. None if it is undecidable."""
+    if is_exhausted(work, choice) or tries >= _MOST_TRIES:
+        return None
+    further = -choice.width - choice.scale
+    if further >= FURTHER_DIGITS:
+        return max(0, choice.scale) + _AIMS[-1]
+    aim = next((aim for aim in _AIMS if further < aim // 2), _AIMS[-1])
+    return work.precision + (aim - further) * max(1, tries - _PLAIN_TRIES)
