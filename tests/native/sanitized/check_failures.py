@@ -1,0 +1,183 @@
+"""Fails each allocation in turn, and stops at each poll in turn: a clean error, and no leak."""
+
+import _testcapi
+import ctypes
+import gc
+import itertools
+from contextlib import suppress
+
+import pytest
+
+from fixdec_server.engine.interface import EngineFault, Operation, Rounding
+from tests.native.sanitized.plugin import LIBRARY
+
+HOOKS = ctypes.CDLL(LIBRARY)
+allocations_until_failure = ctypes.c_long.in_dll(HOOKS, "allocations_until_failure")
+clock_is_racing = ctypes.c_long.in_dll(HOOKS, "clock_is_racing")
+allocated_bytes = ctypes.CDLL(None).__sanitizer_get_current_allocated_bytes
+allocated_bytes.restype = ctypes.c_size_t
+
+LONG, SHORT = "1234567" * 30 + ".25", "-" + "7654321" * 9 + ".125"
+ROWS = [LONG, "1.5", "oops", SHORT, "0", "1e-60"]
+UP = Rounding.HALF_UP
+
+
+class Stop(Exception):
+    pass
+
+
+def calculating(operation, a, b, scale=None):
+    return lambda arithmetic: arithmetic.calculate(operation, a, b, scale, UP, False)
+
+
+def chained(arithmetic):
+    a, b = arithmetic.read(LONG), arithmetic.shift(arithmetic.read(SHORT), 3)
+    quotient, remainder, _ = arithmetic.apply(Operation.DIV_MOD, a, b, 5000, UP)
+    return arithmetic.write(quotient, False), arithmetic.write(remainder, True)
+
+
+def refused(arithmetic):
+    with suppress(EngineFault):
+        return arithmetic.calculate(Operation.DIV, LONG, "3" * 5000, None, UP, False)
+
+
+def in_columns(rows):
+    def work(arithmetic):
+        column = arithmetic.read_column(rows)
+        results, remainders = arithmetic.apply_columns(Operation.DIV_MOD, column, column, 900, UP)
+        total, _ = arithmetic.total(column, 1, UP)
+        marks = arithmetic.mark_largest(column, 2)
+        texts = [arithmetic.write_column(it, False) for it in (results, remainders, marks)]
+        return texts, results.faults(), results.inexact(), arithmetic.write(total, False)
+
+    return work
+
+
+WORK = {
+    "add": calculating(Operation.ADD, LONG, "7" * 5000, 1),
+    "sub": calculating(Operation.SUB, "7" * 5000, "3" * 100),
+    "round": calculating(Operation.ROUND, LONG, "", 5000),
+    "schoolbook": calculating(Operation.MUL, "7" * 40_000, SHORT, 2),
+    "transform": calculating(Operation.MUL, "7" * 150_000, "3" * 150_000),
+    "square": calculating(Operation.MUL, "7" * 150_000, "7" * 150_000),
+    "lopsided": calculating(Operation.MUL, "7" * 500_000, "3" * 70_000),
+    "knuth": calculating(Operation.DIV_MOD, "7" * 200, SHORT + "e5000", -4),
+    "short divisor": calculating(Operation.DIV_MOD, "7" * 5000, SHORT, 7),
+    "newton": calculating(Operation.DIV_MOD, "7" * 60_000, "3" * 30_001),
+    "short quotient": calculating(Operation.DIV_MOD, "7" * 43_000, "3" * 40_001),
+    "exact quotient": calculating(Operation.DIV, "7" * 5000, str(2**200)),
+    "chained": chained,
+    "refused": refused,
+    "columns": in_columns(ROWS),
+}
+# Work long enough to poll from inside each of these, and too slow to run for every allocation.
+POLLED = {
+    **WORK,
+    "long division": calculating(Operation.DIV_MOD, "7" * 1_100_000, "3" * 800_001),
+    "many rows": in_columns(ROWS * 300),
+}
+
+
+def assert_no_leak(work):
+    def settled_bytes():
+        work()
+        gc.collect()
+        return allocated_bytes()
+
+    # The interpreter's own caches fill on the first pass or two; a leak would grow on every one.
+    before = settled_bytes()
+    for _ in range(4):
+        before, earlier = settled_bytes(), before
+        if before <= earlier:
+            return
+    pytest.fail(f"{before - earlier} bytes leak on each pass")
+
+
+def assert_fails_cleanly(attempt, error, expected):
+    """Calls attempt(1), attempt(2) and so on, until one runs out of things to fail."""
+
+    def fail_each():
+        for turn in itertools.count(1):
+            with suppress(error):
+                assert attempt(turn) == expected
+                assert turn > 1, "there was nothing to fail"
+                return
+
+    assert_no_leak(fail_each)
+
+
+@pytest.fixture(scope="module")
+def arithmetic(kernel):
+    # Collections are frequent here, and need not walk what pytest has loaded.
+    gc.freeze()
+    return kernel.arithmetic(10**7, 10**7, None)
+
+
+def test_a_leak_would_be_seen():
+    with pytest.raises(pytest.fail.Exception):
+        assert_no_leak(lambda: HOOKS.__wrap_malloc(ctypes.c_size_t(64)))
+
+
+def test_everyday_amounts_take_no_memory_from_the_kernel(arithmetic):
+    allocations_until_failure.value = 1
+    for operation in Operation:
+        arithmetic.calculate(operation, "1234567.89", "-19.995", 2, UP, False)
+    untouched, allocations_until_failure.value = allocations_until_failure.value, 0
+    assert untouched
+
+
+@pytest.mark.parametrize("name", WORK)
+def test_each_of_the_kernels_allocations_fails_in_turn(arithmetic, name):
+    work = WORK[name]
+    expected = work(arithmetic)
+
+    def attempt(turn):
+        allocations_until_failure.value = turn
+        try:
+            answer = work(arithmetic)
+            assert allocations_until_failure.value, "a failed allocation went unreported"
+            return answer
+        finally:
+            allocations_until_failure.value = 0
+
+    assert_fails_cleanly(attempt, MemoryError, expected)
+
+
+@pytest.mark.parametrize("name", ["short divisor", "chained", "refused", "columns"])
+def test_each_of_pythons_allocations_fails_in_turn(kernel, arithmetic, name):
+    work, metered = WORK[name], kernel.arithmetic(10**7, 10**7, abs)
+    expected = work(arithmetic)
+
+    def attempt(turn):
+        # A full collection empties the lists of objects that Python reuses without allocating.
+        gc.collect()
+        _testcapi.set_nomemory(turn - 1, turn)
+        try:
+            return work(metered)
+        finally:
+            _testcapi.remove_mem_hooks()
+
+    assert_fails_cleanly(attempt, MemoryError, expected)
+
+
+@pytest.mark.parametrize("name", POLLED)
+def test_work_stops_at_each_poll_in_turn(kernel, arithmetic, name):
+    work = POLLED[name]
+    expected = work(arithmetic)
+
+    def attempt(turn):
+        calls = itertools.count(1)
+
+        def meter(digits):
+            if next(calls) == turn:
+                raise Stop
+
+        clock_is_racing.value = 1
+        try:
+            answer = work(kernel.arithmetic(10**7, 10**7, meter))
+            assert next(calls) <= turn, "a stop went unheeded"
+            return answer
+        finally:
+            clock_is_racing.value = 0
+
+    assert_fails_cleanly(attempt, Stop, expected)
