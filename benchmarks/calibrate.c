@@ -17,7 +17,8 @@ static double now(void) {
 }
 
 /* Seconds for one product or division, averaged over about a millisecond; negative on a fault. */
-double time_operation(bool divide, size_t a_count, size_t b_count) {
+__attribute__((visibility("default"))) double time_operation(bool divide, size_t a_count,
+                                                             size_t b_count) {
     natural_setup();
     size_t count = a_count + b_count;
     limb *a = malloc(2 * count * sizeof(limb));

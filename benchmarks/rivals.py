@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpz
 from gmpy2 import mpz
 
-Work = Callable[[str, str], object]
+from .ways import Work
 
 
 def _whole_numbers(number: Callable[[Any], Any]) -> dict[str, Work]:
