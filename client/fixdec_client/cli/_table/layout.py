@@ -35,16 +35,15 @@ class Layout(NamedTuple):
         return len(self.header.cells)
 
     def find(self, name: str) -> int | None:
-        """The column of that name. Among several, only an exact spelling can choose."""
-        cells, key = self.header.cells, key_of(name)
-        found = [index for index, cell in enumerate(cells) if key_of(cell) == key]
-        exact = [index for index in found if cells[index].strip() == name.strip()]
-        if len(found) > 1 and len(exact) != 1:
+        """The column of that name, if there is one."""
+        key = key_of(name)
+        found = [index for index, cell in enumerate(self.header.cells) if key_of(cell) == key]
+        if len(found) > 1:
             raise BadInput(
                 f"columns {found[0] + 1} and {found[1] + 1} are both named {quote(name)} on line"
                 f" {self.header.line}; rename one of them"
             )
-        return next(iter(exact or found), None)
+        return next(iter(found), None)
 
     def column(self, name: str) -> int:
         column = self.find(name)
