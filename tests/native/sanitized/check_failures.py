@@ -58,11 +58,11 @@ WORK = {
     "sub": calculating(Operation.SUB, "7" * 5000, "3" * 100),
     "round": calculating(Operation.ROUND, LONG, "", 5000),
     "schoolbook": calculating(Operation.MUL, "7" * 40_000, SHORT, 2),
-    "transform": calculating(Operation.MUL, "7" * 150_000, "3" * 150_000),
-    "square": calculating(Operation.MUL, "7" * 150_000, "7" * 150_000),
-    "lopsided": calculating(Operation.MUL, "7" * 500_000, "3" * 70_000),
+    "transform": calculating(Operation.MUL, "7" * 40_000, "3" * 40_000),
+    "square": calculating(Operation.MUL, "7" * 40_000, "7" * 40_000),
+    "lopsided": calculating(Operation.MUL, "7" * 120_000, "3" * 20_000),
     "knuth": calculating(Operation.DIV_MOD, "7" * 200, SHORT + "e5000", -4),
-    "short divisor": calculating(Operation.DIV_MOD, "7" * 5000, SHORT, 7),
+    "short divisor": calculating(Operation.DIV_MOD, "7" * 4000, SHORT, 7),
     "newton": calculating(Operation.DIV_MOD, "7" * 60_000, "3" * 30_001),
     "short quotient": calculating(Operation.DIV_MOD, "7" * 43_000, "3" * 40_001),
     "exact quotient": calculating(Operation.DIV, "7" * 5000, str(2**200)),
@@ -73,8 +73,8 @@ WORK = {
 # Work long enough to poll from inside each of these, and too slow to run for every allocation.
 POLLED = {
     **WORK,
-    "long division": calculating(Operation.DIV_MOD, "7" * 1_100_000, "3" * 800_001),
-    "many rows": in_columns(ROWS * 300),
+    "long division": calculating(Operation.DIV_MOD, "7" * 270_000, "3" * 190_001),
+    "many rows": in_columns(ROWS * 50),
 }
 
 

@@ -11,8 +11,6 @@
 #include "thresholds.h"
 
 #define LONGEST_TILE (LANES * TWIG_LEAVES * LONGEST_LEAF)
-/* Nodes of this size take a fraction of a millisecond, and ask whether to stop. */
-#define POLLED_LIMBS 16384
 
 _Static_assert(CACHED_LIMBS >= 4 * LONGEST_TILE, "a block must hold a whole tile");
 _Static_assert(UINT64_MAX / PRIME_0 / PRIME_0 >= LONGEST_LEAF, "leaf sums overflow");
@@ -129,7 +127,7 @@ static fault run_node(const task *todo, size_t start, size_t size, uint32_t node
         run_block(todo, start, size, node);
         return FAULT_NONE;
     }
-    if (size >= POLLED_LIMBS && job_stopped(todo->plan->work))
+    if (job_stopped(todo->plan->work))
         return FAULT_STOPPED;
     pass_quarters(SPLIT, todo->plan->field, todo->x + start, size, node, 1);
     for (uint32_t i = 0; i < 4; i++) {

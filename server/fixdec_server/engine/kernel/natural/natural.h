@@ -27,8 +27,6 @@ const char *natural_setup(void);
 /* All of the kernel's memory comes from here. Returns NULL when there is none. */
 void *memory_take(size_t bytes);
 void memory_release(void *block);
-/* Hints that a block from elsewhere is about to be filled, so that it may get large pages. */
-void memory_expect_use(void *block, size_t bytes);
 
 /* How many of the first `length` characters are ASCII digits. */
 size_t digits_span(const char *text, size_t length);

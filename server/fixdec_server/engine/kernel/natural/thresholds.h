@@ -18,7 +18,7 @@
 
 /* The same within division, where transforms are reused and products wrap round. */
 #ifndef REUSED_TRANSFORM_LIMBS
-#define REUSED_TRANSFORM_LIMBS 128
+#define REUSED_TRANSFORM_LIMBS 160
 #endif
 
 /* An operand this many times as long as the other is multiplied a piece at a time. */
@@ -33,12 +33,12 @@
 
 /* Up to this length of the dividend, Knuth's division beats working out a reciprocal. */
 #ifndef KNUTH_LIMBS
-#define KNUTH_LIMBS 48
+#define KNUTH_LIMBS 32
 #endif
 
 /* Division by a reciprocal finds this many quotient limbs a step, however short the divisor. */
 #ifndef STEP_LIMBS
-#define STEP_LIMBS 48
+#define STEP_LIMBS 32
 #endif
 
 #endif

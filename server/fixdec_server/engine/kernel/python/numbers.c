@@ -80,10 +80,11 @@ PyObject *arithmetic_read(PyObject *self, PyObject *const *args, Py_ssize_t coun
     return close_with_number(&call, problem, &value);
 }
 
-/* Asks leave to copy x as a result. */
-static fault admit_result(task *under, const number *x) {
-    int64_t digits = number_written_digits(x);
-    return digits > under->max_digits ? FAULT_RESULT_TOO_LARGE : task_admit(under, digits);
+/* Checks x as a result, and asks leave to copy `digits` of it. */
+static fault admit_result(task *under, const number *x, int64_t digits) {
+    if (number_written_digits(x) > under->max_digits)
+        return FAULT_RESULT_TOO_LARGE;
+    return task_admit(under, digits);
 }
 
 PyObject *arithmetic_write(PyObject *self, PyObject *const *args, Py_ssize_t count) {
@@ -96,7 +97,7 @@ PyObject *arithmetic_write(PyObject *self, PyObject *const *args, Py_ssize_t cou
     session call;
     session_open(&call, self);
     written text;
-    fault problem = admit_result(&call.under, x);
+    fault problem = admit_result(&call.under, x, number_written_digits(x));
     if (!problem)
         problem = written_from(&text, x, trim);
     return session_close(&call, problem, 0) ? written_to_str(&text) : NULL;
@@ -143,7 +144,7 @@ PyObject *arithmetic_shift(PyObject *self, PyObject *const *args, Py_ssize_t cou
     /* `moved` borrows x's limbs. A zero needs no negative places, which could otherwise pile up. */
     number moved = *x, copy = EMPTY_NUMBER;
     moved.places = x->count ? x->places - places : larger(0, number_scale(x) - places);
-    fault problem = admit_result(&call.under, &moved);
+    fault problem = admit_result(&call.under, &moved, number_precision(x));
     if (!problem)
         problem = number_align(&copy, &moved, moved.places, 0);
     return close_with_number(&call, problem, &copy);
