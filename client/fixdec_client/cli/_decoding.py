@@ -32,6 +32,8 @@ class Source(NamedTuple):
     name: str
     stream: io.TextIOWrapper
     has_byte_order_mark: bool
+    # What the stream decodes, and its length.
+    file: IO[bytes]
     size: int
     # Of the file, or of the pipe that it was copied from.
     status: os.stat_result
@@ -60,7 +62,7 @@ def open_source(path: str, encoding: str | None = None, mend: str = "") -> Itera
         size = file.tell()
         file.seek(0)
         stream = io.TextIOWrapper(file, encoding, newline="")
-        source = Source(name, stream, stream.read(1) == BYTE_ORDER_MARK, size, status)
+        source = Source(name, stream, stream.read(1) == BYTE_ORDER_MARK, file, size, status)
         source.rewind()
         yield source
 

@@ -110,21 +110,15 @@ def to_wire(texts: list[str], mark: str) -> list[str]:
 
 
 def readings(text: str) -> Readings:
-    if len(text) > _LONG and joined_if_plain([text], POINT):
+    if len(text) <= _LONG:
+        text = text.translate(_FOLDING)
+        marks, sign, digits, exponent = _form_of_short(text.translate(_TO_ONES))
+    elif joined_if_plain([text], POINT):
         return {POINT: text} if POINT in text else {POINT: text, COMMA: text}
-    before, digits, after = _parts(text)
-    sign = _sign(before, after) if len(before) + len(after) < _LONG else None
-    if sign is None or not digits:
-        return {}
-    percent = "%" in before or "%" in after
-    # The Swiss "5.-" is five francs, not minus five.
-    if (percent and "e" in digits.lower()) or (digits.endswith(POINT) and "-" in after):
-        return {}
-    return {
-        mark: f"{sign}{digits.translate(_TO_WIRE[mark])}{'e-2' if percent else ''}"
-        for mark, shape in _SHAPES.items()
-        if shape.fullmatch(digits)
-    }
+    else:
+        text = text.translate(_FOLDING)
+        marks, sign, digits, exponent = _form(text)
+    return {mark: f"{sign}{text[digits].translate(_TO_WIRE[mark])}{exponent}" for mark in marks}
 
 
 def diagnose(text: str, mark: str) -> str:
@@ -134,7 +128,7 @@ def diagnose(text: str, mark: str) -> str:
         return f"{quote(text)} is empty; {example}"
     if readings(text):
         return f"{quote(text)} does not have a decimal {MARK_NAMES[mark]}; see --decimal-mark"
-    before, digits, after = _parts(text)
+    before, digits, after = _parts(text.translate(_FOLDING))
     if not digits:
         return f"{quote(text)} is not a number; {example}"
     if len(before) > _LONG or all(_sign(before, end) is None for end in ("", ")")):
@@ -148,9 +142,24 @@ def diagnose(text: str, mark: str) -> str:
     return f"{quote(text, index)} has an unexpected character at position {index + 1}; {example}"
 
 
+def _form(text: str) -> tuple[list[str], str, slice, str]:
+    """The marks that a folded text allows, its sign, where its digits are, and what scales them."""
+    before, digits, after = _parts(text)
+    sign = _sign(before, after) if len(before) + len(after) < _LONG else None
+    exponent = "e-2" if "%" in before or "%" in after else ""
+    # The Swiss "5.-" is five francs, not minus five.
+    unclear = (digits.endswith(POINT) and "-" in after) or (exponent and "e" in digits.lower())
+    marks = [] if sign is None or unclear else [m for m in _SHAPES if _SHAPES[m].fullmatch(digits)]
+    return marks, sign or "", slice(len(before), len(before) + len(digits)), exponent
+
+
+# With 2 to 9 written as 1, a column of amounts has only a few hundred forms.
+_TO_ONES = str.maketrans("23456789", "11111111")
+_form_of_short = lru_cache(maxsize=4096)(_form)
+
+
 def _parts(text: str) -> tuple[str, str, str]:
     """What comes before the digits, the digits with their marks, and what comes after."""
-    text = text.translate(_FOLDING)
     found = _DIGITS.search(text)
     if not found:
         return text, "", ""
@@ -158,9 +167,8 @@ def _parts(text: str) -> tuple[str, str, str]:
     return text[: found.start()], digits, text[found.start() + len(digits) :]
 
 
-@lru_cache(maxsize=256)
 def _sign(before: str, after: str) -> str | None:
-    """ "-" or "", or None if these cannot stand around a number."""
+    """A minus or nothing, or None if these cannot stand around a number."""
     frame = f"{before}#{after}".strip()
     if frame[0] == frame[-1] == '"':
         frame = frame[1:-1]

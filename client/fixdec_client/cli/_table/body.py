@@ -39,4 +39,4 @@ def read_body(source: Source, layout: Layout, progress: Progress) -> Iterator[Ro
     next(islice(source.stream, skipped, skipped), None)
     for batch in read_batches(source.stream, layout.separator, skipped + 1):
         yield Rows(batch, layout)
-        progress.show(source.stream.buffer.tell() / source.size)
+        progress.show(source.file.tell() / source.size)
