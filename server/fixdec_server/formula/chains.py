@@ -24,6 +24,10 @@ class Chain:
         self._combine = ratios.add if operation in ("add", "subtract") else ratios.multiply
         self.size = first.size
 
+    @property
+    def longest(self) -> Ratio:
+        return self._parts[0]
+
     def extend(self, operation: str, term: Ratio) -> None:
         parts = self._parts
         if operation == "subtract":

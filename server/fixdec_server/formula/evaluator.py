@@ -9,7 +9,7 @@ from . import ratios
 from .chains import LONG_DIGITS, Chain
 from .faults import FIELD, StepFault, TooLarge, Undecided, error_at
 from .irrational import bounds
-from .irrational.bounds import Value
+from .irrational.bounds import Bounds, Value
 from .irrational.precision import FURTHER_DIGITS, first_precision, next_precision
 from .operations import OPERATIONS
 from .program import LITERAL, Program, Step
@@ -17,6 +17,8 @@ from .ratios import Ratio
 from .scales import natural_scale
 from .workspace import Workspace
 
+# Live values may hold this many times the room of one working number.
+_ROOMS = 3
 _UNSETTLED = f"{FURTHER_DIGITS:,} further digits do not settle"
 _ON_A_BOUNDARY = "the value may lie exactly on a boundary, so round it to a few more places first"
 
@@ -98,7 +100,7 @@ class Evaluator:
             scales.append(scale)
             live += value.size
             if live > work.limits.max_total:
-                self._check_live(stack, step)
+                self._check_live(stack, live, step)
         return stack[0], scales[0]
 
     def _apply(self, step: Step, operands: list[Any]) -> Any:
@@ -118,7 +120,7 @@ class Evaluator:
             if isinstance(fault, EngineFault) and fault.code == FaultCode.ROUNDING_NECESSARY:
                 problem, mend = "round would lose digits", "allow more places, or another mode"
                 raise error_at(step.position, problem, mend, Reason.ROUNDING_NECESSARY) from None
-            raise self._too_large("the value", step.position) from None
+            raise self._too_large("the exact value", step.position) from None
 
     def _chain(self, step: Step, left: Value | Chain, right: Value) -> Value | Chain:
         if isinstance(left, Ratio):
@@ -130,10 +132,10 @@ class Evaluator:
             left = left.total()
         return OPERATIONS[step.operation](self.work, left, right)
 
-    def _check_live(self, stack: list[Any], step: Step) -> None:
-        """A fraction's parts may be longer than any value, and then it counts as the longest."""
+    def _check_live(self, stack: list[Value | Chain], live: int, step: Step) -> None:
+        """The limit is on the values. The parts of fractions and bounds need only find room."""
         limits = self.work.limits
-        if sum(min(value.size, limits.max_digits) for value in stack) > limits.max_total:
+        if sum(map(_least_digits, stack)) > limits.max_total or live > _ROOMS * self.work.room:
             error = limits.too_many_in_total(f"the values held at position {step.position}", FIELD)
             error.details["position"] = step.position
             raise error
@@ -141,6 +143,15 @@ class Evaluator:
     def _too_large(self, what: str, position: int) -> CallError:
         what = f"{what} at position {position}"
         return self.work.limits.too_many_digits(what, FIELD, position=position)
+
+
+def _least_digits(value: Value | Chain) -> int:
+    """Digits that it has at least, written out plainly."""
+    if isinstance(value, Chain):
+        return _least_digits(value.longest)
+    if isinstance(value, Bounds):
+        return max(1, value.low.magnitude)
+    return value.size if value.bottom is None else max(1, abs(ratios.magnitude(value)))
 
 
 def _undecidable(position: int | None) -> CallError:

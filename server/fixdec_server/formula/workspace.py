@@ -13,8 +13,8 @@ DOWN, UP, FLOOR, CEILING = Rounding.DOWN, Rounding.UP, Rounding.FLOOR, Rounding.
 
 # Whole numbers of up to this many digits may serve as counts and exponents.
 COUNT_DIGITS = 18
-# However low the limit, a loan's fractions and 1,000 further digits must fit.
-_LEAST_ROOM = 100_000
+# However low the limit, a loan's fractions must fit, and 1,000 further digits at every level.
+_LEAST_ROOM = 400_000
 
 
 class Workspace:

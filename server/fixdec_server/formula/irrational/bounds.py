@@ -21,8 +21,7 @@ class Bounds:
         self.low = low
         self.high = high
         self.strict = strict
-        # Working digits are scratch space, so only the whole part counts as a live value.
-        self.size: int = max(1, low.magnitude, high.magnitude)
+        self.size: int = low.digits + high.digits
 
 
 Value = Ratio | Bounds
@@ -36,7 +35,7 @@ def between(work: Workspace, low: Number, high: Number, strict: bool) -> Bounds:
     if high.magnitude < finest:
         high = work.zero if high.sign < 0 else work.shift(work.one, finest)
     bounds = Bounds(low, high, strict)
-    if bounds.size > work.max_digits:
+    if max(low.magnitude, high.magnitude) > work.max_digits:
         if low.sign == high.sign and min(low.magnitude, high.magnitude) > work.max_digits:
             raise TooLarge
         raise undecided(work, bounds, 0)

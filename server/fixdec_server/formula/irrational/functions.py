@@ -42,11 +42,15 @@ def root(work: Workspace, a: Value, degree: int) -> Value:
     found = _root(work, bounds.enclose(work, a, digits), degree, digits)
     scaled = Bounds(work.multiply(found.low, bottom), work.multiply(found.high, bottom), True)
     top = bounds.number_within(work, scaled, scale)
-    if top is not None:
-        candidate = Ratio(top, a.bottom)
-        if ratios.compare(work, powers.working_power(work, candidate, degree), a) == 0:
-            return candidate
-    return found
+    if top is None:
+        return found
+    candidate = Ratio(top, a.bottom)
+    side = ratios.compare(work, a, powers.working_power(work, candidate, degree))
+    if not side:
+        return candidate
+    # A near miss still shows its side, so floor(sqrt(n)) is decided however long n is.
+    near = bounds.enclose(work, candidate, digits)
+    return Bounds(near.low, found.high, True) if side > 0 else Bounds(found.low, near.high, True)
 
 
 def _root(work: Workspace, a: Bounds, degree: int, digits: int) -> Bounds:

@@ -1,0 +1,144 @@
+"""EvaluateBatch beside a `decimal` loop, and irrational values beside `decimal` and MPFR."""
+
+import decimal
+import math
+import random
+from collections.abc import Callable
+from decimal import Decimal
+from functools import partial
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import gmpy2
+
+from benchmarks.measure import best_time, print_table
+from fixdec_client import Client
+
+ROWS = 100_000
+CENT = Decimal("0.01")
+# The rivals work to significant digits. These further ones are for MPFR's change of base.
+GUARD_BITS = 64
+
+
+class Function(NamedTuple):
+    """Every value lies from 1 to 10, so that n places are n + 1 significant digits."""
+
+    formula: str
+    in_decimal: Callable[[decimal.Context], Decimal]
+    in_mpfr: Callable[[], Any]
+
+
+SQRT = Function("sqrt(2)", lambda c: c.sqrt(Decimal("2")), lambda: gmpy2.sqrt(gmpy2.mpfr("2")))
+EXP = Function(
+    "exp(1.2345)", lambda c: c.exp(Decimal("1.2345")), lambda: gmpy2.exp(gmpy2.mpfr("1.2345"))
+)
+LN = Function(
+    "ln(12.345)", lambda c: c.ln(Decimal("12.345")), lambda: gmpy2.log(gmpy2.mpfr("12.345"))
+)
+LOG10 = Function(
+    "log10(12.345)", lambda c: c.log10(Decimal("12.345")), lambda: gmpy2.log10(gmpy2.mpfr("12.345"))
+)
+ROOT = Function(
+    "1.05^(1/12)",
+    lambda c: c.power(Decimal("1.05"), c.divide(1, 12)),
+    lambda: gmpy2.mpfr("1.05") ** (gmpy2.mpfr(1) / 12),
+)
+POWER = Function(
+    "2.5^1.2345678901234",
+    lambda c: c.power(Decimal("2.5"), Decimal("1.2345678901234")),
+    lambda: gmpy2.mpfr("2.5") ** gmpy2.mpfr("1.2345678901234"),
+)
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1e6:,.1f} µs" if seconds < 1e-3 else f"{seconds * 1e3:,.1f} ms"
+
+
+def exact_loop(qty: list[str], price: list[str], vat: list[str]) -> list[str]:
+    rows = zip(qty, price, vat, strict=True)
+    return [str(Decimal(q) * Decimal(p) * (1 + Decimal(v))) for q, p, v in rows]
+
+
+def cents_loop(qty: list[str], price: list[str], vat: list[str]) -> list[str]:
+    rows = zip(qty, price, vat, strict=True)
+    return [str((Decimal(q) * Decimal(p) * (1 + Decimal(v))).quantize(CENT)) for q, p, v in rows]
+
+
+def batches(client: Client) -> None:
+    draw = random.Random(1)
+    columns = {
+        "qty": [str(draw.randint(1, 500)) for _ in range(ROWS)],
+        "price": [f"{draw.randint(0, 9999)}.{draw.randint(1, 99):02}" for _ in range(ROWS)],
+        "vat": draw.choices(["0.19", "0.07", "0.055", "0"], k=ROWS),
+    }
+    table = []
+    for name, scale, loop in (("exact", None, exact_loop), ("to cents", 2, cents_loop)):
+        ours = partial(client.evaluate_batch, "qty * price * (1 + vat)", columns, scale=scale)
+        assert ours().texts == loop(**columns)
+        time, rival = best_time(ours, 1), best_time(partial(loop, **columns), 1)
+        per_row = [f"{seconds / ROWS * 1e9:.0f} ns" for seconds in (time, rival)]
+        table.append([name, *per_row, f"{rival / time:.1f}", verdict(rival >= time)])
+    print_table(
+        f"EvaluateBatch in process: {ROWS:,} rows of `qty * price * (1 + vat)`",
+        ["Result", "fixdec, a row", "`decimal` loop", "Times faster", "Target: 1"],
+        table,
+    )
+
+
+def timed(work: Callable[[], str]) -> tuple[str, float]:
+    """The answer and the best time. What takes over a second is run only once."""
+    start = perf_counter()
+    answer = work()
+    elapsed = perf_counter() - start
+    return answer, elapsed if elapsed > 1 else best_time(work)
+
+
+def race(client: Client, function: Function, places: int) -> list[float]:
+    """Seconds for fixdec, `decimal` and MPFR, from text to the same text."""
+    context = decimal.Context(prec=places + 1)
+    with gmpy2.context(precision=math.ceil(places * math.log2(10)) + GUARD_BITS):
+        runs = [
+            timed(lambda: str(client.evaluate(function.formula, scale=places))),
+            timed(lambda: str(function.in_decimal(context))),
+            timed(lambda: format(function.in_mpfr(), f".{places}f")),
+        ]
+    assert len({answer for answer, _ in runs}) == 1, function.formula
+    return [seconds for _, seconds in runs]
+
+
+def many_places(client: Client) -> None:
+    table = []
+    for function, places in ((SQRT, 1_000_000), (EXP, 10_000), (LN, 10_000)):
+        times = ours, in_decimal, in_mpfr = race(client, function, places)
+        ratios = f"{in_decimal / ours:,.0f}", f"{in_mpfr / ours:.2f}"
+        row = [f"`{function.formula}`", f"{places:,}", *map(duration, times), *ratios]
+        table.append([*row, verdict(in_decimal >= 5 * ours)])
+    header = ["Formula", "Places", "fixdec", "`decimal`", "MPFR"]
+    header += ["Times faster than `decimal`", "Than MPFR", "Target: 5 times `decimal`"]
+    print_table("Irrational values to many places", header, table)
+
+
+def thirty_places(client: Client) -> None:
+    times = {each: race(client, each, 30) for each in (SQRT, EXP, LN, LOG10, ROOT, POWER)}
+    table = []
+    for function, seconds in times.items():
+        cost = seconds[0] / times[LN][1]
+        row = [f"`{function.formula}`", *map(duration, seconds), f"{cost:.1f}"]
+        table.append([*row, verdict(cost < 10)])
+    header = ["Formula", "fixdec", "`decimal`", "MPFR", "Times `decimal`'s ln", "Target: under 10"]
+    print_table("Irrational values to 30 places", header, table)
+
+
+def main() -> None:
+    with Client() as client:
+        batches(client)
+        many_places(client)
+        thirty_places(client)
+
+
+if __name__ == "__main__":
+    main()

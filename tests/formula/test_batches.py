@@ -1,0 +1,152 @@
+from random import Random
+
+import pytest
+
+from fixdec_server import formula
+from fixdec_server.errors import CallError, Reason
+from tests.formula import trees
+from tests.support.oracle import MODES
+
+
+@pytest.fixture
+def by_columns(monkeypatch):
+    """For each batch, whether it was run on whole columns."""
+    taken, evaluate_columns = [], formula.evaluate_columns
+
+    def recorded(*arguments):
+        results = evaluate_columns(*arguments)
+        taken.append(results is not None)
+        return results
+
+    monkeypatch.setattr(formula, "evaluate_columns", recorded)
+    return taken
+
+
+def single_calls(service, text, precision, columns, rows):
+    """What the batch must be, from one Evaluate a row."""
+    results, flags, errors = [], [], []
+    for row in range(rows):
+        variables = {name: values[row % len(values)] for name, values in columns.items()}
+        try:
+            result, inexact = service.evaluate(text, *precision, **variables)
+        except CallError as error:
+            result, inexact = "", False
+            message = error.message.replace("variables[", "columns[") if len(errors) < 100 else ""
+            errors.append((row, error.reason.value, message))
+        results.append(result)
+        flags.append(inexact)
+    return results, flags, errors
+
+
+def random_columns(random, rows):
+    def value():
+        return "?" if random.random() < 0.05 else trees.random_operand(random)
+
+    lengths = [rows, *random.choices([1, rows, rows], k=2)]
+    return {name: [value() for _ in range(n)] for name, n in zip(trees.NAMES, lengths, strict=True)}
+
+
+@pytest.mark.parametrize(("rows", "count", "messages"), [(6, 1600, 100), (12, 800, 0)])
+def test_each_row_equals_the_single_call(
+    service, runs, by_columns, monkeypatch, rows, count, messages
+):
+    # A row with a message is run again by itself, which would hide a wrong reason.
+    monkeypatch.setattr("fixdec_server.calls.formulas.ROW_MESSAGES", messages)
+    random = Random(rows)
+    for _ in runs(count):
+        text = trees.text_of(trees.rational_tree(random, random.randint(1, 3)))
+        columns = random_columns(random, rows)
+        precision = (
+            random.choice([None, None, -1, 2, 25]),
+            random.choice(MODES),
+            random.random() < 0.2,
+        )
+        results, flags, errors = single_calls(service, text, precision, columns, rows)
+        errors = [(row, reason, message if messages else "") for row, reason, message in errors]
+        assert service.batch(text, *precision, **columns) == (results, flags, errors), (
+            text,
+            columns,
+        )
+    assert 0.5 < sum(by_columns) / len(by_columns) < 0.95
+
+
+def test_a_batch_passes_the_limits_where_its_rows_do(fast):
+    random, service, refused = Random(9), fast.under(max_digits=60), 0
+    for _ in range(1500):
+        text = trees.text_of(trees.rational_tree(random, random.randint(1, 3)))
+        columns = {name: [trees.random_operand(random) for _ in range(2)] for name in trees.NAMES}
+        precision = (random.choice([None, 2]),)
+        expected = single_calls(service, text, precision, columns, 2)
+        try:
+            assert service.batch(text, *precision, **columns) == expected, (text, columns)
+        except CallError as error:
+            refused += 1
+            if "operands of all rows" not in error.message:
+                assert "LIMIT_EXCEEDED" in [reason for _, reason, _ in expected[2]], (text, columns)
+        else:
+            assert "LIMIT_EXCEEDED" not in [reason for _, reason, _ in expected[2]]
+    assert refused > 20
+
+
+@pytest.mark.parametrize(
+    ("text", "scale"),
+    [
+        ("x * y * (1 + z)", None),
+        ("-x / y", None),
+        ("x / 100 * y", None),
+        ("round(x / y, 2) - floor(x) + round(y, -1, half_up)", None),
+        ("round(x / 0.05) * 0.05", None),
+        ("abs(x) + mod(x, y)", None),
+        ("max(0, x - y) * (1 + z / 12)^-12", 2),
+    ],
+)
+def test_everyday_formulas_run_on_whole_columns(service, by_columns, text, scale):
+    columns = {"x": ["19.99", "-5", "?", "1"], "y": ["2", "0.40", "1", "0"], "z": ["0.19"]}
+    assert service.batch(text, scale, **columns) == single_calls(service, text, [scale], columns, 4)
+    assert by_columns == [True]
+
+
+@pytest.mark.parametrize("text", ["1 / x + y", "1 / x + sqrt(y)", "1 / (2 / x) + y"])
+def test_only_the_first_errors_carry_a_message(service, text):
+    columns = {"x": ["0", "0", "4"] * 70, "y": ["1", "?", "2"] * 70}
+    found = service.batch(text, 2, **columns)
+    assert found == single_calls(service, text, [2], columns, 210)
+    assert [bool(error.message) for error in found.errors] == [True] * 100 + [False] * 40
+
+
+def test_each_row_gets_the_precision_that_it_needs(service):
+    columns = {"x": ["2", "4", "-1", "1e200", "2e200", "0.5"]}
+    for text in ("sqrt(x)", "floor(sqrt(x)^2)"):
+        assert service.batch(text, 3, **columns) == single_calls(service, text, [3], columns, 6)
+
+
+def test_a_formula_need_not_use_the_long_column(service):
+    assert service.batch("1/4", x=["a", "b"]) == (["0.25"] * 2, [False] * 2, [])
+    found = service.batch("y", x=["a", "b"], y=["?"])
+    assert [error.index for error in found.errors] == [0, 1]
+
+
+def test_no_rows(service):
+    assert service.batch("x / 0", x=[]) == ([], [], [])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {},
+        {"x": ["1", "2"], "y": ["1", "2", "3"]},
+        {"x": [], "y": ["1"]},
+        {"n" * 50 + "a": ["1", "2"], "n" * 50 + "b": ["1", "2", "3"]},
+    ],
+)
+def test_the_shape_is_checked_before_the_formula(fast, columns):
+    error = fast.batch_refusal("1 +", **columns)
+    assert error.reason is Reason.INVALID_REQUEST
+    assert fast.batch_refusal("1 +", **dict(reversed(columns.items()))).message == error.message
+
+
+def test_a_passed_limit_fails_the_call_and_names_the_row(service):
+    error = service.batch_refusal("1 / x", x=["0", "1e999999999"])
+    assert (error.field, error.details) == ('columns["x"][1]', {"row": 1})
+    error = service.batch_refusal("9^x", x=["?", "1", "1e9"])
+    assert (error.reason, error.details) == (Reason.LIMIT_EXCEEDED, {"position": 2, "row": 2})
