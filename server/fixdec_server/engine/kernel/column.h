@@ -32,14 +32,25 @@ static inline bool is_row_fault(fault problem) {
            problem == FAULT_ROUNDING_NECESSARY;
 }
 
-/* Adds a row to the reserved ones, and takes over the number's limbs. */
-static inline void column_append(column *self, const number *x, bool inexact) {
+/* The next of the reserved rows, empty. Fill it and then keep it, or leave it empty. */
+static inline number *column_next(column *self) {
+    self->numbers[self->rows] = EMPTY_NUMBER;
+    return &self->numbers[self->rows];
+}
+
+static inline void column_keep(column *self, bool inexact) {
+    const number *x = &self->numbers[self->rows];
     self->digits += number_digits(x);
     self->magnitude = larger(self->magnitude, number_magnitude(x));
     self->scale = larger(self->scale, x->count ? x->places : 0);
     self->any_on_heap |= x->on_heap;
-    self->states[self->rows] = (row_state){FAULT_NONE, inexact};
-    self->numbers[self->rows++] = *x;
+    self->states[self->rows++] = (row_state){FAULT_NONE, inexact};
+}
+
+/* Takes over the number's limbs. */
+static inline void column_append(column *self, const number *x, bool inexact) {
+    self->numbers[self->rows] = *x;
+    column_keep(self, inexact);
 }
 
 static inline void column_append_bad(column *self, fault problem) {

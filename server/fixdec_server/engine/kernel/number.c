@@ -40,6 +40,7 @@ void number_seal(number *out, size_t count, int64_t places, bool negative) {
     while (count && !limbs[count - 1])
         count--;
     out->count = (uint32_t)count;
+    out->unused_digits = count ? unused_digits_of(limbs[count - 1]) : 0;
     out->places = places;
     out->negative = negative && count;
 }

@@ -15,6 +15,7 @@
 typedef struct {
     int64_t places;
     uint32_t count;
+    uint8_t unused_digits; /* The top limb's leading zeros, kept because every limit asks. */
     bool negative;
     bool on_heap;
     union {
@@ -36,17 +37,16 @@ static inline const limb *number_limbs(const number *x) {
     return x->on_heap ? x->heap : x->local;
 }
 
-static inline int limb_digit_count(limb value) {
+/* The leading zeros of a top limb. A top limb of zero means no limbs, and so none. */
+static inline uint8_t unused_digits_of(limb top) {
     /* 1233 / 4096 is just under log10(2), so the guess is right or one too low. */
-    int guess = (32 - __builtin_clz(value | 1)) * 1233 >> 12;
-    return guess + (value >= POWERS_OF_TEN[guess]);
+    int guess = (32 - __builtin_clz(top | 1)) * 1233 >> 12;
+    return top ? (uint8_t)(LIMB_DIGITS - guess - (top >= POWERS_OF_TEN[guess])) : 0;
 }
 
 /* Digits in the limbs, without leading zeros. */
 static inline int64_t number_precision(const number *x) {
-    if (!x->count)
-        return 0;
-    return (int64_t)(x->count - 1) * LIMB_DIGITS + limb_digit_count(number_limbs(x)[x->count - 1]);
+    return (int64_t)x->count * LIMB_DIGITS - x->unused_digits;
 }
 
 /* The next four are as in engine/interface.py. */
@@ -78,11 +78,13 @@ static inline void number_clear(number *x) {
 }
 
 static inline void number_from_word(number *out, uint64_t word, int64_t places, bool negative) {
-    uint64_t high = word / LIMB_BASE;
-    out->local[0] = (limb)(word % LIMB_BASE);
-    out->local[1] = (limb)(high % LIMB_BASE);
-    out->local[2] = (limb)(high / LIMB_BASE);
-    out->count = (uint32_t)((word > 0) + (high > 0) + (high >= LIMB_BASE));
+    uint32_t count = 0;
+    uint64_t top = word;
+    for (; top >= LIMB_BASE; top /= LIMB_BASE)
+        out->local[count++] = (limb)(top % LIMB_BASE);
+    out->local[count] = (limb)top;
+    out->count = count + (top != 0);
+    out->unused_digits = unused_digits_of((limb)top);
     out->places = places;
     out->negative = negative && word;
 }

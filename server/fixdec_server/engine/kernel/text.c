@@ -83,8 +83,29 @@ static bool take_exponent(const char **cursor, const char *end, int64_t *exponen
     return written.length > 0;
 }
 
-fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
-    const char *end = text + length;
+static const char *append_run(uint64_t *word, const char *at, const char *end) {
+    for (; at < end && is_digit(*at); at++)
+        *word = *word * 10 + (uint64_t)(*at - '0');
+    return at;
+}
+
+/* Reads an everyday amount, such as -19.99, in one pass. False for any other text. */
+static bool read_amount(number *out, const char *text, const char *end) {
+    bool negative = take(&text, end, '-');
+    uint64_t word = 0;
+    const char *at = append_run(&word, text, end);
+    if (at == text)
+        return false;
+    const char *fraction = take(&at, end, '.') ? at : end;
+    if (append_run(&word, at, end) != end)
+        return false;
+    number_from_word(out, word, end - fraction, negative);
+    return true;
+}
+
+/* Kept out of line, so that amounts do not pay for its registers. */
+__attribute__((noinline)) static fault read_any(number *out, const char *text, const char *end,
+                                                int64_t max_digits) {
     while (text < end && is_space(*text))
         text++;
     while (text < end && is_space(end[-1]))
@@ -110,12 +131,6 @@ fault text_read(number *out, const char *text, size_t length, int64_t max_digits
     if (larger(1, (int64_t)precision - places) + larger(0, places) > max_digits)
         return FAULT_OPERAND_TOO_LARGE;
 
-    if (precision <= WORD_DIGITS) {
-        uint64_t word = append_digits(0, whole.start, whole.length);
-        word = append_digits(word, fraction.start, fraction.length);
-        number_from_word(out, word, places, negative);
-        return FAULT_NONE;
-    }
     size_t count = (precision + LIMB_DIGITS - 1) / LIMB_DIGITS;
     limb *limbs = number_reserve(out, count);
     if (!limbs)
@@ -123,6 +138,13 @@ fault text_read(number *out, const char *text, size_t length, int64_t max_digits
     pack(limbs, whole, fraction);
     number_seal(out, count, places, negative);
     return FAULT_NONE;
+}
+
+fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
+    bool is_short = length <= WORD_DIGITS && (int64_t)length <= max_digits;
+    if (is_short && read_amount(out, text, text + length))
+        return FAULT_NONE;
+    return read_any(out, text, text + length, max_digits);
 }
 
 /* Writes the limbs' `precision` digits. */
@@ -137,31 +159,39 @@ static void unpack(char *text, const number *x, size_t precision) {
         text[loose] = (char)('0' + top % 10);
 }
 
+/* Writes `whole` digits and then `scale` more. The caller puts the point between them. */
+static void write_digits(char *text, const number *x, size_t whole, size_t scale) {
+    size_t precision = (size_t)number_precision(x);
+    if (x->count <= 1 && x->places >= 0 && scale <= LIMB_DIGITS) {
+        limb rest = x->count ? number_limbs(x)[0] : 0;
+        for (; scale; scale--, rest /= 10)
+            text[whole + scale] = (char)('0' + rest % 10);
+        for (; whole; whole--, rest /= 10)
+            text[whole - 1] = (char)('0' + rest % 10);
+    } else if (!scale) {
+        unpack(text, x, precision);
+        memset(text + precision, '0', whole - precision);
+    } else if (precision > scale) {
+        /* Written one place late, so that the whole part can step back and leave the point's. */
+        unpack(text + 1, x, precision);
+        memmove(text, text + 1, whole);
+    } else {
+        memset(text, '0', 2 + scale - precision);
+        unpack(text + 2 + scale - precision, x, precision);
+    }
+}
+
 size_t text_write(char *text, const number *x, bool trim) {
-    size_t precision = (size_t)number_precision(x), scale = (size_t)number_scale(x);
+    size_t whole = (size_t)larger(1, number_magnitude(x)), scale = (size_t)number_scale(x);
     char *at = text;
     if (x->negative)
         *at++ = '-';
-
-    if (!scale) {
-        size_t zeros = x->count ? (size_t)-x->places : 1;
-        unpack(at, x, precision);
-        memset(at + precision, '0', zeros);
-        return (size_t)(at - text) + precision + zeros;
-    }
-    if (precision > scale) {
-        /* Written one place late, so that the whole part can step back and leave the point's. */
-        unpack(at + 1, x, precision);
-        memmove(at, at + 1, precision - scale);
-        at += precision - scale;
-    } else {
-        memset(at++, '0', 2 + scale - precision);
-        unpack(at + 1 + scale - precision, x, precision);
-    }
-    *at = '.';
-    at += 1 + scale;
-    if (trim) {
-        while (at[-1] == '0')
+    write_digits(at, x, whole, scale);
+    at += whole;
+    if (scale) {
+        *at = '.';
+        at += 1 + scale;
+        while (trim && at[-1] == '0')
             at--;
         at -= at[-1] == '.';
     }

@@ -19,10 +19,9 @@ static fault read_row(column *out, PyObject *texts, int64_t *pending, task *unde
     if (!text)
         return FAULT_STOPPED;
 
-    number value = EMPTY_NUMBER;
-    fault problem = text_read(&value, text, length, under->max_digits);
+    fault problem = text_read(column_next(out), text, length, under->max_digits);
     if (!problem)
-        column_append(out, &value, false);
+        column_keep(out, false);
     else if (is_row_fault(problem))
         column_append_bad(out, problem);
     else
