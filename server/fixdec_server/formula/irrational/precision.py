@@ -35,4 +35,6 @@ def next_precision(work: Workspace, choice: Undecided, tries: int) -> int | None
     if further >= FURTHER_DIGITS:
         return max(0, choice.scale) + _AIMS[-1]
     aim = next((aim for aim in _AIMS if further < aim // 2), _AIMS[-1])
-    return work.precision + (aim - further) * max(1, tries - _PLAIN_TRIES)
+    missing = (aim - further) * max(1, tries - _PLAIN_TRIES)
+    # Growing by a share keeps the runs few, even if each of many choices needs a little more.
+    return work.precision + max(missing, work.precision // 4)
