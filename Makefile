@@ -8,8 +8,9 @@ PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m grpc_tools.protoc -I p
 	--python_out=$(1) --grpc_python_out=$(1) --mypy_out=quiet:$(1) --mypy_grpc_out=quiet:$(1) \
 	protos/fixdec/v1/decimal.proto
 BENCHMARKS ?= arithmetic columns formulas tables serving
+BUILDER ?= docker
 
-.PHONY: help run setup test test-install test-native test-system lint protos bench clean
+.PHONY: help run setup test test-install test-native test-system lint protos bench image clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -28,7 +29,7 @@ test-install: $(VENV)/.dev ## Test installs of the last commit, from a wheel, an
 test-native: $(VENV)/.dev ## Test the kernel under sanitizers, fuzzing and aarch64 emulation
 	$(BIN)/pytest -q tests/native $(ARGS)
 
-test-system: $(VENV)/.dev ## Test the image, the deployments and the Go, Java and Node examples
+test-system: $(VENV)/.dev $(VENV)/.system ## Test the image, the deployments and the Go, Java and Node examples
 	$(BIN)/pytest -q tests/system $(ARGS)
 
 lint: $(VENV)/.dev ## Check the Python, the C, the protocol and the generated code
@@ -51,6 +52,9 @@ protos: $(VENV)/.dev ## Renew the code generated from decimal.proto
 bench: $(VENV)/.bench ## Measure against the rivals; choose with BENCHMARKS=columns
 	@set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name; done
 
+image: ## Build the container image fixdec; choose the tool with BUILDER=podman or buildah
+	$(BUILDER) build $(if $(filter %docker,$(BUILDER)),,--format docker) --tag fixdec $(ARGS) .
+
 clean: ## Remove .venv and all that was built
 	rm -rf $(VENV) build dist *.egg-info $(ENGINE)/_kernel*.so
 
@@ -69,6 +73,6 @@ $(VENV)/.installed: pyproject.toml setup.py $(KERNEL) | $(BIN)/pip
 		|| echo 'The C kernel did not build, so the slow reference engine is in use.'
 	@touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(VENV)/.installed
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.system: $(VENV)/.%: pyproject.toml | $(VENV)/.installed
 	$(PIP) install --editable '.[$*]'
 	@touch $@

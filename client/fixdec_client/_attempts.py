@@ -34,18 +34,18 @@ class Attempts:
         """Seconds to wait before the next try. Raises the call's FixdecError if there is none."""
         details = _Details(failure)
         self._failures += 1
-        if failure.code() == StatusCode.UNAVAILABLE and self._failures < _MAX_ATTEMPTS:
+        if _code(failure) == StatusCode.UNAVAILABLE and self._failures < _MAX_ATTEMPTS:
             backoff = _FIRST_PAUSE_SECONDS * 2 ** (self._failures - 1)
             advised = details.retry.retry_delay.ToNanoseconds() / 1e9
             # Jitter keeps clients that were refused together from returning together.
-            pause = max(backoff, advised) * _jitter.uniform(1, 1.5)
+            pause: float = max(backoff, advised) * _jitter.uniform(1, 1.5)
             left = self.seconds_left()
             if left is None or pause < left:
                 return pause
         raise self._error(failure, details) from None
 
     def _error(self, failure: Any, details: "_Details") -> FixdecError:
-        code, text, target = failure.code(), failure.details() or "", self._connection.target
+        code, text, target = _code(failure), failure.details() or "", self._connection.target
         if details.info.domain == "fixdec":
             field = next((bad.field for bad in details.request.field_violations), None)
             numbers = {k: int(v) for k, v in details.info.metadata.items() if v.isdecimal()}
@@ -84,6 +84,16 @@ class _Details:
                             detail.Unpack(known)
                 except DecodeError:
                     return
+
+
+def _code(failure: Any) -> StatusCode:
+    """A call that a stopping server or a proxy broke off counts as UNAVAILABLE.
+
+    No cancellation of our caller's gets here: that raises KeyboardInterrupt or CancelledError.
+    """
+    code: StatusCode = failure.code()
+    reset = code == StatusCode.INTERNAL and "RST_STREAM" in (failure.details() or "")
+    return StatusCode.UNAVAILABLE if reset or code == StatusCode.CANCELLED else code
 
 
 def _cause(text: str) -> str:

@@ -1,11 +1,15 @@
 """The memory that heavy calls may hold between them."""
 
+import asyncio
+import ctypes
 import threading
 
 from ..errors import CallError, Reason
 from .failures import overloaded
 
 MIB = 1 << 20
+_TRIM_SECONDS = 0.1
+_TRIM_SHARE = 0.25
 
 
 class Budget:
@@ -14,6 +18,8 @@ class Budget:
     def __init__(self, limit: int) -> None:
         self.limit = limit
         self.reserved = 0
+        # All that was ever reserved.
+        self.turnover = 0
         self._shares: dict[object, int] = {}
         self._lock = threading.Lock()
 
@@ -29,11 +35,24 @@ class Budget:
             )
             raise CallError(Reason.LIMIT_EXCEEDED, cause)
         with self._lock:
-            reserved = self.reserved - self._shares.get(holder, 0) + size
-            if reserved > self.limit:
+            growth = size - self._shares.get(holder, 0)
+            if self.reserved + growth > self.limit:
                 raise overloaded("other calls hold its memory (--max-memory)")
-            self.reserved, self._shares[holder] = reserved, size
+            self._shares[holder] = size
+            self.reserved += growth
+            self.turnover += max(0, growth)
 
     def release(self, holder: object) -> None:
         with self._lock:
             self.reserved -= self._shares.pop(holder, 0)
+
+
+async def return_freed_memory(budget: Budget) -> None:
+    """glibc keeps what each thread has freed, so resident memory would be the sum of their peaks."""
+    malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+    trimmed_at = 0
+    while malloc_trim:
+        await asyncio.sleep(_TRIM_SECONDS)
+        if budget.turnover - trimmed_at > _TRIM_SHARE * budget.limit:
+            trimmed_at = budget.turnover
+            await asyncio.to_thread(malloc_trim, ctypes.c_size_t(0))

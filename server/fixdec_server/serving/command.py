@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -18,6 +18,8 @@ from ..limits import Limits
 from . import logs, machine
 from .addresses import Address
 from .options import Options, StartupError
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _MIB = 1 << 20
 _INT32_MAX = 2**31 - 1
@@ -65,7 +67,9 @@ def _default_memory() -> int:
     return max(16, (machine.memory() // _MIB - 128) * 3 // 4) * _MIB
 
 
-def _flag(name: str, metavar: str | None, kind: Any, default: Any, text: str, **more: Any) -> Any:
+def _flag(
+    name: str, metavar: str | None, kind: Any, default: Any, text: str, **more: Any
+) -> Callable[[_Function], _Function]:
     more.setdefault("show_default", True)
     variable = "FIXDEC_" + name.removeprefix("--").replace("-", "_").upper()
     return click.option(

@@ -4,15 +4,18 @@ import asyncio
 import contextlib
 import gc
 import logging
+import os
 import signal
 import sys
 from collections.abc import Iterator
+from time import monotonic
 
 import grpc
 
 from . import logs
 from .addresses import Address
 from .admission import Admission
+from .budget import return_freed_memory
 from .metrics import Metrics
 from .options import Options, StartupError
 from .security import Token, server_credentials
@@ -22,6 +25,7 @@ from .standard import Health, Reflection
 # A small call takes the GIL many times, and each time may wait this long for a worker that is
 # running Python. The default is 5 ms.
 _GIL_SWITCH_SECONDS = 0.0002
+_QUIET_SECONDS = 0.5
 _PING_TIMEOUT_MS = 20_000
 # Clients may ping this often. The default of five minutes cuts off those with a short keepalive.
 _LEAST_PING_INTERVAL_MS = 5_000
@@ -30,7 +34,7 @@ _log = logging.getLogger(__name__)
 
 
 def serve(options: Options) -> None:
-    """Returns after SIGTERM or SIGINT. Raises StartupError."""
+    """Serves until SIGTERM or SIGINT, and then ends the process. Raises StartupError."""
     sys.setswitchinterval(_GIL_SWITCH_SECONDS)
     asyncio.run(_serve(options))
 
@@ -54,26 +58,45 @@ async def _serve(options: Options) -> None:
     health = Health()
     await health.add_to(server)
     Reflection(token).add_to(server)
-    Service(options, admission, token, metrics).add_to(server)
+    service = Service(options, admission, token, metrics)
+    service.add_to(server)
     await server.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.
     gc.freeze()
     _announce(options, address, metrics_address)
 
+    trimming = asyncio.create_task(return_freed_memory(admission.budget))
+
     first = await signals.get()
     _log.info("stopping", extra={"fields": {"signal": first.name}})
     await health.enter_graceful_shutdown()
-    stopping = asyncio.create_task(_stop_gracefully(server, health, options))
-    second = asyncio.create_task(signals.get())
-    await asyncio.wait([stopping, second], return_when=asyncio.FIRST_COMPLETED)
-    await server.stop(None)
+    finished = asyncio.create_task(_wind_down(server, service, health, options))
+    impatient = asyncio.create_task(signals.get())
+    await asyncio.wait([finished, impatient], return_when=asyncio.FIRST_COMPLETED)
+    trimming.cancel()
     _log.info("stopped")
+    logging.shutdown()
+    # Closing the sockets fails whatever is left as UNAVAILABLE. Unwinding would cancel it instead.
+    os._exit(0)
 
 
-async def _stop_gracefully(server: grpc.aio.Server, health: Health, options: Options) -> None:
+async def _wind_down(
+    server: grpc.aio.Server, service: Service, health: Health, options: Options
+) -> None:
     await asyncio.sleep(options.drain_seconds)
-    health.end_watches()
-    await server.stop(options.grace_seconds)
+    deadline = monotonic() + options.grace_seconds
+    if calls := service.calls_under_way():
+        await asyncio.wait(calls, timeout=options.grace_seconds)
+
+    # gRPC's own shutdown is the kindest to connections, but it answers calls that cross it with
+    # CANCELLED, which clients do not retry. So it is used only once calls have stopped coming.
+    give_up = min(deadline, monotonic() + 2 * _QUIET_SECONDS)
+    while monotonic() < give_up:
+        if service.quiet_seconds() > _QUIET_SECONDS:
+            health.end_watches()
+            await server.stop(deadline - monotonic())
+            return
+        await asyncio.sleep(_QUIET_SECONDS / 10)
 
 
 def _channel_arguments(options: Options) -> list[tuple[str, int]]:
@@ -81,6 +104,8 @@ def _channel_arguments(options: Options) -> list[tuple[str, int]]:
         # On by default, which lets a second server take half of the first one's calls unnoticed.
         "grpc.so_reuseport": int(options.reuse_port),
         "grpc.max_receive_message_length": options.max_message_bytes,
+        # Probing widens the windows until gRPC buffers whole messages that nobody has admitted.
+        "grpc.http2.bdp_probe": 0,
         "grpc.keepalive_time_ms": int(options.keepalive_seconds * 1000),
         "grpc.keepalive_timeout_ms": _PING_TIMEOUT_MS,
         "grpc.keepalive_permit_without_calls": 1,

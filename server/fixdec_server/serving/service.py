@@ -2,9 +2,11 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Awaitable, Callable
 from time import perf_counter
 from typing import Any
+from weakref import WeakSet
 
 import grpc
 from grpc import StatusCode
@@ -16,13 +18,12 @@ from .jobs import HeavyJob, LightRunner, Outcome
 from .metrics import Metrics
 from .options import Options
 from .security import Token
+from .uploads import Call, Cut, Uploads
 from .wire import METHODS, SERVICE, Method
 
-_Call = grpc.aio.ServicerContext[bytes, bytes]
 _CANCELLED = Failure(StatusCode.CANCELLED, "")
 _DEADLINE_PASSED = Failure(StatusCode.DEADLINE_EXCEEDED, "")
-# A caller hangs up on its own clock, a little before the deadline as the server sees it.
-_DEADLINE_SLACK_SECONDS = 0.05
+_SLACK_SECONDS = 0.05
 
 _log = logging.getLogger(__name__)
 
@@ -36,11 +37,21 @@ class Service:
         self._admission = admission
         self._token = token
         self._metrics = metrics
+        self._uploads = Uploads(admission.budget, options.max_message_bytes)
+        # gRPC's task for a call outlives our handler: it also sends the response.
+        self._tasks: WeakSet[Any] = WeakSet()
+        self._last_arrival = -math.inf
+
+    def calls_under_way(self) -> list["asyncio.Task[object]"]:
+        return [task for task in self._tasks if not task.done()]
+
+    def quiet_seconds(self) -> float:
+        return perf_counter() - self._last_arrival
 
     def add_to(self, server: grpc.aio.Server) -> None:
         # On the wire a unary request is a stream of one message. Taking it as a stream, and as
         # bytes, leaves it to us whether the message is received at all, and when it is parsed.
-        handlers = {
+        handlers: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
             name: grpc.stream_unary_rpc_method_handler(self._handler(method))
             for name, method in METHODS.items()
         }
@@ -48,15 +59,21 @@ class Service:
             [grpc.method_handlers_generic_handler(SERVICE.full_name, handlers)]
         )
 
-    def _handler(self, method: Method) -> Callable[[Any, _Call], Awaitable[bytes]]:
-        async def handle(_messages: object, call: _Call) -> bytes:
-            start = perf_counter()
+    def _handler(self, method: Method) -> Callable[[Any, Call], Awaitable[bytes]]:
+        async def handle(_messages: object, call: Call) -> bytes:
+            self._last_arrival = start = perf_counter()
+            self._tasks.add(asyncio.current_task())
             try:
                 outcome = await self._answer(method, call)
             except asyncio.CancelledError:
+                # A caller hangs up by its own clock, a little before the deadline by ours.
                 left = call.time_remaining()
-                late = left is not None and left < _DEADLINE_SLACK_SECONDS
+                late = left is not None and left < _SLACK_SECONDS
                 self._record(method, _DEADLINE_PASSED if late else _CANCELLED, start)
+                raise
+            except Cut as cut:
+                self._record(method, cut.failure, start)
+                await cut.aborting
                 raise
             except Exception as error:
                 outcome = failure_of(error)
@@ -68,18 +85,20 @@ class Service:
 
         return handle
 
-    async def _answer(self, method: Method, call: _Call) -> Outcome:
+    async def _answer(self, method: Method, call: Call) -> Outcome:
         if self._token and (refusal := self._token.refusal(call)):
             return refusal
-        message = await call.read()
-        if not isinstance(message, bytes):
+        message = await self._uploads.receive(call)
+        if message is None:
+            # A call that gRPC has ended, as for an oversized message, is cancelled in a moment.
+            await asyncio.sleep(_SLACK_SECONDS)
             raise CallError(Reason.INVALID_REQUEST, "the call has no message; send one request")
 
         outcome = self._light.run(method, message)
         if outcome is None:
             job = HeavyJob(method, message, self._admission.budget)
             del message
-            call.add_done_callback(lambda _: job.release())
+            call.add_done_callback(lambda _: job.release())  # type: ignore[arg-type]
             outcome = await self._admission.run(job)
 
         if isinstance(outcome, bytes) and len(outcome) > self._max_message_bytes:

@@ -12,7 +12,7 @@ from .security import Token
 from .wire import SERVICE
 
 
-class Health(health.aio.HealthServicer):  # type: ignore[misc,name-defined]
+class Health(health.aio.HealthServicer):  # type: ignore[misc]
     """Needs no token, and runs on the event loop, which heavy work never holds."""
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class Health(health.aio.HealthServicer):  # type: ignore[misc,name-defined]
             await asyncio.gather(*tasks, return_exceptions=True)
 
 
-class Reflection(reflection.aio.ReflectionServicer):  # type: ignore[misc,name-defined]
+class Reflection(reflection.aio.ReflectionServicer):  # type: ignore[misc]
     def __init__(self, token: Token | None) -> None:
         super().__init__([SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME])
         self._token = token
