@@ -16,6 +16,7 @@ _MAX_ATTEMPTS = 5
 _FIRST_PAUSE_SECONDS = 0.05
 # gRPC's clock overflows on far longer timeouts, and they then pass at once.
 _LONGEST_SECONDS = 365 * 86400.0
+_HUNG_UP = re.compile("Socket closed|Connection reset|Broken pipe|End of TCP stream")
 # Its own generator, so that a caller's seeded `random` is left alone.
 _jitter = random.SystemRandom()
 
@@ -59,6 +60,8 @@ class Attempts:
             return error_for("LIMIT_EXCEEDED", text)
         if code == StatusCode.UNAVAILABLE:
             text = f"cannot reach {target}: {_cause(text)}"
+            if _HUNG_UP.search(text):
+                text += "; it may have stopped, or it may want TLS or a client certificate"
         elif code == StatusCode.DEADLINE_EXCEEDED and "--max-seconds" not in text:
             timeout = self._connection.timeout
             text = f"{target} gave no answer " + (f"within {timeout:g} s" if timeout else "in time")

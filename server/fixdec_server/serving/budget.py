@@ -48,7 +48,7 @@ class Budget:
 
 
 async def return_freed_memory(budget: Budget) -> None:
-    """glibc keeps what each thread has freed, so resident memory would be the sum of their peaks."""
+    """glibc keeps what each thread frees, so resident memory would be the sum of their peaks."""
     malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
     trimmed_at = 0
     while malloc_trim:

@@ -1,7 +1,8 @@
 """Bounds the memory of messages that are still arriving.
 
-gRPC tells a message's size only once it holds all of it. So a message that is slow to arrive is
-taken to be as large as any may be, and its call is refused if the budget has no room for that.
+gRPC tells a message's size only once it holds all of it. So messages arrive in a bounded number
+of lanes, and one that is slow to arrive is taken to be as large as any may be: its call is refused
+if the budget has no room for that.
 """
 
 import asyncio
@@ -16,9 +17,11 @@ from .failures import Failure, failure_of, overloaded
 Call = grpc.aio.ServicerContext[bytes, bytes]
 
 # Slowness is counted in sweeps, not seconds, so that a pause of ours is not held against a caller.
-_SWEEP_SECONDS = 0.01
-_SLOW_SWEEPS = 5
+_SWEEP_SECONDS = 0.005
+_SLOW_SWEEPS = 4
 _BUDGET_SHARE = 0.5
+# Lanes that slow messages can never keep.
+_FAST_LANES = 2
 
 
 class Cut(Exception):
@@ -34,7 +37,9 @@ class Uploads:
         room = int(budget.limit * _BUDGET_SHARE)
         self._budget = budget
         self._size = min(max_message_bytes, room)
-        self._max_slow = room // self._size
+        self._max_slow = max(1, room // self._size - _FAST_LANES)
+        self._free_lanes = self._max_slow + _FAST_LANES
+        self._waiting: list[asyncio.Future[None]] = []
         self._sweeps_seen: dict[Call, int] = {}
         self._slow: set[Call] = set()
         self._cut: dict[Call, Cut] = {}
@@ -42,11 +47,15 @@ class Uploads:
 
     async def receive(self, call: Call) -> bytes | None:
         """None if the call ended without a message. Raises Cut."""
+        await self._take_lane()
         self._sweeps_seen[call] = 0
         self._plan_sweep()
         try:
-            message = await call.read()
+            message: object = await call.read()
+        except grpc.aio.AbortError:
+            message = None
         finally:
+            self._pass_lane()
             del self._sweeps_seen[call]
             if call in self._slow:
                 self._slow.remove(call)
@@ -56,6 +65,27 @@ class Uploads:
             del message  # The traceback would keep it alive.
             raise cut
         return message if isinstance(message, bytes) else None
+
+    async def _take_lane(self) -> None:
+        if self._free_lanes:
+            self._free_lanes -= 1
+            return
+        turn = asyncio.get_running_loop().create_future()
+        self._waiting.append(turn)
+        try:
+            await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():
+                self._pass_lane()
+            raise
+
+    def _pass_lane(self) -> None:
+        # The newest goes first, so that a small call does not wait out a burst of large ones.
+        while self._waiting:
+            if not (turn := self._waiting.pop()).cancelled():
+                turn.set_result(None)
+                return
+        self._free_lanes += 1
 
     def _plan_sweep(self) -> None:
         if not self._sweep_due:

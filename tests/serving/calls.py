@@ -1,0 +1,76 @@
+"""Raw gRPC calls, and ones that keep a server busy."""
+
+import contextlib
+import threading
+
+import grpc
+import pytest
+from google.rpc import error_details_pb2, status_pb2
+
+from fixdec.v1.decimal_pb2 import AddRequest, EvaluateRequest
+from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
+from tests.support.server import PATIENCE, wait_until
+
+METRICS = ("--metrics-listen", "127.0.0.1:0")
+ADD = "/fixdec.v1.DecimalService/Add"
+ONE_PLUS_TWO = AddRequest(a="1", b="2")
+# Minutes of work for either engine, in little memory, from a message that looks light.
+ENDLESS_FORMULA = "+".join(f"7^{9_000_000 + n}*0" for n in range(2000))
+ENDLESS = EvaluateRequest(expression=ENDLESS_FORMULA)
+
+
+@contextlib.contextmanager
+def connected(server):
+    """A plain channel of its own, with none of the client's comforts."""
+    options = [("grpc.max_receive_message_length", -1), ("grpc.use_local_subchannel_pool", 1)]
+    with grpc.insecure_channel(server.address, options) as channel:
+        yield channel
+
+
+def failure_of(method, request, **options):
+    with pytest.raises(grpc.RpcError) as caught:
+        method(request, **{"timeout": PATIENCE, **options})
+    return caught.value
+
+
+def detail_of(failure, kind):
+    status = status_pb2.Status.FromString(
+        dict(failure.trailing_metadata())["grpc-status-details-bin"]
+    )
+    assert (status.code, status.message) == (failure.code().value[0], failure.details())
+    detail = kind()
+    return detail if any(packed.Unpack(detail) for packed in status.details) else None
+
+
+def reason_of(failure):
+    return detail_of(failure, error_details_pb2.ErrorInfo).reason
+
+
+def await_gauges(server, **values):
+    wait_until(lambda: all(server.metric(f"fixdec_{name}") == n for name, n in values.items()))
+
+
+@contextlib.contextmanager
+def busy(server, running, queued=0):
+    """Fills that many workers and places in the queue, and cancels the calls at the end."""
+    with connected(server) as channel:
+        evaluate = DecimalServiceStub(channel).Evaluate
+        calls = [evaluate.future(ENDLESS) for _ in range(running + queued)]
+        await_gauges(server, running_calls=running, queued_calls=queued)
+        yield calls
+
+
+class HeldCall:
+    """A call of 1 + 2 that has begun, but whose message is sent only by `finish`."""
+
+    def __init__(self, channel):
+        self._release = threading.Event()
+        self.future = channel.stream_unary(ADD).future(self._messages(), timeout=PATIENCE)
+
+    def finish(self):
+        self._release.set()
+        return self.future.result()
+
+    def _messages(self):
+        self._release.wait(PATIENCE)
+        yield ONE_PLUS_TWO.SerializeToString()
