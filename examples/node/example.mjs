@@ -1,0 +1,57 @@
+// Calls fixdec from Node. Usage: node example.mjs path/to/decimal.proto [HOST:PORT]
+import { promisify } from "node:util";
+import grpc from "@grpc/grpc-js";
+import protoLoader from "@grpc/proto-loader";
+import protobuf from "protobufjs";
+
+const [protoFile, target = "127.0.0.1:50051"] = process.argv.slice(2);
+
+const serviceConfig = {
+  loadBalancingConfig: [{ round_robin: {} }],
+  methodConfig: [{
+    name: [{ service: "fixdec.v1.DecimalService" }],
+    retryPolicy: {
+      maxAttempts: 5, initialBackoff: "0.05s", maxBackoff: "1s", backoffMultiplier: 2,
+      retryableStatusCodes: ["UNAVAILABLE"],
+    },
+  }],
+};
+
+// The parts of google.rpc's messages that hold a reason.
+const rpc = protobuf.parse(`
+  syntax = "proto3";
+  message Status { repeated Any details = 3; }
+  message Any { string type_url = 1; bytes value = 2; }
+  message ErrorInfo { string reason = 1; }
+`).root;
+
+/** The service's name for a failure, or "" if it gave none. */
+function reason(error) {
+  const [status] = error.metadata.get("grpc-status-details-bin");
+  const details = status ? rpc.lookupType("Status").decode(status).details : [];
+  const info = details.find((detail) => detail.typeUrl.endsWith("/google.rpc.ErrorInfo"));
+  return info ? rpc.lookupType("ErrorInfo").decode(info.value).reason : "";
+}
+
+const definition = protoLoader.loadSync(protoFile, { defaults: true, enums: String });
+const { DecimalService } = grpc.loadPackageDefinition(definition).fixdec.v1;
+const client = new DecimalService(target, grpc.credentials.createInsecure(), {
+  "grpc.service_config": JSON.stringify(serviceConfig),
+  "grpc.max_receive_message_length": 64 << 20,
+});
+const call = (method, request) =>
+  promisify(client[method]).call(client, request, { deadline: Date.now() + 60_000 });
+
+// JavaScript has no decimal type. Keep amounts as strings or as BigInt cents, never as numbers.
+const priceCents = 1999n;
+const product = await call("Mul", {
+  a: `${priceCents}e-2`, b: "0.19", scale: 2, rounding: "ROUNDING_HALF_UP",
+});
+console.log(`tax: ${product.result} inexact: ${product.inexact}`);
+
+await call("Div", { a: "1", b: "0" }).catch((error) => console.log(`reason: ${reason(error)}`));
+
+// This answer is past gRPC's default limit of 4 MiB.
+const sum = await call("Add", { a: "1e5000000", b: "1" });
+console.log(`digits: ${sum.result.length}`);
+client.close();

@@ -1,0 +1,51 @@
+"""The Dockerfile and deploy/, as far as they can be checked without running them."""
+
+import subprocess
+
+import pytest
+import yaml
+
+from fixdec_client import Client
+from tests.support.server import running_server
+from tests.system.programs import DEPLOY, ROOT, installed, run
+
+KUBERNETES = DEPLOY / "kubernetes"
+VALIDATE = (installed("kubernetes-validate"), "--strict")
+
+
+def test_hadolint_passes():
+    run(installed("hadolint"), ROOT / "Dockerfile")
+
+
+def test_kubernetes_manifests_are_strictly_valid():
+    report = run(*VALIDATE, *KUBERNETES.glob("*.yaml"))
+    assert report.count("passed for resource") == 5
+
+
+def test_validation_catches_a_misspelt_field(tmp_path):
+    misspelt = tmp_path / "deployment.yaml"
+    misspelt.write_text((KUBERNETES / misspelt.name).read_text().replace("readOnly", "readonly"))
+    assert subprocess.run([*VALIDATE, misspelt], capture_output=True).returncode != 0
+
+
+def test_compose_file_follows_the_specification():
+    schema = ("--builtin-schema", "vendor.compose-spec")
+    run(installed("check-jsonschema"), *schema, DEPLOY / "compose.yaml")
+
+
+def compose_environment():
+    compose = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
+    return compose["services"]["fixdec"]["environment"]
+
+
+def kubernetes_environment():
+    pod = yaml.safe_load((KUBERNETES / "deployment.yaml").read_text())["spec"]["template"]["spec"]
+    return {entry["name"]: entry["value"] for entry in pod["containers"][0]["env"]}
+
+
+@pytest.mark.parametrize("environment", [compose_environment, kubernetes_environment])
+def test_the_server_knows_and_accepts_each_variable(environment):
+    usage = run(installed("fixdec-server"), "--help")
+    assert [name for name in environment() if name not in usage] == []
+    with running_server("--metrics-listen", "127.0.0.1:0", env=environment()) as server:
+        assert str(Client(server.address).add(1, 2)) == "3"
