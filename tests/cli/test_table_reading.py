@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fixdec_client.cli._table import records
+from fixdec_client.cli._table import body
 
 CLEAN = "item,qty,price\nCafé 一,3,19.99\nBolt,2,1234.5\n"
 ANSWER = "item,qty,price,total\nCafé 一,3,19.99,59.97\nBolt,2,1234.5,2469.0\n"
@@ -17,7 +17,7 @@ ANSWER = "item,qty,price,total\nCafé 一,3,19.99,59.97\nBolt,2,1234.5,2469.0\n"
 @pytest.fixture
 def short_batches(monkeypatch):
     """So that a few dozen rows are enough for something to show late."""
-    monkeypatch.setattr(records, "BATCH_CHARACTERS", 20)
+    monkeypatch.setattr(body, "_BATCH_CHARACTERS", 20)
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -175,8 +175,8 @@ def test_any_table_that_the_csv_module_writes(table, short_batches, rows, separa
 
     text = io.StringIO()
     header = ["a", "price", "twice", "b"]
-    body = [[a, written(price), old, b] for a, price, old, b in rows]
-    csv.writer(text, delimiter=separator, quoting=quoting).writerows([header, *body])
+    cells = [[a, written(price), old, b] for a, price, old, b in rows]
+    csv.writer(text, delimiter=separator, quoting=quoting).writerows([header, *cells])
     done = table(text.getvalue(), "twice = 2 * price", "less = -price")
     assert list(csv.reader(io.StringIO(done.out, newline=""), delimiter=separator)) == [
         [*header, "less"],

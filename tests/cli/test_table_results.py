@@ -9,7 +9,7 @@ import pytest
 from google.protobuf import json_format
 
 from fixdec.v1.decimal_pb2 import EvaluateBatchResponse
-from fixdec_client.cli._table import records
+from fixdec_client.cli._table import body
 
 
 def test_later_assignments_use_the_written_values_of_earlier_ones(table):
@@ -24,8 +24,8 @@ def test_functions_modes_and_exponents_are_not_columns(table):
 
 
 def test_a_formula_of_no_names_fills_each_row_that_is_not_blank(table):
-    done = table("Title,,\na,b,c\n1,2,3\n,,\n\n", "rate = 1 / 4")
-    assert done == (0, "Title,,\na,b,c,rate\n1,2,3,0.25\n,,,\n\n", "")
+    done = table("Title,,\na,b,c\n1,2,3\n,,\n\na,b,c\n", "rate = 1 / 4")
+    assert done == (0, "Title,,\na,b,c,rate\n1,2,3,0.25\n,,,\n\na,b,c,rate\n", "")
 
 
 def test_filling_a_column_leaves_the_other_cells_as_written(table):
@@ -74,7 +74,7 @@ def test_only_the_endless_rows_get_20_places(table):
 
 
 def test_json_is_a_response_for_each_assignment(table, monkeypatch):
-    monkeypatch.setattr(records, "BATCH_CHARACTERS", 4)
+    monkeypatch.setattr(body, "_BATCH_CHARACTERS", 4)
     done = table("a;b\n1,5;2\n;1\nx;1\n1;0\n1;3\n", "c = a / b", "d = 2*c", "--scale", 2, "--json")
     first, second = printed = list(map(json.loads, done.out.splitlines()))
     for response in printed:
@@ -138,9 +138,7 @@ def test_an_output_folder_that_is_missing(table):
     assert table("a\n1\n", "b = a", "-o", "no/out.csv").failed(1, "no/out.csv: No such file")
 
 
-def test_rows_are_not_kept(fixdec, monkeypatch):
-    monkeypatch.setattr(records, "BATCH_CHARACTERS", 50_000)
-
+def test_rows_are_not_kept(fixdec):
     def peak(rows):
         Path("in.csv").write_text("a,note\n" + f"1.5,{'x' * 2000}\n" * rows)
         tracemalloc.start()
@@ -150,4 +148,4 @@ def test_rows_are_not_kept(fixdec, monkeypatch):
         finally:
             tracemalloc.stop()
 
-    assert peak(2000) * 1.5 > peak(10_000)
+    assert peak(1500) * 1.5 > peak(6000)

@@ -21,6 +21,7 @@ from ._options import (
     common_flags,
     connect,
     connection_flags,
+    has_server,
     scale_flag,
 )
 
@@ -310,7 +311,9 @@ def csv(
     path = file if os.path.exists(file) else file.removeprefix("@")
     output = None if output == STANDARD_STREAM else output
     parsed = list(map(parse_assignment, assignments))
-    job = Job(path, parsed, output, encoding, separator, decimal_mark, as_json, precision)
+    job = Job(
+        path, parsed, output, encoding, separator, decimal_mark, as_json, precision, has_server()
+    )
     compute_table(connect(), job)
 
 

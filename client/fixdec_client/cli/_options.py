@@ -137,6 +137,10 @@ arithmetic_flags = _stack(
 )
 
 
+def has_server() -> bool:
+    return click.get_current_context().ensure_object(dict)["server"] is not None
+
+
 def connect(default_server: str | None = None) -> Client:
     """The client that the connection flags ask for. It closes when the command ends."""
     ctx = click.get_current_context()

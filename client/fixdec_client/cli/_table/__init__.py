@@ -33,6 +33,7 @@ class Job(NamedTuple):
     decimal_mark: str | None
     as_json: bool
     precision: Precision
+    on_server: bool
 
 
 def compute_table(client: Client, job: Job) -> None:
@@ -59,7 +60,7 @@ def compute_table(client: Client, job: Job) -> None:
 class _Table:
     def __init__(self, client: Client, job: Job, source: Source) -> None:
         names = inputs_of(job.assignments)
-        self._source = source
+        self._source, self._on_server = source, job.on_server
         self._layout = layout = find_layout(source, names, job.separator)
         inputs = {key_of(name): layout.column(name) for name in names}
         # Asked now, so that a doubled name is refused before a long survey.
@@ -84,7 +85,7 @@ class _Table:
         if write:
             write(self._renderer.head())
         with closing(Progress("Computing", not scrolling)) as progress:
-            for rows in read_body(self._source, self._layout, progress):
+            for rows in read_body(self._source, self._layout, progress, self._on_server):
                 outcome = self._calculator.compute(rows)
                 if write:
                     write(self._renderer.body(rows, outcome))

@@ -9,6 +9,10 @@ from .layout import Layout
 from .progress import Progress
 from .records import Batch, read_batches
 
+# Short batches stay in the cache, and long ones make a call worth its round trip.
+_BATCH_CHARACTERS = 1 << 14
+_SERVER_BATCH_CHARACTERS = 1 << 18
+
 
 class Rows:
     def __init__(self, batch: Batch, layout: Layout) -> None:
@@ -33,10 +37,13 @@ class Rows:
         return list(map(itemgetter(index), self._aligned))
 
 
-def read_body(source: Source, layout: Layout, progress: Progress) -> Iterator[Rows]:
+def read_body(
+    source: Source, layout: Layout, progress: Progress, for_server: bool = False
+) -> Iterator[Rows]:
     source.rewind()
     skipped = layout.header.last_line
     next(islice(source.stream, skipped, skipped), None)
-    for batch in read_batches(source.stream, layout.separator, skipped + 1):
+    size = _SERVER_BATCH_CHARACTERS if for_server else _BATCH_CHARACTERS
+    for batch in read_batches(source.stream, layout.separator, skipped + 1, size):
         yield Rows(batch, layout)
         progress.show(source.file.tell() / source.size)

@@ -67,7 +67,7 @@ class Calculator:
         known = {key: self._read(rows, key, outcome) for key in self._inputs}
         for assignment in self._assignments:
             columns = {name: known[key_of(name)] for name in assignment.names}
-            answers = self._answer(assignment, columns or self._count(rows))
+            answers = self._answer(assignment, columns or self._count(rows, outcome))
             key = key_of(assignment.target)
             known[key] = answers.texts
             outcome.answers.append(answers)
@@ -103,9 +103,11 @@ class Calculator:
                 outcome.problems.append(Problem(row, key, "INVALID_NUMBER", message))
         return numbers
 
-    def _count(self, rows: Rows) -> Columns:
+    def _count(self, rows: Rows, outcome: Outcome) -> Columns:
         counter = ["" if is_blank("".join(cells)) else "1" for cells in rows.cells]
-        for row in rows.overflowing:
+        header = self._layout.header.cells
+        outcome.headers.update(row for row, cells in enumerate(rows.cells) if cells == header)
+        for row in (*rows.overflowing, *outcome.headers):
             counter[row] = ""
         return {_ROW_COUNTER: counter}
 

@@ -11,11 +11,12 @@ from .._decoding import Source
 from .._messages import BadInput, quote
 from .._numbers import is_blank, readings
 from .assignments import key_of
-from .records import BATCH_CHARACTERS, Record, read_record
+from .records import Record, read_record
 
 # On a tie the earlier wins: a comma is the likeliest to be part of a cell.
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 1000
+_SAMPLE_CHARACTERS = 1 << 18
 _LISTED_COLUMNS = 20
 # Excel reads such a first line as naming the separator.
 _DECLARATION = re.compile(r'"?sep=([^"\s]|\t)"?[\t;,]*\s*', re.IGNORECASE)
@@ -66,7 +67,7 @@ class Layout(NamedTuple):
 
 def find_layout(source: Source, names: Sequence[str], separator: str | None) -> Layout:
     """The header is the row that holds the most of `names`."""
-    lines = source.stream.readlines(BATCH_CHARACTERS)
+    lines = source.stream.readlines(_SAMPLE_CHARACTERS)
     lines += islice(source.stream, max(0, 10 - len(lines)))
     del lines[_SAMPLE_LINES:]
     declaration = _DECLARATION.fullmatch(lines[0]) if lines else None

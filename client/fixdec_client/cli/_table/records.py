@@ -8,8 +8,6 @@ from typing import IO, NamedTuple
 
 from .._messages import BadInput
 
-# Enough rows to make a call worth its round trip, and few enough to stay in the cache.
-BATCH_CHARACTERS = 1 << 18
 # Room for the longest number that the service takes. It also ends a quote that never closes.
 _CELL_CHARACTERS = 25_000_000
 
@@ -32,9 +30,9 @@ class Batch(NamedTuple):
     spanning: list[Record]
 
 
-def read_batches(stream: IO[str], separator: str, line: int) -> Iterator[Batch]:
-    """The rest of the stream, which is at the start of `line`."""
-    while texts := stream.readlines(BATCH_CHARACTERS):
+def read_batches(stream: IO[str], separator: str, line: int, size: int) -> Iterator[Batch]:
+    """The rest of the stream, which is at the start of `line`, about `size` characters a batch."""
+    while texts := stream.readlines(size):
         rows = _one_row_a_line(texts, separator)
         if rows is not None:
             yield Batch(texts, rows, range(line, line + len(texts)), [])

@@ -23,8 +23,9 @@ class Survey:
     def __init__(self, layout: Layout, inputs: Collection[int], given_mark: str | None) -> None:
         self._layout, self._inputs, self._given_mark = layout, inputs, given_mark
         self._evidence = MarkEvidence()
-        # The columns that no formula reads, for as long as they seem to hold numbers.
+        # The columns that no formula reads, for as long as they hold more numbers than text.
         self._others = {i: MarkEvidence() for i in range(layout.width) if i not in inputs}
+        self._lead_of_numbers = [0] * layout.width
         self._footer: deque[tuple[int, list[str]]] = deque(maxlen=_FOOTER_ROWS)
         self._warnings: dict[str, str] = {}
         self._spare_separators = [COMMA, ";"]
@@ -91,7 +92,9 @@ class Survey:
     def _observe_others(self, rows: Rows) -> None:
         for column, evidence in list(self._others.items()):
             strangers = self._observe(evidence, rows, column)
-            if 2 * len(strangers) > sum(map(bool, rows.column(column))):
+            cells = rows.column(column)
+            self._lead_of_numbers[column] += len(cells) - cells.count("") - 2 * len(strangers)
+            if self._lead_of_numbers[column] < 0:
                 del self._others[column]
 
     def _check_for_another_table(self, cells: list[str], line: int) -> None:
