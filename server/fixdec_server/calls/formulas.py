@@ -4,6 +4,7 @@ The formula package is imported on first use, so that a command which only adds 
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from ..engine.interface import Column, EngineFault, FaultCode, Number
@@ -103,6 +104,7 @@ class _Batch:
     def from_column(self, results: Column) -> FormulaRows:
         write_column = self._context.arithmetic.write_column
         texts, inexact = write_column(results, self._trim), results.inexact()
+        self._meter(0)
         faults: Iterable[tuple[int, int]] = results.faults()
         if len(results) < self._rows:
             # No column in use has more than one value, so the rows are all alike.
@@ -160,11 +162,11 @@ class _Batch:
     def _bad_rows(self, columns: Iterable[Column]) -> Collection[int]:
         rows: set[int] = set()
         for column in columns:
-            self._meter(0)
             faults = column.faults()
+            self._meter(0)
             if faults and len(column) == 1:
                 return range(self._rows)
-            rows.update(row for row, _ in faults)
+            rows.update(map(itemgetter(0), faults))
         return rows
 
     def _add_error(self, row: int, reason: str, message: str = "") -> None:

@@ -150,7 +150,7 @@ def exact(work: Workspace, a: Ratio, least_scale: int) -> Number:
     """The value at the smallest scale from `least_scale` up that holds it."""
     number = a.top if a.bottom is None else work.apply(DIV, a.top, a.bottom, None, DOWN)[0]
     if number.scale > least_scale:
-        number = work.roomy.read(work.roomy.write(number, True))
+        number = work.trimmed(number)
     check_fit(work, number.magnitude, max(number.scale, least_scale))
     return number if number.scale >= least_scale else work.rounded(number, least_scale, DOWN)
 

@@ -35,9 +35,8 @@ def without_factor(work: Workspace, number: Number, factor: Number) -> Number:
 
 def significand(work: Workspace, number: Number) -> tuple[Number, int]:
     """A whole number that does not end in 0, and the power of ten that makes it `number`."""
-    text = work.roomy.write(work.shift(number, number.scale), False)
-    digits = text.rstrip("0")
-    return work.roomy.read(digits), len(text) - len(digits) - number.scale
+    digits = work.trimmed(work.shift(number, -number.magnitude))
+    return work.shift(digits, digits.scale), number.magnitude - digits.scale
 
 
 def is_odd(work: Workspace, number: Number) -> bool:

@@ -65,6 +65,10 @@ class Workspace:
     def rounded(self, a: Number, scale: int, rounding: int) -> Number:
         return self.apply(ROUND, a, a, scale, rounding)[0]
 
+    def trimmed(self, a: Number) -> Number:
+        """Without trailing zeros after the point."""
+        return self.roomy.read(self.roomy.write(a, True))
+
     def number(self, small: float) -> Number:
         """A count, or a first guess."""
         return self.roomy.read(str(small))
