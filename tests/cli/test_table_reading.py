@@ -142,6 +142,8 @@ def test_a_doubtful_table_is_refused_before_any_row(table, short_batches, conten
     ("text", "expected", "warning"),
     [
         ("qty,price,note\n3,1.5\n", "qty,price,note,total\n3,1.5,,4.5\n", "line 2 has 2 cells"),
+        ("qty;price\n1.200;0.5\n", "qty;price;total\n1.200;0.5;0.6000\n", '"1.200" (line 2'),
+        ('qty,price\n1.200,"0,5"\n', 'qty,price,total\n1.200,"0,5","600,0"\n', "--decimal-mark"),
         ("qty,price\n3,1.5,\n", "qty,price,total\n3,1.5,4.5,\n", "line 2 has 3 cells"),
         ("x,qty,price\nTotal:,3,2\n", "x,qty,price,total\nTotal:,3,2,6\n", "totals"),
         ('x,qty,price\n",1,2\n",3,4\n', 'x,qty,price,total\n",1,2\n",3,4,12\n', "lines 2 to 3"),

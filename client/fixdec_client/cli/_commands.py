@@ -225,8 +225,7 @@ def eval_(
     formula = arguments.text(formula)
     numbers = arguments.read([arguments.one(name, value) for name, value in values.items()])
     variables = dict(zip(values, numbers, strict=True))
-    with pointing_into(formula):
-        _print_result(as_json, _evaluate(client, formula, variables, precision))
+    _print_result(as_json, _evaluate(client, formula, variables, precision))
 
 
 @_command("sqrt", "sqrt 2.25", "sqrt 2 --scale 50")
@@ -245,7 +244,10 @@ def sqrt(a: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> N
 def _evaluate(
     client: Client, formula: str, variables: dict[str, str], precision: Precision
 ) -> Result:
-    return _endless.answer(lambda asked: client.evaluate(formula, variables, **asked), precision)
+    with pointing_into(formula):
+        return _endless.answer(
+            lambda asked: client.evaluate(formula, variables, **asked), precision
+        )
 
 
 def _known_encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:

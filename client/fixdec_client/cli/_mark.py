@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ._messages import BadInput, quote
-from ._numbers import COMMA, MARK_NAMES, POINT, joined_if_plain, readings
+from ._numbers import COMMA, MARK_NAMES, POINT, any_shows_its_mark, joined_if_plain, readings
 
 MEND = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
 
@@ -20,7 +20,9 @@ class MarkEvidence:
             lines = joined_if_plain(texts, mark)
             if lines is not None:
                 break
-        if lines is not None and mark not in lines:
+        if lines is not None and (mark in self.shown or mark not in lines):
+            return []
+        if lines is not None and mark in self.doubtful and not any_shows_its_mark(lines):
             return []
         others = []
         for index, text in enumerate(texts):
@@ -38,6 +40,9 @@ class MarkEvidence:
             if seen not in kind:
                 kind[seen] = f"{quote(text)} ({place(index)})"
         return others
+
+    def include(self, other: "MarkEvidence") -> None:
+        self.shown, self.doubtful = other.shown | self.shown, other.doubtful | self.doubtful
 
     def check_agreement(self) -> None:
         if len(self.shown) > 1:

@@ -121,6 +121,11 @@ def readings(text: str) -> Readings:
     return {mark: f"{sign}{text[digits].translate(_TO_WIRE[mark])}{exponent}" for mark in marks}
 
 
+def any_shows_its_mark(lines: str) -> bool:
+    forms = set(lines.translate(_TO_ONES).split("\n"))
+    return any(len(readings(form)) == 1 for form in forms)
+
+
 def diagnose(text: str, mark: str) -> str:
     """Why the text is no number with that decimal mark, and the mend."""
     example = f"write a number such as -1234{mark}5"

@@ -66,7 +66,7 @@ class _Table:
         # Asked now, so that a doubled name is refused before a long survey.
         targets = {key_of(each.target): layout.find(each.target) for each in job.assignments}
 
-        survey = Survey(layout, list(inputs.values()), job.decimal_mark)
+        survey = Survey(layout, inputs.values(), job.decimal_mark)
         with closing(Progress("Checking")) as progress:
             for rows in read_body(source, layout, progress):
                 survey.add(rows)

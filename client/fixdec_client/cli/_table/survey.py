@@ -2,12 +2,12 @@
 
 import re
 from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from itertools import islice
 
 from .._mark import MEND, MarkEvidence
 from .._messages import BadInput, quote
-from .._numbers import COMMA, POINT, is_blank
+from .._numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .assignments import key_of
 from .body import Rows
 from .layout import Layout
@@ -20,11 +20,14 @@ _TOTALS = re.compile(
 
 
 class Survey:
-    def __init__(self, layout: Layout, inputs: Collection[int], given_mark: str | None) -> None:
-        self._layout, self._inputs, self._given_mark = layout, inputs, given_mark
+    def __init__(self, layout: Layout, inputs: Iterable[int], given_mark: str | None) -> None:
+        self._layout, self._given_mark = layout, given_mark
+        self._usual_mark = COMMA if layout.separator == ";" and layout.has_separator else POINT
+        # Of each column that a formula reads, and of them all.
+        self._inputs = {column: MarkEvidence() for column in inputs}
         self._evidence = MarkEvidence()
         # The columns that no formula reads, for as long as they hold more numbers than text.
-        self._others = {i: MarkEvidence() for i in range(layout.width) if i not in inputs}
+        self._others = {i: MarkEvidence() for i in range(layout.width) if i not in self._inputs}
         self._lead_of_numbers = [0] * layout.width
         self._footer: deque[tuple[int, list[str]]] = deque(maxlen=_FOOTER_ROWS)
         self._warnings: dict[str, str] = {}
@@ -33,8 +36,9 @@ class Survey:
 
     def add(self, rows: Rows) -> None:
         strangers = set()
-        for column in self._inputs:
-            strangers.update(self._observe(self._evidence, rows, column))
+        for column, evidence in self._inputs.items():
+            strangers.update(self._observe(evidence, rows, column))
+            self._evidence.include(evidence)
         if not self._given_mark:
             self._evidence.check_agreement()
             if not self._evidence.shown:
@@ -50,11 +54,10 @@ class Survey:
     def mark(self) -> str:
         if self._given_mark:
             return self._given_mark
-        evidence = self._evidence
+        evidence, usual = self._evidence, self._usual_mark
         if evidence.shown:
             return next(iter(evidence.shown))
         # Other columns may hold versions or lists, so they can only confirm the usual mark.
-        usual = COMMA if self._layout.separator == ";" and self._layout.has_separator else POINT
         hints = {mark: n for other in self._others.values() for mark, n in other.shown.items()}
         if not evidence.doubtful:
             return next(iter(hints)) if len(hints) == 1 else usual
@@ -77,6 +80,17 @@ class Survey:
 
     def warnings(self) -> list[str]:
         found = list(self._warnings.values())
+        for mark, shown in self._evidence.shown.items():
+            if self._given_mark or mark == self._usual_mark:
+                continue
+            # A column pasted in from elsewhere may not share so unusual a mark.
+            found += (
+                f"{number} is read as if {MARK_NAMES[mark]}s are decimal marks, which only other"
+                f" columns show, as in {shown}; confirm it with --decimal-mark"
+                for column in self._inputs.values()
+                if not column.shown
+                for number in column.doubtful.values()
+            )
         for line, cells in self._footer:
             label = next((cell for cell in cells if not is_blank(cell)), "")
             if _TOTALS.search(key_of(label)) and all(self._filled_inputs(cells)):
