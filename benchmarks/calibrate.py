@@ -36,12 +36,12 @@ def divisions(*lengths: int, ratios: tuple[int, ...] = (2,)) -> list[Case]:
 
 THRESHOLDS: dict[str, tuple[list[int], list[Case]]] = {
     "SCALAR_PRODUCTS": ([16, 32, 64, 128, 256], products(2, 3, 4, 6, 8, 12, ratios=(1, 2, 4))),
-    "TRANSFORM_LIMBS": ([96, 160, 224, 288, 384], products(*range(100, 400, 30), ratios=(1, 3))),
+    "TRANSFORM_LIMBS": ([160, 192, 224, 256, 320], products(*range(100, 400, 30), ratios=(1, 3))),
     "LOPSIDED_RATIO": ([2, 3, 4, 8, 16], products(500, 9000, ratios=(2, 3, 5, 7, 12, 30))),
-    "REUSED_TRANSFORM_LIMBS": ([64, 96, 128, 192, 256], divisions(*range(150, 1200, 100))),
+    "REUSED_TRANSFORM_LIMBS": ([96, 128, 160, 192, 256], divisions(*range(150, 1200, 100))),
     "CACHED_LIMBS": ([2048, 4096, 8192, 32768], products(3000, 11_000, 40_000, 110_000)),
-    "KNUTH_LIMBS": ([16, 32, 48, 64, 96], divisions(6, 10, 15, 22, 30, 45, 110, ratios=(2, 3))),
-    "STEP_LIMBS": ([12, 24, 48, 96, 192], divisions(2, 8, 30, ratios=(10, 50, 500))),
+    "KNUTH_LIMBS": ([16, 24, 32, 48, 64], divisions(6, 10, 15, 22, 30, 45, 110, ratios=(2, 3))),
+    "STEP_LIMBS": ([8, 16, 32, 64, 128], divisions(2, 8, 30, ratios=(10, 50, 500))),
 }
 
 

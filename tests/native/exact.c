@@ -2,7 +2,7 @@
  *
  *   exact random SEED ROUNDS LIMBS THREADS   every function, on operands of up to LIMBS limbs
  *   exact lengths LIMBS                      both sides of each transform length up to LIMBS
- *   exact largest                            all nines, at the largest size allowed
+ *   exact largest                            the longest transform that the limits allow
  *   exact digits STEP                        every STEP-th limb value, to text and back
  */
 #include <pthread.h>
@@ -126,8 +126,8 @@ static void check_threads(series todo, size_t count) {
 }
 
 static void check_lengths(size_t most) {
-    for (size_t unit = 64; 4 * unit <= most; unit *= 2)
-        for (size_t length = 4 * unit; length < 8 * unit && length <= most; length += unit)
+    for (size_t unit = 64; 5 * unit <= most; unit *= 2)
+        for (size_t length = 5 * unit; length < 10 * unit && length <= most; length += unit)
             for (size_t over = 0; over < 2; over++) {
                 size_t half = length / 2;
                 REQUIRE(!try_multiply(half + over, NINES, half, NINES, &endless), "no product");
@@ -139,9 +139,9 @@ static void check_lengths(size_t most) {
 
 /* Nines give every coefficient its largest value. */
 static void check_largest(void) {
-    size_t half = 3 * NATURAL_MAX_DIGITS / LIMB_DIGITS + 1;
-    REQUIRE(!try_multiply(half + 1, NINES, half, NINES, &endless), "no product");
-    REQUIRE(!try_divide(2 * half, RANDOM, half, RANDOM, &endless), "no quotient");
+    size_t most = 6 * NATURAL_MAX_DIGITS / LIMB_DIGITS + 1;
+    REQUIRE(!try_multiply(most + 1, NINES, most, NINES, &endless), "no product");
+    REQUIRE(!try_divide(most / 3, RANDOM, most / 6, RANDOM, &endless), "no quotient");
 }
 
 static void check_limb_values(size_t step) {

@@ -68,7 +68,7 @@ def test_limb_values_to_text_and_back(optimised, simd):
 
 
 def test_long_transforms(optimised):
-    check(optimised, "lengths", 1_100_000)
+    check(optimised, "lengths", 600_000)
 
 
 def test_the_largest_size_allowed(optimised):

@@ -64,9 +64,13 @@ limb limbs_mul_limb(limb *out, const limb *a, size_t count, limb factor) {
 
 limb limbs_div_limb(limb *out, const limb *a, size_t count, limb divisor) {
     assert(divisor > 0);
+    if (divisor == 1) {
+        copy_rest(out, a, 0, count);
+        return 0;
+    }
     /* To divide by a factor of the base, such as a power of ten, multiply by the other factor and
      * drop a limb. Unlike long division, that needs no remainder from the limb above. */
-    if (count > GROUP && divisor > 1 && LIMB_BASE % divisor == 0) {
+    if (count > GROUP && LIMB_BASE % divisor == 0) {
         limb lowest = a[0];
         out[count - 1] = limbs_mul_limb(out, a + 1, count - 1, LIMB_BASE / divisor);
         out[0] += lowest / divisor;

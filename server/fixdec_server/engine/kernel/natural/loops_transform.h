@@ -1,7 +1,7 @@
 /* Cyclic convolution by a number-theoretic transform. Part of each path_*.c, after loops_limbs.h.
  *
  * The transform splits a polynomial down the tree that primes.h describes, until the nodes are
- * leaves of 8, 10, 12 or 14 coefficients; four sizes of leaf give four lengths to each doubling.
+ * leaves of 10, 12, 14, 16 or 18 coefficients, which gives five lengths to each doubling.
  * Leaves are multiplied directly, and joined back up the tree.
  *
  * A twig is a node of four leaves, and too short to split by whole vectors. So LANES twigs make a
@@ -12,9 +12,9 @@
 
 #define LONGEST_TILE (LANES * TWIG_LEAVES * LONGEST_LEAF)
 
-_Static_assert(CACHED_LIMBS >= 4 * LONGEST_TILE, "a block must hold a whole tile");
+_Static_assert(CACHED_LIMBS >= 2 * LONGEST_TILE, "a quarter of a larger node must be whole tiles");
 _Static_assert(UINT64_MAX / PRIME_0 / PRIME_0 >= LONGEST_LEAF, "leaf sums overflow");
-_Static_assert(LIMB_BASE <= 4 * PRIME_2, "limbs must be valid lazy residues");
+_Static_assert(LIMB_BASE <= 2 * PRIME_2, "the first split could leave its range");
 
 /* The twiddles of nodes first, first + step, ...; `offsets` holds root(0), root(step), ... */
 INLINE twiddle lane_twiddles(const prime *field, const root_table *table, uint32_t first,
@@ -32,7 +32,7 @@ INLINE family tile_family(direction way, const prime *field, uint32_t tile) {
                     lane_twiddles(field, table, 2 * LANES * tile + 1, children)};
 }
 
-/* Montgomery's reduction of a leaf's sum: sum / 2^32, below 2p. The sum's high half is below 4p. */
+/* Montgomery's reduction of a leaf's sum: sum / 2^32, below 2p. Its high half starts below 4.2p. */
 INLINE lanes reduce_sum(const prime *field, wide sum) {
     modulus p = modulus_of(field);
     lanes multiple = lanes_mul(wide_bits(sum, 0), lanes_all(-field->negated_inverse));
@@ -140,30 +140,30 @@ static fault run_node(const task *todo, size_t start, size_t size, uint32_t node
     return FAULT_NONE;
 }
 
-static void copy_padded(residue *x, size_t size, const limb *a, size_t count) {
-    memcpy(x, a, count * sizeof(limb));
-    memset(x + count, 0, (size - count) * sizeof(limb));
+/* The first split needs no product, since root(0) is 1, and is made as the limbs are copied in. */
+static void load_half(residue *x, size_t half, uint32_t node, const limb *a, size_t count,
+                      uint32_t twice_modulus) {
+    size_t paired = count > half ? count - half : 0, filled = count - paired;
+    for (size_t i = 0; i < paired; i++)
+        x[i] = node ? a[i] + twice_modulus - a[half + i] : a[i] + a[half + i];
+    memcpy(x + paired, a + paired, (filled - paired) * sizeof(limb));
+    memset(x + filled, 0, (half - filled) * sizeof(limb));
 }
 
-static fault convolve(const transform *plan, residue *out, const limb *a, size_t count,
-                      const residue *spectrum) {
-    task todo = {plan, out, spectrum};
+static fault convolve(const transform *plan, uint32_t node, residue *out, const limb *a,
+                      size_t count, const residue *spectrum) {
     size_t half = plan->length / 2;
-    if (count > half) {
-        copy_padded(out, plan->length, a, count);
-        pass_halves(SPLIT, plan->field, out, plan->length, 0);
-    }
-    for (uint32_t node = 0; node < 2; node++) {
-        /* With an empty top half, both children equal their parent. */
-        if (count <= half)
-            copy_padded(out + node * half, half, a, count);
-        fault failed = run_node(&todo, node * half, half, node);
-        if (failed)
-            return failed;
-    }
-    if (spectrum)
-        pass_halves(JOIN, plan->field, out, plan->length, 0);
-    return FAULT_NONE;
+    load_half(out, half, node, a, count, 2 * plan->field->modulus);
+    return run_node(&(task){plan, out, spectrum}, 0, half, node);
+}
+
+/* The last join is made likewise, as coefficients are read out. Past the end, they are zero. */
+INLINE lanes coefficients_at(const residue *x, size_t half, size_t at, modulus p) {
+    if (at < half)
+        return lanes_add(lanes_load(x + at), lanes_load(x + half + at));
+    if (at < 2 * half)
+        return lanes_sub(lanes_add(lanes_load(x + at - half), p.twice), lanes_load(x + at));
+    return lanes_all(0);
 }
 
 /* Garner's algorithm gives each coefficient as d0 + d1 p0 + d2 p0 p1, with each digit below its
@@ -186,7 +186,7 @@ static void combine(const transform *plan, limb *out, size_t count, limb *spill,
     for (size_t at = 0; at < count + GROUP; at += LANES) {
         lanes digits[PRIMES];
         for (int i = 0; i < PRIMES; i++) {
-            lanes known = at < length ? lanes_load(convolutions + i * length + at) : lanes_all(0);
+            lanes known = coefficients_at(convolutions + i * length, length / 2, at, p[i]);
             lanes digit = times(known, scales[i], p[i]);
             for (int j = 0; j < i; j++)
                 digit = shrink(lanes_add(digit, times(digits[j], steps[i][j], p[i])), p[i].twice);

@@ -43,7 +43,8 @@ int limbs_compare(const limb *a, const limb *b, size_t count);
 limb limbs_mul_limb(limb *out, const limb *a, size_t count, limb factor);
 limb limbs_div_limb(limb *out, const limb *a, size_t count, limb divisor);
 
-/* Fills a_count + b_count limbs. Both counts are positive; product overlaps neither operand. */
+/* Fills a_count + b_count limbs. Both counts are positive; product overlaps neither operand.
+ * Operands past the proven bounds give RESULT_TOO_LARGE, here and in division. */
 fault natural_multiply(limb *product, const limb *a, size_t a_count, const limb *b, size_t b_count,
                        job *work);
 

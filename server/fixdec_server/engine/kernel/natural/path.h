@@ -17,8 +17,8 @@
 #define INLINE static inline __attribute__((always_inline))
 
 /* loops_transform.h explains these. */
-#define SHORTEST_LEAF 8
-#define LONGEST_LEAF 14
+#define SHORTEST_LEAF 10
+#define LONGEST_LEAF 18
 #define TWIG_LEAVES 4
 
 /* One prime's share of a cyclic convolution. */
@@ -46,10 +46,11 @@ typedef struct {
     /* Schoolbook multiplication, fastest with the longer operand as a. */
     void (*multiply)(limb *product, const limb *a, size_t a_count, const limb *b, size_t b_count);
 
-    /* Fills `out` with the convolution of a and the number behind `spectrum`. Passing `out` as the
-     * spectrum asks for a's square, and passing NULL for a's own spectrum. */
-    fault (*convolve)(const transform *plan, residue *out, const limb *a, size_t count,
-                      const residue *spectrum);
+    /* Works on half a transform: `node` 0 or 1. Fills `out` with that half of the convolution of
+     * a and the number behind `spectrum`. Passing `out` as the spectrum asks for a's square, and
+     * passing NULL for a's own spectrum. */
+    fault (*convolve)(const transform *plan, uint32_t node, residue *out, const limb *a,
+                      size_t count, const residue *spectrum);
     /* Turns PRIMES convolutions, laid end to end, into `count` limbs (a multiple of GROUP), and
      * puts the next GROUP limbs in `spill`. */
     void (*combine)(const transform *plan, limb *out, size_t count, limb *spill,

@@ -5,12 +5,14 @@
 #include <string.h>
 
 #define CACHE_LINE 64
+/* The work goes by parts, laid end to end: each prime's transform, half at a time. */
+#define PARTS (2 * PRIMES)
 
 /* A coefficient sums at most LONGEST_TRANSFORM products of two limbs. The primes' product must be
  * larger, for the three residues to name it. */
 _Static_assert(LONGEST_TRANSFORM <= 1ull * PRIME_0 * PRIME_1 / LIMB_BASE * PRIME_2 / LIMB_BASE,
                "a coefficient could overflow");
-_Static_assert(6ull * NATURAL_MAX_DIGITS / LIMB_DIGITS + 64 <= LONGEST_TRANSFORM,
+_Static_assert(2 * (6ull * NATURAL_MAX_DIGITS / LIMB_DIGITS + 8) <= LONGEST_TRANSFORM,
                "the largest product needs a longer transform");
 
 size_t transform_length(size_t least) {
@@ -21,14 +23,14 @@ size_t transform_length(size_t least) {
                 return leaves * leaf;
 }
 
-/* Plans a transform, with room for `arrays` arrays of its length. */
-static fault reserve(spectrum *made, size_t length, size_t arrays, job *work) {
+/* Plans a transform, with room for so many parts. */
+static fault reserve(spectrum *made, size_t length, size_t parts, job *work) {
     *made = (spectrum){.plan = {.length = length, .leaf = length, .work = work}};
     if (length > LONGEST_TRANSFORM)
         return FAULT_RESULT_TOO_LARGE;
     while (made->plan.leaf > LONGEST_LEAF)
         made->plan.leaf /= 2;
-    char *block = memory_take(arrays * length * sizeof(residue) + CACHE_LINE);
+    char *block = memory_take(parts * (length / 2) * sizeof(residue) + CACHE_LINE);
     if (!block)
         return FAULT_NO_MEMORY;
     made->block = block;
@@ -40,11 +42,11 @@ void spectrum_release(spectrum *factor) {
     memory_release(factor->block);
 }
 
-static fault convolve(transform plan, size_t which, residue *out, const limb *a, size_t count,
+static fault convolve(transform plan, size_t part, residue *out, const limb *a, size_t count,
                       const residue *other) {
     assert(count <= plan.length);
-    plan.field = &primes[which];
-    return chosen_path->convolve(&plan, out, a, count, other);
+    plan.field = &primes[part / 2];
+    return chosen_path->convolve(&plan, part % 2, out, a, count, other);
 }
 
 void add_wrapped(limb *sum, size_t length, const limb *a, size_t a_count) {
@@ -67,12 +69,12 @@ static void combine(limb *product, size_t count, const transform *plan,
 fault transform_multiply(limb *product, const limb *a, size_t a_count, const limb *b,
                          size_t b_count, job *work) {
     bool square = a_count == b_count && (a == b || !memcmp(a, b, a_count * sizeof(limb)));
-    size_t length = transform_length(a_count + b_count);
+    size_t length = transform_length(a_count + b_count), half = length / 2;
     spectrum space;
-    fault failed = reserve(&space, length, PRIMES + !square, work);
-    for (size_t i = 0; i < PRIMES && !failed; i++) {
-        /* b's spectrum borrows the array that the next prime will fill. */
-        residue *out = space.residues + i * length, *other = square ? out : out + length;
+    fault failed = reserve(&space, length, PARTS + !square, work);
+    for (size_t i = 0; i < PARTS && !failed; i++) {
+        /* b's spectrum borrows the room that the next part will fill. */
+        residue *out = space.residues + i * half, *other = square ? out : out + half;
         if (!square)
             failed = convolve(space.plan, i, other, b, b_count, NULL);
         if (!failed)
@@ -86,19 +88,19 @@ fault transform_multiply(limb *product, const limb *a, size_t a_count, const lim
 
 /* The residues are the spectra, then as much room again for convolutions. */
 fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length, job *work) {
-    fault failed = reserve(made, length, 2 * PRIMES, work);
+    fault failed = reserve(made, length, 2 * PARTS, work);
     made->count = count;
-    for (size_t i = 0; i < PRIMES && !failed; i++)
-        failed = convolve(made->plan, i, made->residues + i * length, limbs, count, NULL);
+    for (size_t i = 0; i < PARTS && !failed; i++)
+        failed = convolve(made->plan, i, made->residues + i * (length / 2), limbs, count, NULL);
     return failed;
 }
 
 fault spectrum_multiply(limb *product, const spectrum *factor, const limb *a, size_t a_count) {
-    size_t length = factor->plan.length;
-    residue *convolutions = factor->residues + PRIMES * length;
-    for (size_t i = 0; i < PRIMES; i++) {
-        fault failed = convolve(factor->plan, i, convolutions + i * length, a, a_count,
-                                factor->residues + i * length);
+    size_t half = factor->plan.length / 2;
+    residue *convolutions = factor->residues + PARTS * half;
+    for (size_t i = 0; i < PARTS; i++) {
+        fault failed = convolve(factor->plan, i, convolutions + i * half, a, a_count,
+                                factor->residues + i * half);
         if (failed)
             return failed;
     }
