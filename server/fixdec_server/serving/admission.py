@@ -1,6 +1,9 @@
 """Heavy jobs wait in a bounded queue for one of a few worker threads."""
 
 import asyncio
+import contextlib
+import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from .budget import Budget
@@ -10,6 +13,14 @@ from .options import Options
 
 # Waiting messages may fill this much of the budget; more would starve the jobs that run.
 _QUEUE_SHARE = 0.25
+_WORKER_NICENESS = 5
+
+
+def _yield_to_light_calls() -> None:
+    # Only on Linux does a priority belong to a thread and not to the whole process.
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(_WORKER_NICENESS)
 
 
 class Admission:
@@ -20,7 +31,7 @@ class Admission:
         self._queued_memory = 0
         self._options = options
         self._slots = asyncio.Semaphore(options.workers)
-        self._threads = ThreadPoolExecutor(options.workers, "fixdec-worker")
+        self._threads = ThreadPoolExecutor(options.workers, "fixdec-worker", _yield_to_light_calls)
 
     async def run(self, job: HeavyJob) -> Outcome:
         """Raises CallError if there is no room. Cancelling it stops the job."""

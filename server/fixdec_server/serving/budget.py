@@ -1,15 +1,11 @@
 """The memory that heavy calls may hold between them."""
 
-import asyncio
-import ctypes
 import threading
 
 from ..errors import CallError, Reason
 from .failures import overloaded
 
 MIB = 1 << 20
-_TRIM_SECONDS = 0.1
-_TRIM_SHARE = 0.25
 
 
 class Budget:
@@ -45,14 +41,3 @@ class Budget:
     def release(self, holder: object) -> None:
         with self._lock:
             self.reserved -= self._shares.pop(holder, 0)
-
-
-async def return_freed_memory(budget: Budget) -> None:
-    """glibc keeps what each thread frees, so resident memory would be the sum of their peaks."""
-    malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
-    trimmed_at = 0
-    while malloc_trim:
-        await asyncio.sleep(_TRIM_SECONDS)
-        if budget.turnover - trimmed_at > _TRIM_SHARE * budget.limit:
-            trimmed_at = budget.turnover
-            await asyncio.to_thread(malloc_trim, ctypes.c_size_t(0))

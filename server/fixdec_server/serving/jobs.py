@@ -102,7 +102,9 @@ class HeavyJob:
         fields = method.decode(self._message)
         self._message = b""
 
-        self._request_memory = _PER_PARSED_BYTE * size + _PER_VALUE * method.count_values(fields)
+        # A column past the limit is never read, and its refusal should name that limit.
+        values = sum(n for n in method.column_lengths(fields) if n <= settings.limits.max_rows)
+        self._request_memory = _PER_PARSED_BYTE * size + _PER_VALUE * values
         self._budget.reserve(self, self._request_memory)
         self._meter(0)
         response = method.answer(Context(settings, self._meter), fields)

@@ -12,10 +12,9 @@ from time import monotonic
 
 import grpc
 
-from . import logs
+from . import allocator, logs
 from .addresses import Address
 from .admission import Admission
-from .budget import return_freed_memory
 from .metrics import Metrics
 from .options import Options, StartupError
 from .security import Token, server_credentials
@@ -65,7 +64,7 @@ async def _serve(options: Options) -> None:
     gc.freeze()
     _announce(options, address, metrics_address)
 
-    trimming = asyncio.create_task(return_freed_memory(admission.budget))
+    tending = asyncio.create_task(allocator.tend(admission.budget, options.workers))
 
     first = await signals.get()
     _log.info("stopping", extra={"fields": {"signal": first.name}})
@@ -73,7 +72,7 @@ async def _serve(options: Options) -> None:
     finished = asyncio.create_task(_wind_down(server, service, health, options))
     impatient = asyncio.create_task(signals.get())
     await asyncio.wait([finished, impatient], return_when=asyncio.FIRST_COMPLETED)
-    trimming.cancel()
+    tending.cancel()
     _log.info("stopped")
     logging.shutdown()
     # Closing the sockets fails whatever is left as UNAVAILABLE. Unwinding would cancel it instead.

@@ -1,8 +1,8 @@
 """Bounds the memory of messages that are still arriving.
 
-gRPC tells a message's size only once it holds all of it. So messages arrive in a bounded number
-of lanes, and one that is slow to arrive is taken to be as large as any may be: its call is refused
-if the budget has no room for that.
+gRPC tells a message's size only once it holds all of it. So messages arrive in a few lanes. One
+that is slow to arrive leaves its lane, and is taken to be as large as any may be: its call is
+refused if the budget has no room for that.
 """
 
 import asyncio
@@ -20,8 +20,8 @@ Call = grpc.aio.ServicerContext[bytes, bytes]
 _SWEEP_SECONDS = 0.005
 _SLOW_SWEEPS = 4
 _BUDGET_SHARE = 0.5
-# Lanes that slow messages can never keep.
-_FAST_LANES = 2
+# Few, because the event loop copies each message, and small calls must get turns in between.
+_LANES = 2
 
 
 class Cut(Exception):
@@ -37,9 +37,10 @@ class Uploads:
         room = int(budget.limit * _BUDGET_SHARE)
         self._budget = budget
         self._size = min(max_message_bytes, room)
-        self._max_slow = max(1, room // self._size - _FAST_LANES)
-        self._free_lanes = self._max_slow + _FAST_LANES
+        self._max_slow = max(1, room // self._size - _LANES)
+        self._free_lanes = _LANES
         self._waiting: list[asyncio.Future[None]] = []
+        # Of each call that has a lane.
         self._sweeps_seen: dict[Call, int] = {}
         self._slow: set[Call] = set()
         self._cut: dict[Call, Cut] = {}
@@ -55,8 +56,8 @@ class Uploads:
         except grpc.aio.AbortError:
             message = None
         finally:
-            self._pass_lane()
-            del self._sweeps_seen[call]
+            if self._sweeps_seen.pop(call, None) is not None:
+                self._pass_lane()
             if call in self._slow:
                 self._slow.remove(call)
                 self._budget.release(call)
@@ -94,11 +95,13 @@ class Uploads:
 
     def _sweep(self) -> None:
         self._sweep_due = False
-        for call, sweeps in self._sweeps_seen.items():
+        for call, sweeps in list(self._sweeps_seen.items()):
             if sweeps < _SLOW_SWEEPS:
                 self._sweeps_seen[call] += 1
                 self._plan_sweep()
-            elif call not in self._slow and call not in self._cut:
+            else:
+                del self._sweeps_seen[call]
+                self._pass_lane()
                 self._admit_slow(call)
 
     def _admit_slow(self, call: Call) -> None:

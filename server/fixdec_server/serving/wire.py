@@ -1,6 +1,5 @@
 """Protobuf messages to calls and back."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from google.protobuf.message import DecodeError, Message
@@ -13,6 +12,7 @@ from ..calls.context import Context
 from ..errors import CallError, Reason
 
 SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"]
+_PIECE_ROWS = 10_000
 
 Fields = dict[str, Any]
 
@@ -26,6 +26,7 @@ class Method:
         self._response_type = GetMessageClass(descriptor.output_type)
         self._repeated = [field.name for field in descriptor.input_type.fields if field.is_repeated]
         self.has_columns = bool(self._repeated)
+        self._returns_columns = all(field.is_repeated for field in descriptor.output_type.fields)
 
     def decode(self, message: bytes) -> Fields:
         try:
@@ -37,22 +38,28 @@ class Method:
             )
             raise CallError(Reason.INVALID_REQUEST, cause) from None
 
-    def count_values(self, fields: Fields) -> int:
-        """The entries of all repeated fields, those of every column included."""
-        columns: Mapping[str, Any] = fields.get("columns", {})
-        entries = sum(len(fields.get(name, ())) for name in self._repeated)
-        return entries + sum(map(len, columns.values()))
+    def column_lengths(self, fields: Fields) -> list[int]:
+        """The entries of each repeated field, and of each column inside one."""
+        columns = [fields.get(name, ()) for name in self._repeated]
+        return list(map(len, [*columns, *fields.get("columns", {}).values()]))
 
     def answer(self, context: Context, fields: Fields) -> Message:
         """Raises CallError, or whatever the context's meter does."""
-        values = self._call(context, **fields)._asdict()
-        errors = values.pop("errors", ())
-        response: Any = self._response_type(**values)
-        for index, reason, message in errors:
-            if context.meter:
-                context.meter(0)
-            response.errors.add(index=index, reason=reason, message=message)
-        return response  # type: ignore[no-any-return]
+        values = self._call(context, **fields)
+        if not self._returns_columns:
+            return self._response_type(**values._asdict())
+
+        response = self._response_type()
+        for name, rows in values._asdict().items():
+            # In pieces, since protobuf holds the GIL and cannot be cancelled.
+            for start in range(0, len(rows), _PIECE_ROWS):
+                if start and context.meter:
+                    context.meter(0)
+                piece = rows[start : start + _PIECE_ROWS]
+                if name == "errors":
+                    piece = [decimal_pb2.RowError(**error._asdict()) for error in piece]
+                getattr(response, name).extend(piece)
+        return response
 
 
 def fields_of(request: Message) -> Fields:

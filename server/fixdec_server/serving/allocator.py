@@ -1,0 +1,35 @@
+"""Has glibc keep some freed memory for the next call, and give back the rest."""
+
+import asyncio
+import ctypes
+import platform
+
+from .budget import MIB, Budget
+
+# Numbered as in malloc.h.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+# The largest block that glibc will take from a heap.
+_HEAP_BLOCK_BYTES = 32 * MIB
+_SPARE_SHARE = 0.25
+_TRIM_SECONDS = 0.1
+
+
+async def tend(budget: Budget, workers: int) -> None:
+    """Runs until it is cancelled. With another C library it does nothing."""
+    if platform.libc_ver()[0] != "glibc":
+        return
+    libc = ctypes.CDLL(None)
+    spare = int(_SPARE_SHARE * budget.limit)
+    # Faulting in fresh pages for each call took a third of a million-digit division's time.
+    kept_by_a_thread = min(2 * _HEAP_BLOCK_BYTES, spare // (workers + 1))
+    libc.mallopt(_M_TRIM_THRESHOLD, kept_by_a_thread)
+    libc.mallopt(_M_MMAP_THRESHOLD, kept_by_a_thread // 2)
+
+    # Gaps in each thread's heap are kept too, so resident memory would be the sum of their peaks.
+    trimmed_at = 0
+    while True:
+        await asyncio.sleep(_TRIM_SECONDS)
+        if budget.turnover - trimmed_at > spare:
+            trimmed_at = budget.turnover
+            await asyncio.to_thread(libc.malloc_trim, ctypes.c_size_t(0))
