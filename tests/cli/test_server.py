@@ -11,8 +11,6 @@ from fixdec_client import UnavailableError
 from tests.support.certificates import make_credentials
 from tests.support.server import running_server
 
-THIRD = "0." + "3" * 20
-
 
 @pytest.fixture(scope="module")
 def server():
@@ -64,18 +62,17 @@ def test_million_digit_operands(shell, server, kernel):
     assert [division.out == "{} {}\n".format(*exact.divmod(a, b)), division.err] == [True, ""]
 
 
-def test_endless_answers_get_20_places_despite_a_house_precision(fixdec, monkeypatch):
+def test_a_house_precision_is_a_scale_for_endless_answers_too(fixdec, monkeypatch):
     with running_server("--default-scale", 2, "--max-rows", 2) as house:
         monkeypatch.setenv("FIXDEC_SERVER", house.address)
         for line in ("div 1 3", "eval 1/3"):
-            done = fixdec(*line.split())
-            assert done.out == f"{THIRD}\n" and "20 places" in done.err
+            assert fixdec(*line.split()) == (0, "0.33\n", "")
         assert fixdec("div", 1, 8) == (0, "0.12\n", "")
         assert fixdec("mul", "0.5", "0.25") == (0, "0.12\n", "")
         assert fixdec("div", 1, 8, "--rounding", "unnecessary") == (0, "0.125\n", "")
         assert fixdec("div", 1, 3, "--scale", 3) == (0, "0.333\n", "")
         done = fixdec("csv", "-", "b = 1 / a", stdin="a\n2\n8\n3\n0\n")
-        assert done.out == f"a,b\n2,0.50\n8,0.12\n3,{THIRD}\n0,\n"
+        assert done.out == "a,b\n2,0.50\n8,0.12\n3,0.33\n0,\n"
         assert "line 5: " in done.err and "row 1" not in done.err
 
 

@@ -39,12 +39,6 @@ def answer_rows(compute: Compute, precision: Precision) -> tuple[BatchResult, in
         return compute(rows, {"scale": scale, "rounding": rounding, "trim": precision["trim"]})
 
     endless = _failed(answers, RoundingNecessaryError)
-    if any(answers.inexact):
-        # A server's house precision rounded these; asking for exact answers shows which end.
-        rounded = [row for row, inexact in enumerate(answers.inexact) if inexact]
-        exact = attempt(rounded, None, "unnecessary")
-        endless += [rounded[index] for index in _failed(exact, RoundingNecessaryError)]
-
     places, most = PLACES, 0
     while endless:
         longer = attempt(endless, places, precision["rounding"])

@@ -9,6 +9,7 @@ from .faults import operand_error
 
 # A batch explains this many bad rows; the rest carry their index and reason alone.
 ROW_MESSAGES = 100
+_SLICE_ROWS = 20_000
 
 
 def read_operand(context: Context, text: str, field: str) -> Number:
@@ -35,10 +36,8 @@ def count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
 
 def read_column(context: Context, values: Sequence[str], field: str) -> Column:
     """Values outside the grammar become bad rows."""
-    # Slicing is the fastest way out of a repeated protobuf field.
-    texts = values[:]
     try:
-        return context.arithmetic.read_column(texts if isinstance(texts, list) else list(texts))
+        return context.arithmetic.read_column(_as_list(context, values))
     except EngineFault as fault:
         raise _value_error(context, fault.code, values, field, fault.index) from None
 
@@ -60,6 +59,18 @@ def check_operand_total(context: Context, columns: Sequence[Column], rows: int) 
     digits = sum(column.digits * (rows if len(column) == 1 else 1) for column in columns)
     if digits > context.limits.max_total:
         raise context.limits.too_many_in_total("the operands of all rows")
+
+
+def _as_list(context: Context, values: Sequence[str]) -> list[str]:
+    if isinstance(values, list):
+        return values
+    # Slicing is the fastest way out of a repeated protobuf field, but it holds the GIL.
+    texts: list[str] = []
+    for start in range(0, len(values), _SLICE_ROWS):
+        if context.meter:
+            context.meter(0)
+        texts += values[start : start + _SLICE_ROWS]
+    return texts
 
 
 def _value_error(
