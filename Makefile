@@ -42,6 +42,7 @@ lint: $(VENV)/.dev ## Check the Python, the C, the protocol and the generated co
 		$(filter %.c,$(KERNEL))
 	$(BIN)/pytest -q tests/test_imports.py
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against tests/surface/released.binpb
 	rm -rf build/protos && mkdir -p build/protos && $(call PROTOC,build/protos)
 	@diff -r -x '*.proto' -x py.typed -x __pycache__ build/protos protos \
 		|| { echo 'The generated code is stale: run make protos'; exit 1; }
