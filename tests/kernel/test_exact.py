@@ -196,6 +196,14 @@ def test_quotients_at_each_transform_length(arithmetic, length):
         check_quotient(arithmetic, scattered(quotient_limbs), halves(4 * length))
 
 
+@pytest.mark.parametrize("divisor_limbs", [20, 638, 3000])
+def test_dividends_of_each_shape(arithmetic, divisor_limbs):
+    # Nines carry all the way round when a dividend is wrapped to the transform's length.
+    for a in (shape(2 * divisor_limbs) for shape in SHAPES):
+        for b in (shape(divisor_limbs) for shape in SHAPES):
+            check(arithmetic, Operation.DIV_MOD, a, b, *EXACT.divmod(Decimal(a), Decimal(b)))
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_long_reciprocal(arithmetic, shape):
     x = shape(10_000)

@@ -73,7 +73,7 @@ WORK = {
 # Work long enough to poll from inside each of these, and too slow to run for every allocation.
 POLLED = {
     **WORK,
-    "long division": calculating(Operation.DIV_MOD, "7" * 270_000, "3" * 190_001),
+    "long division": calculating(Operation.DIV_MOD, "7" * 330_000, "3" * 250_001),
     "many rows": in_columns(ROWS * 50),
 }
 

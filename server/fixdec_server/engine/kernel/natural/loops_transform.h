@@ -168,8 +168,8 @@ INLINE lanes coefficients_at(const residue *x, size_t half, size_t at, modulus p
 
 /* Garner's algorithm gives each coefficient as d0 + d1 p0 + d2 p0 p1, with each digit below its
  * prime. Writing p0 p1 as two limbs turns that into a column for carry_columns. */
-static void combine(const transform *plan, limb *out, size_t count, limb *spill,
-                    const residue *convolutions) {
+static fault combine(const transform *plan, limb *out, size_t count, limb *spill,
+                     const residue *convolutions) {
     const uint64_t both = (uint64_t)PRIME_0 * PRIME_1;
     size_t length = plan->length;
     int levels = __builtin_ctz((uint32_t)(length / plan->leaf));
@@ -184,6 +184,8 @@ static void combine(const transform *plan, limb *out, size_t count, limb *spill,
 
     carrier state[2] = {0};
     for (size_t at = 0; at < count + GROUP; at += LANES) {
+        if (at && at % (4 * CACHED_LIMBS) == 0 && job_stopped(plan->work))
+            return FAULT_STOPPED;
         lanes digits[PRIMES];
         for (int i = 0; i < PRIMES; i++) {
             lanes known = coefficients_at(convolutions + i * length, length / 2, at, p[i]);
@@ -197,4 +199,5 @@ static void combine(const transform *plan, limb *out, size_t count, limb *spill,
         wide high = wide_mul(digits[2], lanes_all((limb)(both / LIMB_BASE)));
         lanes_store(at < count ? out + at : spill + (at - count), carry_columns(state, low, high));
     }
+    return FAULT_NONE;
 }

@@ -2,7 +2,6 @@
 #include "multiplier.h"
 
 #include <assert.h>
-#include <string.h>
 
 #include "thresholds.h"
 
@@ -38,13 +37,11 @@ fault multiplier_subtract(limb *from, size_t small_count, const multiplier *fact
         limbs_sub(from, from, small_count, scratch, small_count);
         return FAULT_NONE;
     }
-    /* The product wrapped round, but the difference is below the modulus, so its residue is it. */
+    /* The product wrapped round, but the difference is below the modulus, so its residue is it.
+     * Nor can a difference of zero show as all nines: equal numbers wrap to equal limbs. */
     assert(small_count < length);
     add_wrapped(from, length, from + length, count - length);
     limb borrow = limbs_sub(from, from, length, scratch, length);
     limbs_sub(from, from, length, &borrow, 1);
-    bool all_nines = from[length - 1] != 0;
-    if (all_nines)
-        memset(from, 0, small_count * sizeof(limb));
     return FAULT_NONE;
 }

@@ -53,8 +53,8 @@ typedef struct {
                       size_t count, const residue *spectrum);
     /* Turns PRIMES convolutions, laid end to end, into `count` limbs (a multiple of GROUP), and
      * puts the next GROUP limbs in `spill`. */
-    void (*combine)(const transform *plan, limb *out, size_t count, limb *spill,
-                    const residue *convolutions);
+    fault (*combine)(const transform *plan, limb *out, size_t count, limb *spill,
+                     const residue *convolutions);
 } path;
 
 extern const path portable_path;

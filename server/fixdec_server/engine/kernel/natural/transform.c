@@ -55,15 +55,18 @@ void add_wrapped(limb *sum, size_t length, const limb *a, size_t a_count) {
 }
 
 /* `count` is the length of the whole product. */
-static void combine(limb *product, size_t count, const transform *plan,
-                    const residue *convolutions) {
+static fault combine(limb *product, size_t count, const transform *plan,
+                     const residue *convolutions) {
     limb spill[GROUP];
     size_t bulk = count < plan->length ? count - count % GROUP : plan->length;
-    chosen_path->combine(plan, product, bulk, spill, convolutions);
+    fault failed = chosen_path->combine(plan, product, bulk, spill, convolutions);
+    if (failed)
+        return failed;
     if (count > plan->length)
         add_wrapped(product, bulk, spill, GROUP);
     else
         memcpy(product + bulk, spill, (count - bulk) * sizeof(limb));
+    return FAULT_NONE;
 }
 
 fault transform_multiply(limb *product, const limb *a, size_t a_count, const limb *b,
@@ -81,7 +84,7 @@ fault transform_multiply(limb *product, const limb *a, size_t a_count, const lim
             failed = convolve(space.plan, i, out, a, a_count, other);
     }
     if (!failed)
-        combine(product, a_count + b_count, &space.plan, space.residues);
+        failed = combine(product, a_count + b_count, &space.plan, space.residues);
     spectrum_release(&space);
     return failed;
 }
@@ -104,6 +107,5 @@ fault spectrum_multiply(limb *product, const spectrum *factor, const limb *a, si
         if (failed)
             return failed;
     }
-    combine(product, a_count + factor->count, &factor->plan, convolutions);
-    return FAULT_NONE;
+    return combine(product, a_count + factor->count, &factor->plan, convolutions);
 }

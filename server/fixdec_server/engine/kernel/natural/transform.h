@@ -31,8 +31,8 @@ void spectrum_release(spectrum *factor);
  * transform's length with the product modulo LIMB_BASE^length - 1. a_count <= length. */
 fault spectrum_multiply(limb *product, const spectrum *factor, const limb *a, size_t a_count);
 
-/* Adds a to the `length` limbs of `sum`, modulo LIMB_BASE^length - 1. Zero may come out as all
- * nines. a_count <= length. */
+/* Adds a to the `length` limbs of `sum`, modulo LIMB_BASE^length - 1. A positive multiple of
+ * that comes out as all nines, never as zero. a_count <= length. */
 void add_wrapped(limb *sum, size_t length, const limb *a, size_t a_count);
 
 #endif
