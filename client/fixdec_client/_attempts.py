@@ -60,8 +60,6 @@ class Attempts:
             return error_for("LIMIT_EXCEEDED", text)
         if code == StatusCode.UNAVAILABLE:
             text = f"cannot reach {target}: {_cause(text)}"
-            if _HUNG_UP.search(text):
-                text += "; it may have stopped, or it may want TLS or a client certificate"
         elif code == StatusCode.DEADLINE_EXCEEDED and "--max-seconds" not in text:
             timeout = self._connection.timeout
             text = f"{target} gave no answer " + (f"within {timeout:g} s" if timeout else "in time")
@@ -100,5 +98,11 @@ def _code(failure: Any) -> StatusCode:
 
 
 def _cause(text: str) -> str:
-    """The last and most telling link of gRPC's chain of causes."""
-    return re.sub(r"^.*last error: (?:[A-Z_]+: )?(?:ipv[46]:\S+ )?", "", text, flags=re.DOTALL)
+    """The last and most telling link of gRPC's chain of causes, in plainer words."""
+    text = re.sub(r"^.*last error: (?:[A-Z_]+: )?(?:ipv[46]:\S+ )?", "", text, flags=re.DOTALL)
+    text = re.sub(r"^Tls handshake .*OPENSSL_internal:", "the TLS handshake failed: ", text)
+    if _HUNG_UP.search(text):
+        return f"{text}; it may have stopped, or it may want TLS or a client certificate"
+    if "WRONG_VERSION_NUMBER" in text:
+        return "it does not speak TLS"
+    return text.removesuffix(": OK")

@@ -112,11 +112,16 @@ def test_a_call_that_could_never_fit_the_memory_is_not_told_to_retry(small_serve
 
 
 def test_a_large_message_is_judged_by_its_bytes_before_it_is_parsed(small_server):
-    # Empty strings swell 16 times in parsing. The last byte would make parsing fail.
+    # Empty strings swell over 16 times in parsing. The last byte would make parsing fail.
     message = b"\x0a\x00" * 500_000 + b"\xff"
     with connected(small_server) as channel:
         failure = failure_of(channel.unary_unary("/fixdec.v1.DecimalService/Sum"), message)
     assert reason_of(failure) == "LIMIT_EXCEEDED"
+
+
+def test_a_large_message_of_few_values_is_not_taken_for_many(server, stub):
+    values = [" " * 10_000_000 + "1"] * 2
+    assert stub.Sum(pb.SumRequest(values=values), timeout=PATIENCE).result == "2"
 
 
 def test_slow_uploads_are_bounded_and_do_not_block_small_calls(small_server):

@@ -81,7 +81,9 @@ def test_tls_alone_trusts_the_systems_authorities(tls_server, ours, monkeypatch)
     assert str(Client(tls_server.address, tls=True).add(1, 2)) == "3"
 
 
-def test_a_tls_server_takes_no_clear_text(tls_server):
+def test_tls_and_clear_text_do_not_mix(tls_server, server):
+    with pytest.raises(UnavailableError, match="does not speak TLS"):
+        Client(server.address, tls=True).add(1, 2)
     with pytest.raises(UnavailableError, match="TLS"):
         Client(tls_server.address).add(1, 2)
 

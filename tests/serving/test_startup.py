@@ -4,9 +4,11 @@ import re
 import socket
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
 
 import pytest
+import trustme
 from cryptography.hazmat.primitives import serialization
 
 from fixdec_client import Client, LimitExceededError
@@ -114,6 +116,11 @@ def test_a_bad_certificate_is_one_line(ours, theirs, tmp_path):
     form = (serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8)
     locked.write_bytes(key.private_bytes(*form, serialization.BestAvailableEncryption(b"word")))
 
+    expired = tmp_path / "expired.pem"
+    issued = trustme.CA().issue_cert("localhost", not_after=datetime(2020, 1, 1))
+    issued.private_key_and_cert_chain_pem.write_to_path(expired)
+
+    assert "has expired" in line(expired, expired)
     assert "holds no PEM certificate" in line(ours.server_key, ours.server_cert)
     assert "is not the PEM private key" in line(ours.server_cert, theirs.server_key)
     assert "is encrypted" in line(ours.server_cert, locked)

@@ -10,6 +10,7 @@ from time import monotonic, thread_time
 from grpc import StatusCode
 
 from ..calls.context import Context, Settings
+from . import costs
 from .budget import Budget
 from .failures import Failure, Stopped, failure_of
 from .wire import Method
@@ -17,16 +18,6 @@ from .wire import Method
 LIGHT_MESSAGE_BYTES = 32 * 1024
 LIGHT_DIGITS = 50_000
 LIGHT_SECONDS = 0.003
-
-# Bytes of memory, as upper bounds. A message exists in gRPC's buffers and as Python bytes.
-_PER_WIRE_BYTE = 2
-# Parsing copies it into protobuf's arena and then into strings. An entry of a repeated field may
-# take two bytes on the wire, and takes 16 in an array that doubles as it grows.
-_PER_PARSED_BYTE = 5
-_PER_PARSED_COLUMN_BYTE = 20
-# A value's string and its row in the engine, and its part of the results and of the response.
-_PER_VALUE = 400
-_PER_DIGIT = 12
 
 Outcome = bytes | Failure
 
@@ -73,7 +64,7 @@ class HeavyJob:
         self._cancelled = False
         self._max_seconds = self._until = 0.0
         self._request_memory = self._most_digits = 0
-        self.waiting_memory = _PER_WIRE_BYTE * len(message)
+        self.waiting_memory = costs.PER_WIRE_BYTE * len(message)
 
     def admit(self) -> None:
         self._budget.reserve(self, self.waiting_memory)
@@ -90,21 +81,18 @@ class HeavyJob:
         try:
             response = self._answer(settings)
             # A slow reader keeps the response alive, so it stays on the budget until it is sent.
-            self._budget.reserve(self, _PER_WIRE_BYTE * len(response))
+            self._budget.reserve(self, costs.PER_WIRE_BYTE * len(response))
         except Exception as error:
             return failure_of(error)
         return response
 
     def _answer(self, settings: Settings) -> bytes:
         method, size = self._method, len(self._message)
-        per_byte = _PER_PARSED_COLUMN_BYTE if method.has_columns else _PER_PARSED_BYTE
-        self._budget.reserve(self, per_byte * size)
+        self._budget.reserve(self, costs.of_parsing(method, self._message))
         fields = method.decode(self._message)
         self._message = b""
 
-        # A column past the limit is never read, and its refusal should name that limit.
-        values = sum(n for n in method.column_lengths(fields) if n <= settings.limits.max_rows)
-        self._request_memory = _PER_PARSED_BYTE * size + _PER_VALUE * values
+        self._request_memory = costs.of_request(method, size, fields, settings.limits)
         self._budget.reserve(self, self._request_memory)
         self._meter(0)
         response = method.answer(Context(settings, self._meter), fields)
@@ -122,5 +110,5 @@ class HeavyJob:
             )
             raise Stopped(StatusCode.DEADLINE_EXCEEDED, cause)
         if digits > self._most_digits:
-            self._budget.reserve(self, self._request_memory + _PER_DIGIT * digits)
+            self._budget.reserve(self, self._request_memory + costs.PER_DIGIT * digits)
             self._most_digits = digits

@@ -1,5 +1,6 @@
 """TLS, mutual TLS and the bearer token."""
 
+import contextlib
 import hashlib
 import hmac
 import re
@@ -12,6 +13,8 @@ import grpc
 from .failures import Failure
 from .options import Options, StartupError
 
+# OpenSSL's X509_V_ERR_CERT_HAS_EXPIRED.
+_X509_EXPIRED = 10
 _NO_TOKEN = Failure(
     grpc.StatusCode.UNAUTHENTICATED,
     'this server needs a token; send it as the metadata "authorization: Bearer TOKEN"',
@@ -48,19 +51,37 @@ def server_credentials(options: Options) -> grpc.ServerCredentials | None:
     def refuse_password() -> NoReturn:
         raise StartupError(f"--tls-key: {options.tls_key} is encrypted; give it decrypted")
 
+    identity = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(
-            options.tls_cert, options.tls_key, refuse_password
-        )
+        identity.load_cert_chain(options.tls_cert, options.tls_key, refuse_password)
     except ssl.SSLError:
         cause = f"{options.tls_key} is not the PEM private key of {options.tls_cert}"
         raise StartupError(f"--tls-key: {cause}") from None
+    if _has_expired(identity, options.tls_cert):
+        raise StartupError(f"--tls-cert: {options.tls_cert} has expired; renew it")
 
     authorities = None
     if options.client_ca:
         authorities = _read("--client-ca", options.client_ca)
         _check_certificates("--client-ca", options.client_ca)
     return grpc.ssl_server_credentials([(key, chain)], authorities, authorities is not None)
+
+
+def _has_expired(identity: ssl.SSLContext, chain: Path) -> bool:
+    """`ssl` reads dates only in a handshake, so one is begun in memory, trusting the chain."""
+    trusting = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    trusting.check_hostname = False
+    trusting.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+    trusting.load_verify_locations(chain)
+    up, down = ssl.MemoryBIO(), ssl.MemoryBIO()
+    client, server = trusting.wrap_bio(down, up), identity.wrap_bio(up, down, server_side=True)
+    try:
+        for side in (client, server, client):
+            with contextlib.suppress(ssl.SSLWantReadError):
+                side.do_handshake()
+    except ssl.SSLError as error:
+        return getattr(error, "verify_code", None) == _X509_EXPIRED
+    return False
 
 
 def _check_certificates(flag: str, path: Path) -> None:

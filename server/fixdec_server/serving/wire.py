@@ -12,7 +12,7 @@ from ..calls.context import Context
 from ..errors import CallError, Reason
 
 SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"]
-_PIECE_ROWS = 10_000
+_PIECE_ROWS = 2_000
 
 Fields = dict[str, Any]
 
@@ -57,7 +57,9 @@ class Method:
                     context.meter(0)
                 piece = rows[start : start + _PIECE_ROWS]
                 if name == "errors":
-                    piece = [decimal_pb2.RowError(**error._asdict()) for error in piece]
+                    piece = [
+                        decimal_pb2.RowError(index=i, reason=r, message=m) for i, r, m in piece
+                    ]
                 getattr(response, name).extend(piece)
         return response
 
