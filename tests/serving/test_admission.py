@@ -1,5 +1,6 @@
 """Heavy work is bounded and can be stopped, and small calls get past it."""
 
+import asyncio
 import concurrent.futures
 import time
 
@@ -12,6 +13,7 @@ from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client, DeadlineExceededError
 from fixdec_server.errors import CallError, Reason
 from fixdec_server.serving.budget import Budget
+from fixdec_server.serving.lanes import Lanes
 from tests.serving.calls import (
     ENDLESS,
     ENDLESS_FORMULA,
@@ -169,3 +171,25 @@ def test_a_share_grows_only_into_what_others_leave():
     budget.reserve("second", 100)
     budget.release("second")
     assert budget.reserved == 0
+
+
+def test_the_odd_call_gets_a_lane_ahead_of_a_burst():
+    async def order_of(calls):
+        lanes, order = Lanes(0), []
+
+        async def use(traits):
+            await lanes.wait_for_one(*traits)
+            order.append(traits)
+            lanes.release()
+
+        abandoned, *tasks = (asyncio.create_task(use(traits)) for traits in [("gone",), *calls])
+        await asyncio.sleep(0)
+        abandoned.cancel()
+        lanes.release()
+        await asyncio.gather(*tasks)
+        assert [lanes.take_if_free(), lanes.take_if_free()] == [True, False]
+        return order
+
+    burst = [("flooder", "Div")] * 5
+    for odd in (("flooder", "Add"), ("bystander", "Div")):
+        assert asyncio.run(order_of([*burst, odd, *burst])) == [odd, *burst, *burst]

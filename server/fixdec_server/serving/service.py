@@ -86,7 +86,7 @@ class Service:
     async def _answer(self, method: Method, call: Call) -> Outcome:
         if self._token and (refusal := self._token.refusal(call)):
             return refusal
-        message = await self._uploads.receive(call)
+        message = await self._uploads.receive(call, method.name)
         if message is None:
             # A call that gRPC has ended, as for an oversized message, is cancelled in a moment.
             await asyncio.sleep(_SLACK_SECONDS)

@@ -13,6 +13,7 @@ import grpc
 from ..errors import CallError
 from .budget import Budget
 from .failures import Failure, failure_of, overloaded
+from .lanes import Lanes
 
 Call = grpc.aio.ServicerContext[bytes, bytes]
 
@@ -38,17 +39,17 @@ class Uploads:
         self._budget = budget
         self._size = min(max_message_bytes, room)
         self._max_slow = max(1, room // self._size - _LANES)
-        self._free_lanes = _LANES
-        self._waiting: list[asyncio.Future[None]] = []
+        self._lanes = Lanes(_LANES)
         # Of each call that has a lane.
         self._sweeps_seen: dict[Call, int] = {}
         self._slow: set[Call] = set()
         self._cut: dict[Call, Cut] = {}
         self._sweep_due = False
 
-    async def receive(self, call: Call) -> bytes | None:
+    async def receive(self, call: Call, method: str) -> bytes | None:
         """None if the call ended without a message. Raises Cut."""
-        await self._take_lane()
+        if not self._lanes.take_if_free():
+            await self._lanes.wait_for_one(call.peer(), method)
         self._sweeps_seen[call] = 0
         self._plan_sweep()
         try:
@@ -57,7 +58,7 @@ class Uploads:
             message = None
         finally:
             if self._sweeps_seen.pop(call, None) is not None:
-                self._pass_lane()
+                self._lanes.release()
             if call in self._slow:
                 self._slow.remove(call)
                 self._budget.release(call)
@@ -66,27 +67,6 @@ class Uploads:
             del message  # The traceback would keep it alive.
             raise cut
         return message if isinstance(message, bytes) else None
-
-    async def _take_lane(self) -> None:
-        if self._free_lanes:
-            self._free_lanes -= 1
-            return
-        turn = asyncio.get_running_loop().create_future()
-        self._waiting.append(turn)
-        try:
-            await turn
-        except asyncio.CancelledError:
-            if not turn.cancelled():
-                self._pass_lane()
-            raise
-
-    def _pass_lane(self) -> None:
-        # The newest goes first, so that a small call does not wait out a burst of large ones.
-        while self._waiting:
-            if not (turn := self._waiting.pop()).cancelled():
-                turn.set_result(None)
-                return
-        self._free_lanes += 1
 
     def _plan_sweep(self) -> None:
         if not self._sweep_due:
@@ -101,7 +81,7 @@ class Uploads:
                 self._plan_sweep()
             else:
                 del self._sweeps_seen[call]
-                self._pass_lane()
+                self._lanes.release()
                 self._admit_slow(call)
 
     def _admit_slow(self, call: Call) -> None:
