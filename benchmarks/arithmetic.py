@@ -4,6 +4,7 @@ python -m benchmarks.arithmetic [--plot] [--most DIGITS]
 """
 
 import argparse
+import operator
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -114,13 +115,18 @@ def report_speed(races: dict[str, dict[int, Race]]) -> None:
     print_table("Small sizes through Client()", header, rows)
 
 
-def report_growth(races: dict[str, dict[int, Race]]) -> None:
+def report_growth(sizes: list[int]) -> None:
+    # Joining the operands only copies them, so it shows what outgrowing the cache costs any work.
+    works = {**WAYS["Client()"], "`a + b` on two str": operator.add}
     rows = []
-    for operation, by_size in races.items():
-        for small, large in pairwise(digits for digits in by_size if digits >= CLIENT_DIGITS):
-            growth = by_size[large].ours / by_size[small].ours
-            target = f"{MOST_GROWTH}×: {verdict(growth <= MOST_GROWTH)}"
-            rows.append([operation, f"{small:,} to {large:,}", f"{growth:.1f}×", target])
+    for name, work in works.items():
+        calls = [partial(work, *operands(name, *lengths(name, digits))) for digits in sizes]
+        turns = [[best_time(call, 0.05, runs=1) for call in calls] for _ in range(12)]
+        seconds = dict(zip(sizes, map(min, zip(*turns, strict=True)), strict=True))
+        for small, large in pairwise(sizes):
+            growth = seconds[large] / seconds[small]
+            target = f"{MOST_GROWTH}×: {verdict(growth <= MOST_GROWTH)}" * (name in OPERATIONS)
+            rows.append([name, f"{small:,} to {large:,}", f"{growth:.1f}×", target])
     print_table("Time for ten times the digits", ["Operation", "Digits", "Growth", "Target"], rows)
 
 
@@ -212,9 +218,10 @@ def main() -> None:
     }
     report_speed(races)
     if options.most >= LOPSIDED_DIGITS:
-        report_growth(races)
+        large = [digits for digits in sizes if digits >= CLIENT_DIGITS]
+        report_growth(large)
         report_lopsided(LOPSIDED_DIGITS)
-        report_memory([digits for digits in sizes if digits >= CLIENT_DIGITS])
+        report_memory(large)
     report_start_up()
     if options.plot:
         plot(races)

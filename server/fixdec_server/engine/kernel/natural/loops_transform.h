@@ -63,12 +63,12 @@ INLINE void multiply_leaves(const prime *field, residue *a, const residue *b, si
     }
 }
 
-/* What becomes of the leaves: they are kept as a spectrum, multiplied by one, or squared. */
+/* A trip down the tree. The leaves are kept as a spectrum, multiplied by one, or squared. */
 typedef struct {
     const transform *plan;
     residue *x;
     const residue *spectrum; /* NULL to keep, and x to square */
-} task;
+} walk;
 
 INLINE void run_tile(const prime *field, residue *x, const residue *spectrum, size_t leaf,
                      uint32_t tile) {
@@ -98,7 +98,7 @@ INLINE void run_tile(const prime *field, residue *x, const residue *spectrum, si
 }
 
 /* Finishes a node that fits the cache, a level at a time. */
-static void run_block(const task *todo, size_t start, size_t size, uint32_t node) {
+static void run_block(const walk *todo, size_t start, size_t size, uint32_t node) {
     const prime *field = todo->plan->field;
     size_t leaf = todo->plan->leaf, tile = LANES * TWIG_LEAVES * leaf;
     residue *x = todo->x + start;
@@ -122,7 +122,7 @@ static void run_block(const task *todo, size_t start, size_t size, uint32_t node
 }
 
 /* Goes depth first, so that a node is split, multiplied and joined while it is still in cache. */
-static fault run_node(const task *todo, size_t start, size_t size, uint32_t node) {
+static fault run_node(const walk *todo, size_t start, size_t size, uint32_t node) {
     if (size <= CACHED_LIMBS) {
         run_block(todo, start, size, node);
         return FAULT_NONE;
@@ -154,7 +154,7 @@ static fault convolve(const transform *plan, uint32_t node, residue *out, const 
                       size_t count, const residue *spectrum) {
     size_t half = plan->length / 2;
     load_half(out, half, node, a, count, 2 * plan->field->modulus);
-    return run_node(&(task){plan, out, spectrum}, 0, half, node);
+    return run_node(&(walk){plan, out, spectrum}, 0, half, node);
 }
 
 /* The last join is made likewise, as coefficients are read out. Past the end, they are zero. */
