@@ -26,13 +26,16 @@ static void check_digits(const limb *a, size_t count) {
         for (size_t place = 1; place <= LIMB_DIGITS; place++, value /= 10)
             REQUIRE(text[length - i * LIMB_DIGITS - place] == (char)('0' + value % 10), "%u", a[i]);
     }
-    digits_read(back, text, count);
-    REQUIRE(!memcmp(a, back, count * sizeof(limb)), "%zu limbs", count);
+    REQUIRE(digits_read(back, text + length, count) == count &&
+                !memcmp(a, back, count * sizeof(limb)),
+            "%zu limbs", count);
 
     REQUIRE(digits_span(text, length) == length, "%zu digits", length);
     size_t stop = below(length);
     text[stop] = (char)('9' + 1 + below(246));
     REQUIRE(digits_span(text, length) == stop, "byte %d at %zu", text[stop], stop);
+    REQUIRE(digits_read(back, text + length, count) == count - 1 - stop / LIMB_DIGITS,
+            "byte %d at %zu", text[stop], stop);
     free(text);
     free(back);
 }

@@ -55,21 +55,37 @@ static uint64_t append_digits(uint64_t word, const char *digits, size_t length) 
     return word;
 }
 
-/* Packs whole and fraction as one run of digits. One limb may take digits from both. */
-static void pack(limb *limbs, span whole, span fraction) {
-    size_t loose = fraction.length % LIMB_DIGITS;
-    digits_read(limbs, fraction.start + loose, fraction.length / LIMB_DIGITS);
-    limbs += fraction.length / LIMB_DIGITS;
-    if (loose) {
-        size_t borrowed = LIMB_DIGITS - loose < whole.length ? LIMB_DIGITS - loose : whole.length;
-        whole.length -= borrowed;
-        uint64_t high = append_digits(0, whole.start + whole.length, borrowed);
-        *limbs++ = (limb)append_digits(high, fraction.start, loose);
+/* Reads digits with at most one point among them, checking them in the same pass. It goes from the
+ * right, since limbs start there wherever the point is. `out` is left empty on a fault. */
+static fault pack(number *out, const char *text, const char *end, bool negative) {
+    limb *limbs = number_reserve(out, ((size_t)(end - text) + LIMB_DIGITS - 1) / LIMB_DIGITS);
+    if (!limbs)
+        return FAULT_NO_MEMORY;
+    const char *at = end, *fraction = NULL;
+    size_t count = 0;
+    while (at > text) {
+        size_t whole_limbs = digits_read(limbs + count, at, (size_t)(at - text) / LIMB_DIGITS);
+        count += whole_limbs;
+        at -= whole_limbs * LIMB_DIGITS;
+
+        /* The limb that holds the point, or the top one, goes a character at a time. */
+        limb value = 0, unit = 1;
+        while (at > text && unit < LIMB_BASE) {
+            if (is_digit(*--at)) {
+                value += (limb)(*at - '0') * unit;
+                unit *= 10;
+            } else if (*at == '.' && !fraction) {
+                fraction = at + 1;
+            } else {
+                number_clear(out);
+                return FAULT_INVALID_NUMBER;
+            }
+        }
+        if (unit > 1)
+            limbs[count++] = value;
     }
-    loose = whole.length % LIMB_DIGITS;
-    digits_read(limbs, whole.start + loose, whole.length / LIMB_DIGITS);
-    if (loose)
-        limbs[whole.length / LIMB_DIGITS] = (limb)append_digits(0, whole.start, loose);
+    number_seal(out, count, fraction ? end - fraction : 0, negative);
+    return FAULT_NONE;
 }
 
 static bool take_exponent(const char **cursor, const char *end, int64_t *exponent) {
@@ -112,6 +128,13 @@ __attribute__((noinline)) static fault read_any(number *out, const char *text, c
         end--;
 
     bool negative = take_sign(&text, end);
+    /* Plain digits that cannot pass the limit need no scan first. Two characters hold a digit. */
+    if (end - text >= 2 && end - text <= max_digits) {
+        fault problem = pack(out, text, end, negative);
+        if (problem != FAULT_INVALID_NUMBER)
+            return problem;
+    }
+
     span whole = take_digits(&text, end), fraction = {text, 0};
     if (take(&text, end, '.'))
         fraction = take_digits(&text, end);
@@ -131,13 +154,10 @@ __attribute__((noinline)) static fault read_any(number *out, const char *text, c
     if (larger(1, (int64_t)precision - places) + larger(0, places) > max_digits)
         return FAULT_OPERAND_TOO_LARGE;
 
-    size_t count = (precision + LIMB_DIGITS - 1) / LIMB_DIGITS;
-    limb *limbs = number_reserve(out, count);
-    if (!limbs)
-        return FAULT_NO_MEMORY;
-    pack(limbs, whole, fraction);
-    number_seal(out, count, places, negative);
-    return FAULT_NONE;
+    const char *first = whole.length ? whole.start : fraction.start;
+    fault problem = pack(out, first, fraction.start + fraction.length, negative);
+    out->places = places;
+    return problem;
 }
 
 fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {

@@ -4,7 +4,7 @@
 
 #include "number.h"
 
-/* Fails with INVALID_NUMBER or OPERAND_TOO_LARGE before it takes any memory. */
+/* `out` is left empty on a fault. Text that is too large is refused before memory is taken. */
 fault text_read(number *out, const char *text, size_t length, int64_t max_digits);
 
 /* The most characters that text_write needs: the digits, a sign and a point. */

@@ -22,31 +22,37 @@ static uint64_t load_eight(const char *text) {
     return little_endian(word) ^ '0' * EACH_BYTE;
 }
 
+static bool are_digits(uint64_t word) {
+    return !((word | (word + 6 * EACH_BYTE)) & 0xF0 * EACH_BYTE);
+}
+
 size_t digits_span(const char *text, size_t length) {
-    size_t done = length >= 64 && chosen_path->span ? chosen_path->span(text, length) : 0;
-    for (; length - done >= 8; done += 8) {
-        uint64_t word = load_eight(text + done);
-        if ((word | (word + 6 * EACH_BYTE)) & 0xF0 * EACH_BYTE)
-            break;
-    }
+    size_t done = 0;
+    while (length - done >= 8 && are_digits(load_eight(text + done)))
+        done += 8;
     while (done < length && text[done] >= '0' && text[done] <= '9')
         done++;
     return done;
 }
 
-static limb read_limb(const char *text) {
+static bool read_limb(limb *out, const char *text) {
+    limb lead = (limb)(text[0] - '0');
     uint64_t word = load_eight(text + 1);
+    if (lead > 9 || !are_digits(word))
+        return false;
     word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFu;
     word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFu;
-    return (limb)(text[0] - '0') * TAIL_BASE + (limb)(word * 10000 + (word >> 32));
+    *out = lead * TAIL_BASE + (limb)(word * 10000 + (word >> 32));
+    return true;
 }
 
-void digits_read(limb *limbs, const char *text, size_t count) {
-    size_t bulk = chosen_path->read ? count - count % GROUP : 0;
-    for (; count > bulk; text += LIMB_DIGITS)
-        limbs[--count] = read_limb(text);
-    if (bulk)
-        chosen_path->read(limbs, text, bulk);
+size_t digits_read(limb *limbs, const char *end, size_t count) {
+    size_t done = 0;
+    if (count >= GROUP && chosen_path->read)
+        done = chosen_path->read(limbs, end, count - count % GROUP);
+    while (done < count && read_limb(&limbs[done], end - (done + 1) * LIMB_DIGITS))
+        done++;
+    return done;
 }
 
 static void write_limb(char *text, limb value) {

@@ -7,18 +7,6 @@
 #define PAIR_DIGITS (2 * LIMB_DIGITS)
 #define TAIL_BASE 100000000
 
-static size_t span_digits(const char *text, size_t length) {
-    size_t done = 0;
-    for (; length - done >= sizeof(lanes); done += sizeof(lanes)) {
-        /* Moves '0' to the lowest signed byte, so that one comparison checks both ends. */
-        lanes moved = _mm256_add_epi8(_mm256_loadu_si256((const void *)(text + done)),
-                                      _mm256_set1_epi8(128 - '0'));
-        if (_mm256_movemask_epi8(_mm256_cmpgt_epi8(moved, _mm256_set1_epi8(-128 + 9))))
-            break;
-    }
-    return done;
-}
-
 /* Text runs from the most significant limb, and arrays from the least. */
 INLINE lanes reversed(lanes a) {
     return _mm256_permutevar8x32_epi32(a, _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0));
@@ -28,9 +16,11 @@ INLINE lanes load_pairs(const char *text) {
     return _mm256_sub_epi8(load_halves(text, text + 2 * PAIR_DIGITS), _mm256_set1_epi8('0'));
 }
 
-/* Gives the pairs' tails as numbers of four digits, and their leading digits likewise. */
-INLINE lanes read_pairs(const char *text, lanes *leads) {
+/* Gives the pairs' tails as numbers of four digits, and their leading digits likewise.
+ * `largest` gathers the largest bytes seen, which are above 9 for anything but digits. */
+INLINE lanes read_pairs(const char *text, lanes *leads, lanes *largest) {
     lanes front = load_pairs(text), back = load_pairs(text + 2);
+    *largest = _mm256_max_epu8(*largest, _mm256_max_epu8(front, back));
     lanes moved = _mm256_srli_si256(front, 1);
     *leads = _mm256_and_si256(_mm256_blend_epi32(front, moved, 0xCC), _mm256_set1_epi64x(0xFF));
     lanes tails = _mm256_blend_epi32(moved, back, 0xCC);
@@ -38,15 +28,20 @@ INLINE lanes read_pairs(const char *text, lanes *leads) {
     return _mm256_madd_epi16(twos, lanes_all(1 << 16 | 100));
 }
 
-static void read_digits(limb *limbs, const char *text, size_t count) {
-    for (; count; count -= LANES, text += LANES * LIMB_DIGITS) {
-        lanes even_leads, odd_leads;
-        lanes even = read_pairs(text, &even_leads);
-        lanes odd = read_pairs(text + PAIR_DIGITS, &odd_leads);
+static size_t read_digits(limb *limbs, const char *end, size_t count) {
+    size_t done = 0;
+    for (; done < count; done += LANES) {
+        end -= LANES * LIMB_DIGITS;
+        lanes even_leads, odd_leads, largest = lanes_all(0);
+        lanes even = read_pairs(end, &even_leads, &largest);
+        lanes odd = read_pairs(end + PAIR_DIGITS, &odd_leads, &largest);
+        if (_mm256_movemask_epi8(_mm256_adds_epu8(largest, _mm256_set1_epi8(127 - 9))))
+            break;
         lanes tails = _mm256_madd_epi16(_mm256_packus_epi32(even, odd), lanes_all(1 << 16 | 10000));
         lanes leads = lanes_mul(_mm256_packus_epi32(even_leads, odd_leads), lanes_all(TAIL_BASE));
-        lanes_store(limbs + count - LANES, reversed(lanes_add(leads, tails)));
+        lanes_store(limbs + done, reversed(lanes_add(leads, tails)));
     }
+    return done;
 }
 
 /* `fours` holds the pairs' tails as numbers of four digits, and `leads` a digit for each tail. */

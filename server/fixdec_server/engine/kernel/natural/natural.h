@@ -30,8 +30,10 @@ void memory_release(void *block);
 
 /* How many of the first `length` characters are ASCII digits. */
 size_t digits_span(const char *text, size_t length);
-/* Reads or writes exactly count * LIMB_DIGITS digits, most significant first. */
-void digits_read(limb *limbs, const char *text, size_t count);
+/* Reads up to `count` limbs from the text that stops at `end`, working backwards, and returns how
+ * many. It stops early at a limb whose characters are not all digits. */
+size_t digits_read(limb *limbs, const char *end, size_t count);
+/* Writes exactly count * LIMB_DIGITS digits, most significant first. */
 void digits_write(char *text, const limb *limbs, size_t count);
 
 /* Fill a_count limbs and return the carry or borrow. a_count >= b_count; out may be a or b. */

@@ -32,10 +32,9 @@ typedef struct {
 typedef struct {
     const char *name;
 
-    /* As in natural.h, for a count that is a multiple of GROUP. `span` may stop a vector short.
-     * A path with nothing faster than the scalar loops leaves these three NULL. */
-    size_t (*span)(const char *text, size_t length);
-    void (*read)(limb *limbs, const char *text, size_t count);
+    /* As in natural.h, for a count that is a multiple of GROUP. `read` may stop a group short.
+     * A path with nothing faster than the scalar loops leaves these two NULL. */
+    size_t (*read)(limb *limbs, const char *end, size_t count);
     void (*write)(char *text, const limb *limbs, size_t count);
 
     /* Likewise for a multiple of GROUP. Each returns what it carries out. */

@@ -130,7 +130,6 @@ INLINE wide wide_mask(wide a, uint64_t mask) {
 
 const path avx2_path = {
     .name = "avx2",
-    .span = span_digits,
     .read = read_digits,
     .write = write_digits,
     .add = add,
