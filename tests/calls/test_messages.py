@@ -1,5 +1,7 @@
 """A refusal names the field, the position, the cause and the mend."""
 
+import gc
+
 import pytest
 
 from fixdec_server.errors import Reason
@@ -79,3 +81,13 @@ def test_bad_rows_name_their_operand_and_only_the_first_hundred_say_more(service
         "",
     ]
     assert rows.errors[149].reason == "DIVISION_BY_ZERO"
+
+
+def test_bad_rows_leave_the_garbage_collector_nothing_to_walk(service):
+    def count_objects():
+        gc.collect()
+        return len(gc.get_objects())
+
+    calls, before = service(), count_objects()
+    rows = calls.answer("Batch", operation=4, a=["1"] * 20_000, b=["0"])
+    assert len(rows.errors) == 20_000 and count_objects() - before < 2_000

@@ -51,7 +51,7 @@ def test_each_row_equals_the_single_call(
     service, runs, by_columns, monkeypatch, rows, count, messages
 ):
     # A row with a message is run again by itself, which would hide a wrong reason.
-    monkeypatch.setattr("fixdec_server.calls.formulas.ROW_MESSAGES", messages)
+    monkeypatch.setattr("fixdec_server.calls.responses._ROW_MESSAGES", messages)
     random = Random(rows)
     for _ in runs(count):
         text = trees.text_of(trees.rational_tree(random, random.randint(1, 3)))

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from ..engine.interface import Column, EngineFault, FaultCode, Operation
 from ..errors import CallError, Reason
 from .context import Context
-from .faults import arithmetic_error, operand_error
-from .operands import ROW_MESSAGES, check_operand_total, count_rows, read_column, read_good_column
+from .faults import arithmetic_error
+from .operands import check_operand_total, count_rows, read_column, read_good_column, read_operand
 from .pairs import with_implied_scale
-from .responses import Answer, BatchRows, RowError
+from .responses import Answer, BatchRows, RowErrors
 
 
 def sum_(
@@ -60,7 +60,7 @@ def batch(
         arithmetic.write_column(results, trim),
         [] if remainders is None else arithmetic.write_column(remainders, trim),
         results.inexact(),
-        _row_errors(context, results, operands[0], texts, scale),
+        _row_errors(context, results, texts, scale),
     )
 
 
@@ -77,23 +77,20 @@ def _operand_fields(operation: int, a: Sequence[str], b: Sequence[str]) -> dict[
 
 
 def _row_errors(
-    context: Context, results: Column, a: Column, texts: dict[str, Sequence[str]], scale: int | None
-) -> list[RowError]:
-    faults = results.faults()
-    bad_in_a = {row for row, _ in a.faults()[:ROW_MESSAGES]}
-
+    context: Context, results: Column, texts: dict[str, Sequence[str]], scale: int | None
+) -> RowErrors:
     def explain(row: int, code: int) -> str:
-        if code != FaultCode.INVALID_NUMBER:
-            return arithmetic_error(code, scale, context.limits).message
-        field = "a" if row % len(a) in bad_in_a else "b"
-        return operand_error(
-            code, texts[field][row % len(texts[field])], field, context.limits
-        ).message
+        if code == FaultCode.INVALID_NUMBER:
+            try:
+                for field, values in texts.items():
+                    read_operand(context, values[row % len(values)], field)
+            except CallError as error:
+                return error.message
+        return arithmetic_error(code, scale, context.limits).message
 
-    errors: list[RowError] = []
-    for row, code in faults:
+    errors = RowErrors()
+    for row, code in results.faults():
         if context.meter:
             context.meter(0)
-        message = explain(row, code) if len(errors) < ROW_MESSAGES else ""
-        errors.append(RowError(row, FaultCode(code).name, message))
+        errors.add(row, FaultCode(code).name, explain(row, code) if errors.wants_message else "")
     return errors

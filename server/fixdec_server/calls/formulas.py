@@ -11,8 +11,8 @@ from ..engine.interface import Column, EngineFault, FaultCode, Number
 from ..errors import CallError, Reason, quote
 from .context import Context
 from .faults import arithmetic_error, operand_error
-from .operands import ROW_MESSAGES, check_operand_total, count_rows, read_column
-from .responses import Answer, FormulaRows, RowError
+from .operands import check_operand_total, count_rows, read_column
+from .responses import Answer, FormulaRows, RowErrors
 
 if TYPE_CHECKING:
     from ..formula import Evaluator
@@ -97,7 +97,7 @@ class _Batch:
         self._trim = trim
         # The values that serve every row, once they have been read.
         self._shared: dict[str, Number] = {}
-        self._errors: list[RowError] = []
+        self._errors = RowErrors()
         self._invalid = self._bad_rows(operands)
         self._check_total((rows - len(self._invalid)) * (1 + max(0, self._scale or 0)))
 
@@ -112,7 +112,7 @@ class _Batch:
             texts, inexact = texts * self._rows, inexact * self._rows
             faults = ((row, code) for _, code in results.faults() for row in range(self._rows))
         for row, code in faults:
-            if len(self._errors) < ROW_MESSAGES:
+            if self._errors.wants_message:
                 # Only the evaluator knows where in the formula the row fails.
                 answer = self._answer(row)
                 assert answer is None, "both ways of running a row agree"
@@ -125,7 +125,7 @@ class _Batch:
         texts, flags = [""] * self._rows, [False] * self._rows
         digits = 0
         for row in range(self._rows):
-            if row in self._invalid and len(self._errors) >= ROW_MESSAGES:
+            if row in self._invalid and not self._errors.wants_message:
                 self._add_error(row, Reason.INVALID_NUMBER.value)
             elif answer := self._answer(row):
                 result, flags[row] = answer
@@ -167,12 +167,12 @@ class _Batch:
             if faults and len(column) == 1:
                 return range(self._rows)
             rows.update(map(itemgetter(0), faults))
+            self._meter(0)
         return rows
 
     def _add_error(self, row: int, reason: str, message: str = "") -> None:
         self._meter(0)
-        has_message = len(self._errors) < ROW_MESSAGES
-        self._errors.append(RowError(row, reason, message if has_message else ""))
+        self._errors.add(row, reason, message)
 
     def _check_total(self, digits: int) -> None:
         if digits > self._context.limits.max_total:

@@ -7,8 +7,6 @@ from ..errors import CallError, Reason
 from .context import Context
 from .faults import operand_error
 
-# A batch explains this many bad rows; the rest carry their index and reason alone.
-ROW_MESSAGES = 100
 _SLICE_ROWS = 20_000
 
 
