@@ -39,6 +39,9 @@ def after_polls(count):
         "11!!",
         "exp(1e9)",
         "exp(exp(100))",
+        "exp(2400)!",
+        "round(1, -exp(2400))",
+        "(-2)^exp(2400)",
         "round(1/3, 1e9)",
         "round(1/3, 20000000)",
         "round(ln(2), 20000000)",
@@ -167,3 +170,8 @@ def test_live_values_are_announced(fast):
     announced = []
     fast.under(meter=announced.append).evaluate("x+(" * 99 + "x" + ")" * 99, x="7" * 1000)
     assert max(announced) >= 100_000
+
+
+@pytest.mark.parametrize("expression", ["exp(50)!", "(-exp(1e7))!"])
+def test_a_factorial_that_is_cheaply_known_to_have_no_value_says_so(service, expression):
+    assert service.outcome(expression) == "OUT_OF_DOMAIN"

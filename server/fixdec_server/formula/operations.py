@@ -9,7 +9,7 @@ from .faults import TooLarge, division_by_zero, out_of_domain
 from .irrational import bounds, functions
 from .irrational.bounds import Bounds, Value, enclose
 from .irrational.estimates import MAX_DEGREE
-from .irrational.precision import is_exhausted
+from .irrational.precision import FURTHER_DIGITS, is_exhausted
 from .ratios import Ratio
 from .workspace import CEILING, DOWN, FLOOR, Workspace
 
@@ -97,10 +97,9 @@ def round_(
 
 def factorial(work: Workspace, a: Value) -> Value:
     problem, mend = "the factorial of a negative or fractional number", "use 0, 1, 2 and so on"
-    number = _whole(work, a, problem, mend)
-    if number.sign < 0:
+    if _is_negative(work, a):
         raise out_of_domain(problem, mend)
-    return powers.factorial(work, number)
+    return powers.factorial(work, _whole(work, a, problem, mend))
 
 
 def power(work: Workspace, a: Value, b: Value) -> Value:
@@ -179,6 +178,9 @@ def _whole(work: Workspace, a: Value, problem: str, mend: str) -> Number:
     if isinstance(a, Ratio):
         if (number := ratios.as_whole(work, a)) is not None:
             return number
+    elif bounds.absolute(work, a).low.magnitude > FURTHER_DIGITS:
+        # No count is so long, and to find that exp(1e7) is not whole takes four million digits.
+        raise TooLarge
     elif bounds.number_within(work, a, 0) is not None:
         raise bounds.undecided(work, a, 0)
     raise out_of_domain(problem, mend)
