@@ -39,7 +39,7 @@ def text_of(operand: Operand) -> str:
 
 
 def texts_of(operands: Iterable[Operand]) -> list[str]:
-    if isinstance(operands, str | bytes | Mapping):
+    if isinstance(operands, str | bytes | bytearray | Mapping):
         raise TypeError(f"expected an iterable of operands, not one {type(operands).__name__}")
     values = operands if isinstance(operands, list) else list(operands)
     if set(map(type, values)) == {str}:

@@ -23,9 +23,6 @@ class Result:
     def __str__(self) -> str:
         return self._text
 
-    def __format__(self, spec: str) -> str:
-        return format(self._text, spec)
-
     def __repr__(self) -> str:
         return f"Result({self._text!r}{', inexact=True' if self.inexact else ''})"
 

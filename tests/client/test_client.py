@@ -37,15 +37,21 @@ def test_other_types_are_refused(client, operand):
         client.batch("add", ["1", operand], 1)
 
 
-def test_a_string_is_not_summed_by_character(client):
+@pytest.mark.parametrize("text", ["123", b"123", bytearray(b"123")])
+def test_a_string_is_not_summed_by_character(client, text):
     with pytest.raises(TypeError, match="iterable"):
-        client.sum("123")
+        client.sum(text)
 
 
 def test_a_result_keeps_every_digit_as_a_decimal(client):
     third = client.div(1, 3, scale=50)
     assert (third.decimal, third.inexact) == (Decimal("0." + "3" * 50), True)
-    assert f"{third:>53}" == " 0." + "3" * 50
+    assert f"{third}" == "0." + "3" * 50
+
+
+def test_a_format_cannot_cut_a_result_short(client):
+    with pytest.raises(TypeError):
+        format(client.add("1234.5", 0), ".2")
 
 
 def test_a_quotient_is_inexact_when_something_is_left(client):
