@@ -220,3 +220,12 @@ def test_bad_files(fixdec):
 def test_a_lone_line_that_may_be_a_list_is_pointed_out(fixdec):
     done = fixdec("sum", stdin="100 200 300\n")
     assert done.out == "100200300\n" and "one number" in done.err
+
+
+def test_a_minus_before_a_currency_code_or_a_bound_name_is_no_flag(fixdec):
+    assert fixdec("add", "-CHF5", "-kr7") == (0, "-12\n", "")
+    assert fixdec("eval", "-x", "x = 5") == (0, "-5\n", "")
+
+
+def test_zeros_that_outlast_the_limit_do_not_blame_a_scale_that_nobody_gave(fixdec):
+    assert fixdec("eval", "exp(-1e9)").failed(1, "places are all zero; give --scale")

@@ -139,3 +139,22 @@ def test_only_a_terminal_gets_a_progress_bar(terminal):
     os.close(reader)
     assert done.stdout == b"a,b\n1,1\n"
     assert (b"Computing [" in shown and shown.endswith(b" \r")) if terminal else not shown
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_the_old_table_and_no_draft(name):
+    number = signal.Signals[name]
+    Path("t.csv").write_text("a\n7\n")
+    endless = "b = " + "+".join(["mod(a^20000000, 3^20000000)"] * 1000)
+    with subprocess.Popen(
+        ["fixdec", "csv", "t.csv", endless, "-o", "t.csv"],
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+    ) as process:
+        try:
+            wait_until(lambda: len(os.listdir()) == 2)
+            process.send_signal(number)
+            process.wait(PATIENCE)
+        finally:
+            process.kill()
+    assert process.returncode == (130 if name == "SIGINT" else -number)
+    assert (os.listdir(), Path("t.csv").read_text()) == (["t.csv"], "a\n7\n")

@@ -55,7 +55,7 @@ def test_a_given_encoding(table, saved, given):
         (["Orders; 2024", "", "qty,price", "3,1.5"], ["", "", ",total", ",4.5"]),
         (['"Q1 orders,,', "Price,5", "x,qty,price", '"a",3,1.5'], ["", "", ",total", ",4.5"]),
         ([" QTY ,\u00a0Ｐrice", " 3 , 1.5 "], [",total", ",4.5"]),
-        (["x,x,qty,price,,", "a,b,3,1.5,9,"], [",total", ",4.5"]),
+        (["x,x,,qty,price,", "a,b,9,3,1.5,"], [",total", ",4.5"]),
         (["qty,price", "3,1.5", "\ufeffQty,price", "1,2"], [",total", ",4.5", ",total", ",2"]),
         # Cells.
         (['"qty","price"', '"3","$1,234.56"'], [",total", ",3703.68"]),
@@ -184,3 +184,31 @@ def test_any_table_that_the_csv_module_writes(table, short_batches, rows, separa
         [*header, "less"],
         *([a, written(price), written(2 * price), b, written(-price)] for a, price, _, b in rows),
     ]
+
+
+def test_a_shift_into_the_headers_padding_is_not_silent(table):
+    done = table("item,qty,price,,\na,3,2,,\nb,2,1,234.50,\n")
+    assert done.status == 0 and 'line 3 has "234.50" past the header' in done.err
+    assert done.out == "item,qty,price,,,total\na,3,2,,,6\nb,2,1,234.50,,2\n"
+    assert table("item,qty,price,,\na,3,2,,\n").err == ""
+    assert table("item;qty;price;\na;3;2;a note\n").err == ""
+
+
+def test_a_table_above_the_header_is_not_silently_a_title(table):
+    done = table("price\n1\n2\n\nitem,price\na,3\n", "b = price")
+    assert done.out.endswith("item,price,b\na,3,3\n") and "line 1 may start a table" in done.err
+
+
+def test_the_first_of_joined_tables_counts_though_it_has_no_number(table):
+    done = table("item,price\na,n/a\nitem,price\nc,2\n", "b = price")
+    assert (done.status, done.out) == (1, "item,price,b\na,n/a,\nitem,price,b\nc,2,2\n")
+
+
+def test_joined_files_may_each_have_a_byte_order_mark_and_a_quoted_header(table):
+    part = '\ufeff"qty","price"\n2,3\n'
+    computed = '"qty","price",total\n2,3,6\n'
+    assert table(part * 2) == (0, f"{computed}\ufeff{computed}", "")
+
+
+def test_a_separator_that_is_not_text_is_bad_usage(table):
+    assert table("a\n1\n", "b = a", "--separator", "\udcff").failed(2, "--separator")

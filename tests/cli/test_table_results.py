@@ -3,13 +3,17 @@
 import json
 import os
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import pytest
 from google.protobuf import json_format
 
 from fixdec.v1.decimal_pb2 import EvaluateBatchResponse
+from fixdec_client import _local
+from fixdec_client.cli import _table
 from fixdec_client.cli._table import body
+from fixdec_server.limits import Limits
 
 
 def test_later_assignments_use_the_written_values_of_earlier_ones(table):
@@ -71,6 +75,24 @@ def test_only_the_endless_rows_get_20_places(table):
     assert done.status == 0 and done.err.count("20 places") == 1
     done = table(text, "b = 1 / a", "--rounding", "unnecessary")
     assert (done.status, done.out) == (1, "a,b\n8,0.125\n3,\n3e30,\n")
+
+
+def test_a_row_does_not_get_megabytes_of_zeros(table):
+    done = table("a\n1e-10000\n1e-1000000\n", "b = a / 3")
+    assert done.out == f"a,b\n1e-10000,0.{'0' * 10_000}{'3' * 240}\n1e-1000000,\n"
+    assert done.status == 1 and 'line 3: "b": the answer never ends' in done.err
+    assert "first 10,240 places are all zero" in done.err
+
+
+def test_long_answers_are_written_before_more_are_computed(table, monkeypatch):
+    written = []
+    monkeypatch.setattr(_local, "Settings", partial(_local.Settings, limits=Limits(100)))
+    monkeypatch.setattr(_table, "emit", written.append)
+    done = table("a\n" + "".join(f"{n}\n" for n in range(90, 101)), "b = 10^a", "c = a + 1")
+    rows = "".join(f"{n},{10**n},{n + 1}\n" for n in range(90, 100))
+    assert "".join(written) == f"a,b,c\n{rows}100,,101\n"
+    assert max(text.count("\n") for text in written) <= 3
+    assert done.status == 1 and done.err.startswith('line 12: "b": ')
 
 
 def test_json_is_a_response_for_each_assignment(table, monkeypatch):

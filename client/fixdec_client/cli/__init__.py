@@ -29,6 +29,8 @@ _INPUT_REASONS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, by default on sys.argv, and returns its exit status."""
+    # gRPC's core would print its own lines about a failed handshake before our message.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     try:
         # On Windows, click would otherwise expand the * of a formula as a file pattern.
         status = fixdec.main(arguments, "fixdec", standalone_mode=False, windows_expand_args=False)

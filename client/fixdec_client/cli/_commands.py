@@ -260,7 +260,10 @@ def _known_encoding(ctx: click.Context, param: click.Parameter, name: str | None
 
 def _one_character(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
     text = "\t" if text in ("tab", r"\t") else text
-    if text is not None and (len(text) != 1 or text.isalnum() or text in ' "-.\r\n'):
+    if text is None:
+        return None
+    # A byte that the terminal's encoding lacks arrives as half a surrogate pair.
+    if len(text) != 1 or text.isalnum() or text in ' "-.\r\n' or "\ud800" <= text <= "\udfff":
         raise click.BadParameter("give tab, or one character such as ; or |")
     return text
 

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 from .._client import Client
 from .._connection import DEFAULT_TIMEOUT
 from .._operands import ROUNDINGS
-from ._numbers import MARK_NAMES
+from ._numbers import MARK_NAMES, readings
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The scale, rounding and trim arguments of a client's methods.
@@ -20,12 +20,12 @@ _FLAG = re.compile(r"--?(?P<word>[A-Za-z]\w*)[\w-]*(?:=.*)?", re.DOTALL)
 
 
 class OperandCommand(click.Command):
-    """Takes -5, -$5 and -2^2 as operands, and -x too if x=... binds it. --scael is still a flag."""
+    """Takes -5, -CHF5 and -2^2 as operands, and -x if x=... binds it. --scael is still a flag."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
         takes_value = {name: not option.is_flag for option in options for name in option.opts}
-        bound = {argument.partition("=")[0] for argument in args if "=" in argument}
+        bound = {argument.partition("=")[0].strip() for argument in args if "=" in argument}
         flags: list[str] = []
         operands: list[str] = []
         rest = iter(args)
@@ -39,7 +39,7 @@ class OperandCommand(click.Command):
                     return super().parse_args(ctx, [*flags, argument])
                 flags += [argument, value]
             elif flag and (argument.startswith("--") or flag["word"] not in bound):
-                flags.append(argument)
+                (operands if readings(argument) else flags).append(argument)
             else:
                 operands.append(argument)
         return super().parse_args(ctx, [*flags, "--", *operands])

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
+from itertools import chain
 from typing import NamedTuple
 
 from ..._client import Client
@@ -85,8 +86,8 @@ class _Table:
         if write:
             write(self._renderer.head())
         with closing(Progress("Computing", not scrolling)) as progress:
-            for rows in read_body(self._source, self._layout, progress, self._on_server):
-                outcome = self._calculator.compute(rows)
+            batches = read_body(self._source, self._layout, progress, self._on_server)
+            for rows, outcome in chain.from_iterable(map(self._calculator.compute, batches)):
                 if write:
                     write(self._renderer.body(rows, outcome))
                 if responses:

@@ -32,6 +32,13 @@ class Rows:
                 cells = []
             self._aligned[row] = cells + [""] * (width - len(cells))
 
+    def halves(self, layout: Layout) -> Iterator["Rows"]:
+        middle = len(self.texts) // 2
+        for part in (slice(middle), slice(middle, None)):
+            lines = self.lines[part]
+            spanning = [record for record in self.spanning if lines[0] <= record.line <= lines[-1]]
+            yield Rows(Batch(self.texts[part], self.cells[part], lines, spanning), layout)
+
     def column(self, index: int) -> list[str]:
         """A cell that is missing, or in a row that overflows, is empty."""
         return list(map(itemgetter(index), self._aligned))

@@ -1,6 +1,6 @@
 """Works out the assignments for a batch of rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ Columns = dict[str, list[str]]
 
 # A batch needs a column, so a formula of no names gets one that only counts the rows.
 _ROW_COUNTER = "_"
+# Where an endless answer's zeros are given up on. Each row of exp(-x) could take megabytes.
+_MOST_PLACES = 10_240
 
 
 class Problem(NamedTuple):
@@ -62,7 +64,20 @@ class Calculator:
         # By target, the most places that an endless answer got.
         self.endless: dict[str, int] = {}
 
-    def compute(self, rows: Rows) -> Outcome:
+    def compute(self, rows: Rows) -> Iterator[tuple[Rows, Outcome]]:
+        """In parts if the rows pass a limit together, so that long answers do not pile up."""
+        try:
+            outcome = self._outcome(rows)
+        except LimitExceededError:
+            outcome = None
+        if outcome is not None:
+            yield rows, outcome
+            return
+        # A limit fails the whole call. Halving finds the rows at fault, or parts that fit.
+        for half in rows.halves(self._layout):
+            yield from self.compute(half)
+
+    def _outcome(self, rows: Rows) -> Outcome:
         outcome = Outcome([], [self._overflow(rows, row) for row in rows.overflowing], set())
         known = {key: self._read(rows, key, outcome) for key in self._inputs}
         for assignment in self._assignments:
@@ -119,7 +134,7 @@ class Calculator:
             filled = [row for row, cells in cells_by_row if all(cells)]
             columns = _pick(columns, filled)
         compute = partial(self._evaluate, assignment.formula, columns)
-        answers, places = answer_rows(compute, self._precision)
+        answers, places = answer_rows(compute, self._precision, _MOST_PLACES)
         if places > self.endless.get(assignment.target, 0):
             self.endless[assignment.target] = places
         if filled is None:
@@ -138,14 +153,9 @@ class Calculator:
         try:
             return self._client.evaluate_batch(formula, columns, errors="collect", **precision)
         except LimitExceededError as error:
-            if count <= 1:
-                return BatchResult([""], [False], [], {0: error.with_traceback(None)})
-        # A limit fails the whole call. Halving finds the rows at fault, or parts that fit.
-        half = count // 2
-        first = self._evaluate(formula, columns, list(range(half)), precision)
-        second = self._evaluate(formula, columns, list(range(half, count)), precision)
-        errors = first.errors | {half + row: error for row, error in second.errors.items()}
-        return BatchResult(first.texts + second.texts, first.inexact + second.inexact, [], errors)
+            if count > 1:
+                raise
+            return BatchResult([""], [False], [], {0: error.with_traceback(None)})
 
 
 def _pick(columns: Columns, rows: list[int]) -> Columns:

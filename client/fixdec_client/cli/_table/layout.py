@@ -30,6 +30,8 @@ class Layout(NamedTuple):
     header: Record
     # Of a data row: more than the header's where the rows alone end with a separator.
     row_width: int
+    # A line of the title that may be a header too: it has the names, and numbers under them.
+    rival_line: int | None
 
     @property
     def width(self) -> int:
@@ -62,7 +64,9 @@ class Layout(NamedTuple):
     def is_header(self, cells: list[str]) -> bool:
         """As where tables were joined end to end."""
         pairs = zip(cells, self.header.cells, strict=False)
-        return len(cells) == self.width and all(key_of(a) == key_of(b) for a, b in pairs)
+        # After a byte-order mark, the first cell's quotes are read as text.
+        same = (key_of(a).strip('"') == key_of(b).strip('"') for a, b in pairs)
+        return len(cells) == self.width and all(same)
 
 
 def find_layout(source: Source, names: Sequence[str], separator: str | None) -> Layout:
@@ -81,15 +85,18 @@ def find_layout(source: Source, names: Sequence[str], separator: str | None) -> 
             matches = [len(keys.intersection(map(key_of, record.cells))) for record in records]
             most = max(matches)
             rows = [index for index, count in enumerate(matches) if count == most]
-            at = _choose_header(records, rows, keys) if most else _guess_header(records)
-            choices.append((most, candidate, records[at], records[at + 1 :]))
+            at, rival = (
+                _choose_header(records, rows, keys) if most else (_guess_header(records), None)
+            )
+            choices.append((most, candidate, records[at], records[at + 1 :], rival))
     if not choices:
         raise BadInput(f"{source.name} holds no table")
 
-    _, found, header, body = max(choices, key=lambda c: (c[0], *_plausibility(c[2], c[3])))
+    _, found, header, body, rival = max(choices, key=lambda c: (c[0], *_plausibility(c[2], c[3])))
     width = len(header.cells)
     has_separator = bool(separator) or width > 1
-    return Layout(found, has_separator, lines[: header.line - 1], header, _row_width(width, body))
+    title = lines[: header.line - 1]
+    return Layout(found, has_separator, title, header, _row_width(width, body), rival)
 
 
 def _sample(lines: list[str], separator: str, start: int) -> Iterator[Record]:
@@ -105,19 +112,30 @@ def _sample(lines: list[str], separator: str, start: int) -> Iterator[Record]:
             yield record
 
 
-def _choose_header(records: list[Record], candidates: list[int], keys: set[str]) -> int:
-    """The first candidate, unless it is a title or a label that only shares a column's name."""
-    chosen = candidates[0]
+def _choose_header(
+    records: list[Record], candidates: list[int], keys: set[str]
+) -> tuple[int, int | None]:
+    """The first candidate, unless it is a title or a label that only shares a column's name.
+
+    Also the line of one that was passed over though numbers stand under it.
+    """
+    chosen, rival = candidates[0], None
     for later in candidates[1:]:
         labels, later_labels = _labels(records[chosen]), _labels(records[later])
         columns = [i for i, cell in enumerate(records[chosen].cells) if key_of(cell) in keys]
         below = (r.cells[i] for r in records[chosen + 1 : later] for i in columns if r.cells[i:])
         if later_labels < labels:
             continue
-        if not labels == 1 < later_labels and any(map(readings, below)):
+        if later > chosen + 1 and labels > 1 and records[later].cells == records[chosen].cells:
+            break  # Joined tables, of which the first has no number in these columns.
+        numbers = sum(bool(readings(cell)) for cell in below)
+        if numbers and not labels == 1 < later_labels:
             break
+        # One number under a title is likely its year.
+        if numbers > 1:
+            rival = rival or records[chosen].line
         chosen = later
-    return chosen
+    return chosen, rival
 
 
 def _guess_header(records: list[Record]) -> int:

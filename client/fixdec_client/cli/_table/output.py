@@ -2,7 +2,9 @@
 
 import errno
 import os
+import signal
 import stat
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
@@ -11,6 +13,7 @@ from .._decoding import BYTE_ORDER_MARK, Source
 from .._messages import BadInput, quote
 
 STANDARD_OUTPUT = 1
+_ENDING_SIGNALS = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
 
 Write = Callable[[str], object]
 
@@ -61,7 +64,7 @@ def _replacing(path: str, encoding: str) -> Iterator[IO[str]]:
     def create(name: str, flags: int) -> int:
         return os.open(name, flags, mode)
 
-    try:
+    with _temporary(draft):
         with open(draft, "x", encoding=encoding, newline="", opener=create) as file:
             yield file
             file.flush()
@@ -72,6 +75,29 @@ def _replacing(path: str, encoding: str) -> Iterator[IO[str]]:
                 os.chown(draft, old.st_uid, old.st_gid)
             os.chmod(draft, mode)
         os.replace(draft, target)
-    finally:
+
+
+@contextmanager
+def _temporary(path: str) -> Iterator[None]:
+    """Removes the file at the end, and before a signal that runs no `finally` ends the process."""
+
+    def remove() -> None:
         with suppress(FileNotFoundError):
-            os.unlink(draft)
+            os.unlink(path)
+
+    def remove_and_end(number: int, frame: object) -> None:
+        remove()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    may_handle = threading.current_thread() is threading.main_thread()
+    # One that is ignored, as under nohup, stays so.
+    fatal = [n for n in _ENDING_SIGNALS if may_handle and signal.getsignal(n) is signal.SIG_DFL]
+    try:
+        for number in fatal:
+            signal.signal(number, remove_and_end)
+        yield
+    finally:
+        remove()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

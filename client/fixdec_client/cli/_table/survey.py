@@ -31,6 +31,11 @@ class Survey:
         self._lead_of_numbers = [0] * layout.width
         self._footer: deque[tuple[int, list[str]]] = deque(maxlen=_FOOTER_ROWS)
         self._warnings: dict[str, str] = {}
+        if layout.rival_line:
+            self._warnings["title"] = (
+                f"line {layout.rival_line} may start a table too, but all above the header on line"
+                f" {layout.header.line} is taken as a title and not computed"
+            )
         self._spare_separators = [COMMA, ";"]
         self._rule_out_separators([layout.header.text])
 
@@ -46,6 +51,7 @@ class Survey:
         for row in sorted(strangers.union(rows.overflowing)):
             self._check_for_another_table(rows.cells[row], rows.lines[row])
         self._check_shapes(rows)
+        self._check_padding(rows)
         self._rule_out_separators(rows.texts)
         backwards = zip(reversed(rows.lines), reversed(rows.cells), strict=True)
         last = islice(((line, cells) for line, cells in backwards if any(cells)), _FOOTER_ROWS)
@@ -139,6 +145,22 @@ class Survey:
                     f"a quoted cell makes one row of lines {record.line} to {record.last_line},"
                     " though each looks like a row; check for a stray quote",
                 )
+
+    def _check_padding(self, rows: Rows) -> None:
+        """Separators at the end of the header leave room for a row that an unquoted 1,50 shifts."""
+        header = self._layout.header.cells
+        if self._layout.separator != COMMA or "padding" in self._warnings:
+            return
+        for column in reversed(range(len(header))):
+            if not is_blank(header[column]):
+                return
+            for line, cell in zip(rows.lines, rows.column(column), strict=True):
+                if cell and not is_blank(cell):
+                    self._warnings["padding"] = (
+                        f"line {line} has {quote(cell)} past the header's last name; if a cell"
+                        ' that holds "," has shifted the row, put quotes around that cell'
+                    )
+                    return
 
     def _filled_inputs(self, cells: list[str]) -> list[bool]:
         return [i < len(cells) and not is_blank(cells[i]) for i in self._inputs]
