@@ -147,3 +147,11 @@ def test_tls_and_tokens(fixdec, monkeypatch, tmp_path):
 def test_tls_never_falls_back_to_clear_text(fixdec, monkeypatch, server):
     monkeypatch.setenv("FIXDEC_TLS", "1")
     assert fixdec("add", 1, 2, "--server", server).failed(3, server)
+
+
+def test_a_failed_handshake_is_one_message(shell, monkeypatch, tmp_path):
+    monkeypatch.delenv("GRPC_VERBOSITY", raising=False)
+    ours, theirs = make_credentials(tmp_path / "ours"), make_credentials(tmp_path / "theirs")
+    with running_server(*ours.tls_flags) as guarded:
+        done = shell(f"fixdec add 1 2 --server {guarded.address} --ca-file {theirs.ca}")
+    assert done.failed(3, guarded.address) and len(done.err.splitlines()) == 1
