@@ -85,16 +85,18 @@ def throughput() -> None:
         addresses = [stack.enter_context(launch).address for launch in launches.values()]
         rounds = [[small_calls.calls_per_second(at, 1) for at in addresses] for _ in range(5)]
     rates = dict(zip(launches, map(max, *rounds), strict=True))
-    rival = max(rate for name, rate in rates.items() if "grpcio" in name)
+    rivals = list(rates.values())[:2]
+
+    def ratios(name: str) -> list[str]:
+        shares = (rates[name] / rival for rival in rivals)
+        return [
+            f"{share:.2f}: {verdict(share >= 0.8)}" if "fixdec" in name else "" for share in shares
+        ]
+
     print_table(
-        "Small unary calls",
-        ["Server", "Calls a second", "Of the faster idle server", "Target: 0.8"],
-        (
-            (name, f"{rate:,.0f}", f"{rate / rival:.2f}", verdict(rate >= 0.8 * rival))
-            if "fixdec" in name
-            else (name, f"{rate:,.0f}", "", "")
-            for name, rate in rates.items()
-        ),
+        "Small unary calls (target: 0.8 of a server that does no work)",
+        ["Server", "Calls a second", "Of the one on threads", "Of the one on asyncio"],
+        ((name, f"{rate:,.0f}", *ratios(name)) for name, rate in rates.items()),
     )
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from time import monotonic
 
 import grpc
+import uvloop
 
 from . import allocator, logs
 from .addresses import Address
@@ -19,7 +20,7 @@ from .metrics import Metrics
 from .options import Options, StartupError
 from .security import Token, server_credentials
 from .service import Service
-from .standard import Health, Reflection
+from .standard import Health, add_standard_services
 
 # A small call takes the GIL many times, and each time may wait this long for a worker that is
 # running Python. The default is 5 ms.
@@ -35,7 +36,7 @@ _log = logging.getLogger(__name__)
 def serve(options: Options) -> None:
     """Serves until SIGTERM or SIGINT, and then ends the process. Raises StartupError."""
     sys.setswitchinterval(_GIL_SWITCH_SECONDS)
-    asyncio.run(_serve(options))
+    uvloop.run(_serve(options))
 
 
 async def _serve(options: Options) -> None:
@@ -55,8 +56,7 @@ async def _serve(options: Options) -> None:
             metrics_address = metrics.serve(options.metrics_listen)
 
     health = Health()
-    await health.add_to(server)
-    Reflection(token).add_to(server)
+    await add_standard_services(server, health, token)
     service = Service(options, admission, token, metrics)
     service.add_to(server)
     await server.start()

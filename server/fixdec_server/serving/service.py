@@ -55,7 +55,9 @@ class Service:
             name: grpc.stream_unary_rpc_method_handler(self._handler(method))
             for name, method in METHODS.items()
         }
-        server.add_registered_method_handlers(SERVICE.full_name, handlers)
+        server.add_generic_rpc_handlers(
+            [grpc.method_handlers_generic_handler(SERVICE.full_name, handlers)]
+        )
 
     def _handler(self, method: Method) -> Callable[[Any, Call], Awaitable[bytes]]:
         async def handle(_messages: object, call: Call) -> bytes:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from types import SimpleNamespace
 from typing import Any
 
 import grpc
@@ -18,10 +19,6 @@ class Health(health.aio.HealthServicer):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self._closed = asyncio.Event()
-
-    async def add_to(self, server: grpc.aio.Server) -> None:
-        await self.set(SERVICE.full_name, health_pb2.HealthCheckResponse.SERVING)
-        health_pb2_grpc.add_HealthServicer_to_server(self, server)
 
     def end_watches(self) -> None:
         """A watch never ends by itself, so it would hold up a shutdown for the whole grace time."""
@@ -40,16 +37,27 @@ class Health(health.aio.HealthServicer):  # type: ignore[misc]
             await asyncio.gather(*tasks, return_exceptions=True)
 
 
-class Reflection(reflection.aio.ReflectionServicer):  # type: ignore[misc]
+class _Reflection(reflection.aio.ReflectionServicer):  # type: ignore[misc]
     def __init__(self, token: Token | None) -> None:
         super().__init__([SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME])
         self._token = token
-
-    def add_to(self, server: grpc.aio.Server) -> None:
-        reflection_pb2_grpc.add_ServerReflectionServicer_to_server(self, server)
 
     async def ServerReflectionInfo(self, requests: Any, context: Any) -> AsyncIterator[Any]:
         if self._token and (refusal := self._token.refusal(context)):
             await context.abort(refusal.code, refusal.message)
         async for response in super().ServerReflectionInfo(requests, context):
             yield response
+
+
+async def add_standard_services(
+    server: grpc.aio.Server, health: Health, token: Token | None
+) -> None:
+    await health.set(SERVICE.full_name, health_pb2.HealthCheckResponse.SERVING)
+    # Generated code adds each method twice. As generic handlers alone they make every call a
+    # little cheaper, since grpc.aio then has one source of new calls to wait on.
+    generic_only = SimpleNamespace(
+        add_generic_rpc_handlers=server.add_generic_rpc_handlers,
+        add_registered_method_handlers=lambda service, handlers: None,
+    )
+    health_pb2_grpc.add_HealthServicer_to_server(health, generic_only)
+    reflection_pb2_grpc.add_ServerReflectionServicer_to_server(_Reflection(token), generic_only)
