@@ -3,6 +3,7 @@
 import asyncio
 import ctypes
 import platform
+from time import monotonic
 
 from .budget import MIB, Budget
 
@@ -11,8 +12,10 @@ _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
 # The largest block that glibc will take from a heap.
 _HEAP_BLOCK_BYTES = 32 * MIB
+_MOST_KEPT_BYTES = 256 * MIB
 _SPARE_SHARE = 0.25
 _TRIM_SECONDS = 0.1
+_IDLE_SECONDS = 5
 
 
 async def tend(budget: Budget, workers: int) -> None:
@@ -22,14 +25,17 @@ async def tend(budget: Budget, workers: int) -> None:
     libc = ctypes.CDLL(None)
     spare = int(_SPARE_SHARE * budget.limit)
     # Faulting in fresh pages for each call took a third of a million-digit division's time.
-    kept_by_a_thread = min(2 * _HEAP_BLOCK_BYTES, spare // (workers + 1))
+    kept_by_a_thread = min(_MOST_KEPT_BYTES, spare // (workers + 1))
     libc.mallopt(_M_TRIM_THRESHOLD, kept_by_a_thread)
-    libc.mallopt(_M_MMAP_THRESHOLD, kept_by_a_thread // 2)
+    libc.mallopt(_M_MMAP_THRESHOLD, min(_HEAP_BLOCK_BYTES, kept_by_a_thread // 2))
 
     # Gaps in each thread's heap are kept too, so resident memory would be the sum of their peaks.
-    trimmed_at = 0
+    trimmed_at, seen, last_busy = 0, 0, monotonic()
     while True:
         await asyncio.sleep(_TRIM_SECONDS)
-        if budget.turnover - trimmed_at > spare:
-            trimmed_at = budget.turnover
+        if budget.turnover != seen:
+            seen, last_busy = budget.turnover, monotonic()
+        idle = monotonic() - last_busy > _IDLE_SECONDS
+        if seen - trimmed_at > (0 if idle else spare):
+            trimmed_at = seen
             await asyncio.to_thread(libc.malloc_trim, ctypes.c_size_t(0))
