@@ -13,7 +13,7 @@
 
 /* From this length of the shorter operand, the transform beats schoolbook multiplication. */
 #ifndef TRANSFORM_LIMBS
-#define TRANSFORM_LIMBS 224
+#define TRANSFORM_LIMBS 256
 #endif
 
 /* The same within division, where transforms are reused and products wrap round. */
