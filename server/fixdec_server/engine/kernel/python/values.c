@@ -127,6 +127,15 @@ static PyObject *column_faults(PyObject *self, PyObject *Py_UNUSED(arguments)) {
     return faults;
 }
 
+static PyObject *column_fault_codes(PyObject *self, PyObject *Py_UNUSED(arguments)) {
+    const column *values = COLUMN(self);
+    PyObject *codes = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)values->rows);
+    char *bytes = codes ? PyBytes_AsString(codes) : NULL;
+    for (size_t row = 0; bytes && row < values->rows; row++)
+        bytes[row] = (char)values->states[row].fault;
+    return codes;
+}
+
 static PyObject *column_inexact(PyObject *self, PyObject *Py_UNUSED(arguments)) {
     const column *values = COLUMN(self);
     PyObject *flags = PyList_New((Py_ssize_t)values->rows);
@@ -145,6 +154,7 @@ static PyGetSetDef column_properties[] = {
 
 static PyMethodDef column_methods[] = {
     {"faults", column_faults, METH_NOARGS, NULL},
+    {"fault_codes", column_fault_codes, METH_NOARGS, NULL},
     {"inexact", column_inexact, METH_NOARGS, NULL},
     {0},
 };
