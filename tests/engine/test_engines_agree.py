@@ -27,7 +27,7 @@ def assert_agree(kernel, max_digits, work):
 def describe(arithmetic, column):
     return column is not None and (
         (len(column), column.digits, column.scale, column.magnitude, column.first_negative),
-        (column.faults(), column.inexact(), arithmetic.write_column(column, False)),
+        (column.fault_codes(), column.inexact(), arithmetic.write_column(column, False)),
     )
 
 

@@ -6,7 +6,14 @@ from ..engine.interface import Column, EngineFault, FaultCode, Operation
 from ..errors import CallError, Reason
 from .context import Context
 from .faults import arithmetic_error
-from .operands import check_operand_total, count_rows, read_column, read_good_column, read_operand
+from .operands import (
+    check_operand_total,
+    count_rows,
+    faults_of,
+    read_column,
+    read_good_column,
+    read_operand,
+)
 from .pairs import with_implied_scale
 from .responses import Answer, BatchRows, RowErrors
 
@@ -89,7 +96,7 @@ def _row_errors(
         return arithmetic_error(code, scale, context.limits).message
 
     errors = RowErrors()
-    for row, code in results.faults():
+    for row, code in faults_of(results):
         if context.meter:
             context.meter(0)
         errors.add(row, FaultCode(code).name, explain(row, code) if errors.wants_message else "")

@@ -4,14 +4,13 @@ The formula package is imported on first use, so that a command which only adds 
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from ..engine.interface import Column, EngineFault, FaultCode, Number
 from ..errors import CallError, Reason, quote
 from .context import Context
 from .faults import arithmetic_error, operand_error
-from .operands import check_operand_total, count_rows, read_column
+from .operands import check_operand_total, count_rows, faults_of, read_column
 from .responses import Answer, FormulaRows, RowErrors
 
 if TYPE_CHECKING:
@@ -105,12 +104,12 @@ class _Batch:
         write_column = self._context.arithmetic.write_column
         texts, inexact = write_column(results, self._trim), results.inexact()
         self._meter(0)
-        faults: Iterable[tuple[int, int]] = results.faults()
+        faults = faults_of(results)
         if len(results) < self._rows:
             # No column in use has more than one value, so the rows are all alike.
             self._check_total(self._rows * sum(map(str.isdigit, write_column(results, False)[0])))
             texts, inexact = texts * self._rows, inexact * self._rows
-            faults = ((row, code) for _, code in results.faults() for row in range(self._rows))
+            faults = ((row, code) for _, code in faults_of(results) for row in range(self._rows))
         for row, code in faults:
             if self._errors.wants_message:
                 # Only the evaluator knows where in the formula the row fails.
@@ -162,12 +161,11 @@ class _Batch:
     def _bad_rows(self, columns: Iterable[Column]) -> Collection[int]:
         rows: set[int] = set()
         for column in columns:
-            faults = column.faults()
-            self._meter(0)
-            if faults and len(column) == 1:
-                return range(self._rows)
-            rows.update(map(itemgetter(0), faults))
-            self._meter(0)
+            for row, _ in faults_of(column):
+                if len(column) == 1:
+                    return range(self._rows)
+                self._meter(0)
+                rows.add(row)
         return rows
 
     def _add_error(self, row: int, reason: str, message: str = "") -> None:

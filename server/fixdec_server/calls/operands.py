@@ -1,6 +1,7 @@
 """Reads a request's operands, singly and as columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 from ..engine.interface import Column, EngineFault, Number
 from ..errors import CallError, Reason
@@ -48,9 +49,15 @@ def read_good_column(context: Context, values: Sequence[str], field: str) -> Col
         # A value before it may be at fault too, and the first fault is the one to report.
         read_good_column(context, values[: too_large.details["row"]], field)
         raise
-    for row, code in column.faults():
+    for row, code in faults_of(column):
         raise _value_error(context, code, values, field, row)
     return column
+
+
+def faults_of(column: Column) -> Iterator[tuple[int, int]]:
+    """The row and FaultCode of each bad row. Lazy, since a list of a million takes 200 ms."""
+    codes = column.fault_codes()
+    return iter(()) if codes == bytes(len(codes)) else compress(enumerate(codes), codes)
 
 
 def check_operand_total(context: Context, columns: Sequence[Column], rows: int) -> None:

@@ -100,8 +100,8 @@ class Column(Protocol):
     def first_negative(self) -> int | None:
         """The first row below zero."""
 
-    def faults(self) -> list[tuple[int, int]]:
-        """The row and FaultCode of each bad row, in order."""
+    def fault_codes(self) -> bytes:
+        """For each row, its FaultCode, or 0 if it is good."""
 
     def inexact(self) -> list[bool]:
         """For each row, whether the step that made this column rounded it."""

@@ -48,7 +48,7 @@ def in_columns(rows):
         total, _ = arithmetic.total(column, 1, UP)
         marks = arithmetic.mark_largest(column, 2)
         texts = [arithmetic.write_column(it, False) for it in (results, remainders, marks)]
-        return texts, results.faults(), results.inexact(), arithmetic.write(total, False)
+        return texts, results.fault_codes(), results.inexact(), arithmetic.write(total, False)
 
     return work
 

@@ -14,7 +14,6 @@ typedef struct {
     number *numbers;
     row_state *states;
     size_t rows;
-    size_t bad_rows;
     int64_t digits;
     int64_t scale;
     int64_t magnitude;
@@ -54,7 +53,6 @@ static inline void column_append(column *self, const number *x, bool inexact) {
 }
 
 static inline void column_append_bad(column *self, fault problem) {
-    self->bad_rows++;
     self->states[self->rows] = (row_state){(uint8_t)problem, false};
     self->numbers[self->rows++] = EMPTY_NUMBER;
 }

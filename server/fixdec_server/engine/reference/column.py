@@ -21,8 +21,8 @@ class Column:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def faults(self) -> list[tuple[int, int]]:
-        return [(i, row) for i, row in enumerate(self.rows) if isinstance(row, FaultCode)]
+    def fault_codes(self) -> bytes:
+        return bytes(row if isinstance(row, FaultCode) else 0 for row in self.rows)
 
     def inexact(self) -> list[bool]:
         return list(self._inexact)

@@ -113,20 +113,6 @@ static PyObject *get_first_negative(PyObject *self, void *Py_UNUSED(closure)) {
     Py_RETURN_NONE;
 }
 
-static PyObject *column_faults(PyObject *self, PyObject *Py_UNUSED(arguments)) {
-    const column *values = COLUMN(self);
-    PyObject *faults = PyList_New(0);
-    for (size_t row = 0; faults && values->bad_rows && row < values->rows; row++) {
-        if (!values->states[row].fault)
-            continue;
-        PyObject *pair = Py_BuildValue("ni", (Py_ssize_t)row, values->states[row].fault);
-        if (!pair || PyList_Append(faults, pair) < 0)
-            Py_CLEAR(faults);
-        Py_XDECREF(pair);
-    }
-    return faults;
-}
-
 static PyObject *column_fault_codes(PyObject *self, PyObject *Py_UNUSED(arguments)) {
     const column *values = COLUMN(self);
     PyObject *codes = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)values->rows);
@@ -153,7 +139,6 @@ static PyGetSetDef column_properties[] = {
 };
 
 static PyMethodDef column_methods[] = {
-    {"faults", column_faults, METH_NOARGS, NULL},
     {"fault_codes", column_fault_codes, METH_NOARGS, NULL},
     {"inexact", column_inexact, METH_NOARGS, NULL},
     {0},
