@@ -13,7 +13,7 @@ from .options import Options
 
 # Waiting messages may fill this much of the budget; more would starve the jobs that run.
 _QUEUE_SHARE = 0.25
-_WORKER_NICENESS = 5
+_WORKER_NICENESS = 10
 
 
 def _yield_to_light_calls() -> None:

@@ -23,6 +23,8 @@ _SLOW_SWEEPS = 4
 _BUDGET_SHARE = 0.5
 # Few, because the event loop copies each message, and small calls must get turns in between.
 _LANES = 2
+_LARGE_BYTES = 512 * 1024
+_REST_SECONDS = 0.25
 
 
 class Cut(Exception):
@@ -44,7 +46,7 @@ class Uploads:
         self._sweeps_seen: dict[Call, int] = {}
         self._slow: set[Call] = set()
         self._cut: dict[Call, Cut] = {}
-        self._sweep_due = False
+        self._sweep_due = self._resting = False
 
     async def receive(self, call: Call, method: str) -> bytes | None:
         """None if the call ended without a message. Raises Cut."""
@@ -52,13 +54,14 @@ class Uploads:
             await self._lanes.wait_for_one(call.peer(), method)
         self._sweeps_seen[call] = 0
         self._plan_sweep()
+        message: object = None
         try:
-            message: object = await call.read()
+            message = await call.read()
         except grpc.aio.AbortError:
-            message = None
+            pass
         finally:
             if self._sweeps_seen.pop(call, None) is not None:
-                self._lanes.release()
+                self._leave_lane(message)
             if call in self._slow:
                 self._slow.remove(call)
                 self._budget.release(call)
@@ -67,6 +70,18 @@ class Uploads:
             del message  # The traceback would keep it alive.
             raise cut
         return message if isinstance(message, bytes) else None
+
+    def _leave_lane(self, message: object) -> None:
+        """While large messages come, one lane rests, so that their copying leaves gaps."""
+        if self._resting or not isinstance(message, bytes) or len(message) < _LARGE_BYTES:
+            self._lanes.release()
+        else:
+            self._resting = True
+            asyncio.get_running_loop().call_later(_REST_SECONDS, self._end_rest)
+
+    def _end_rest(self) -> None:
+        self._resting = False
+        self._lanes.release()
 
     def _plan_sweep(self) -> None:
         if not self._sweep_due:
