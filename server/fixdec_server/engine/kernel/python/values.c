@@ -110,7 +110,7 @@ static PyObject *get_first_negative(PyObject *self, void *Py_UNUSED(closure)) {
     for (size_t row = 0; row < values->rows; row++)
         if (values->numbers[row].negative)
             return PyLong_FromSize_t(row);
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 static PyObject *column_fault_codes(PyObject *self, PyObject *Py_UNUSED(arguments)) {
