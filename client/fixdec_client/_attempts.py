@@ -15,7 +15,7 @@ from ._errors import FixdecError, error_for
 _MAX_ATTEMPTS = 5
 _FIRST_PAUSE_SECONDS = 0.05
 # gRPC's clock overflows on far longer timeouts, and they then pass at once.
-_LONGEST_SECONDS = 365 * 86400.0
+LONGEST_SECONDS = 365 * 86400.0
 _HUNG_UP = re.compile("Socket closed|Connection reset|Broken pipe|End of TCP stream")
 # Its own generator, so that a caller's seeded `random` is left alone.
 _jitter = random.SystemRandom()
@@ -25,7 +25,7 @@ class Attempts:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         timeout = connection.timeout
-        self._deadline = None if timeout is None else monotonic() + min(timeout, _LONGEST_SECONDS)
+        self._deadline = None if timeout is None else monotonic() + min(timeout, LONGEST_SECONDS)
         self._failures = 0
 
     def seconds_left(self) -> float | None:

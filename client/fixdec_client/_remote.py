@@ -11,7 +11,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from fixdec.v1 import decimal_pb2, decimal_pb2_grpc
 
 from . import _channel
-from ._attempts import Attempts
+from ._attempts import LONGEST_SECONDS, Attempts
 from ._calls import HEALTH, Fields
 from ._connection import Connection
 from ._errors import UnavailableError
@@ -101,7 +101,8 @@ class AsyncRemoteTransport(_Remote):
     async def close(self) -> None:
         self._closed = True
         if self._channel:
-            await self._channel.close()
+            # Cutting a call under way would look to its task as if that had been cancelled.
+            await self._channel.close(grace=self._connection.timeout or LONGEST_SECONDS)
 
 
 def _request(method: str, fields: Fields) -> Any:

@@ -226,3 +226,18 @@ def test_cancelling_an_async_call_stops_the_servers_work(server):
     before = server.metric("fixdec_calls_total", **labels)
     asyncio.run(cancel())
     wait_until(lambda: server.metric("fixdec_calls_total", **labels) > before)
+
+
+def test_closing_an_async_client_does_not_cancel_the_tasks_that_use_it():
+    async def close_during_a_call(server):
+        client = AsyncClient(server.address)
+        task = asyncio.create_task(client.evaluate(ENDLESS_FORMULA))
+        await asyncio.to_thread(await_gauges, server, running_calls=1)
+        await client.close()
+        await task
+
+    with (
+        running_server("--max-seconds", 2, *METRICS) as server,
+        pytest.raises(DeadlineExceededError),
+    ):
+        asyncio.run(close_during_a_call(server))

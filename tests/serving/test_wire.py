@@ -126,3 +126,15 @@ def test_reflection_describes_the_service(channel):
     assert {"fixdec.v1.DecimalService", "grpc.health.v1.Health"} <= set(reflected.get_services())
     (service,) = reflected.FindFileContainingSymbol("fixdec.v1.DecimalService").service
     assert {method.name for method in service.method} == set(METHODS)
+
+
+@pytest.mark.parametrize("method", ["Check", "Watch"])
+@pytest.mark.parametrize(
+    "message",
+    [b"\xff\xff123456", health_pb2.HealthCheckRequest(service="x" * 2000).SerializeToString()],
+    ids=["malformed", "long"],
+)
+def test_a_bad_health_request_gets_a_clean_refusal(channel, method, message):
+    failure = failure_of(channel.unary_unary(f"/grpc.health.v1.Health/{method}"), message)
+    assert failure.code() == StatusCode.INVALID_ARGUMENT
+    assert failure.details() == "send one HealthCheckRequest of at most 1,024 bytes"

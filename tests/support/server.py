@@ -20,7 +20,7 @@ PATIENCE = 60
 
 def server_environment(env=None):
     """This process's, without the variables that set a server's flags."""
-    kept = ("FIXDEC_ENGINE", "FIXDEC_PORTABLE")
+    kept = ("FIXDEC_ENGINE", "FIXDEC_SIMD")
     base = {k: v for k, v in os.environ.items() if k in kept or not k.startswith("FIXDEC_")}
     return {**base, "FIXDEC_LISTEN": "127.0.0.1:0", **(env or {})}
 

@@ -21,6 +21,7 @@ from .options import Options, StartupError
 from .security import Token, server_credentials
 from .service import Service
 from .standard import Health, add_standard_services
+from .uploads import Uploads
 
 # A small call takes the GIL many times, and each time may wait this long for a worker that is
 # running Python. The default is 5 ms.
@@ -55,9 +56,10 @@ async def _serve(options: Options) -> None:
         with _listening("--metrics-listen", options.metrics_listen):
             metrics_address = metrics.serve(options.metrics_listen)
 
-    health = Health()
+    uploads = Uploads(admission.budget, options.max_message_bytes)
+    health = Health(uploads)
     await add_standard_services(server, health, token)
-    service = Service(options, admission, token, metrics)
+    service = Service(options, admission, uploads, token, metrics)
     service.add_to(server)
     await server.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.
@@ -107,6 +109,8 @@ def _channel_arguments(options: Options) -> list[tuple[str, int]]:
         "grpc.http2.bdp_probe": 0,
         "grpc.keepalive_time_ms": int(options.keepalive_seconds * 1000),
         "grpc.keepalive_timeout_ms": _PING_TIMEOUT_MS,
+        # In grpcio 1.86 it is this one, 60 s by default, that drops a silent peer.
+        "grpc.http2.ping_timeout_ms": _PING_TIMEOUT_MS,
         "grpc.keepalive_permit_without_calls": 1,
         "grpc.http2.max_pings_without_data": 0,
         "grpc.http2.min_ping_interval_without_data_ms": _LEAST_PING_INTERVAL_MS,

@@ -30,14 +30,19 @@ _log = logging.getLogger(__name__)
 
 class Service:
     def __init__(
-        self, options: Options, admission: Admission, token: Token | None, metrics: Metrics | None
+        self,
+        options: Options,
+        admission: Admission,
+        uploads: Uploads,
+        token: Token | None,
+        metrics: Metrics | None,
     ) -> None:
         self._max_message_bytes = options.max_message_bytes
         self._light = LightRunner(options.settings)
         self._admission = admission
         self._token = token
         self._metrics = metrics
-        self._uploads = Uploads(admission.budget, options.max_message_bytes)
+        self._uploads = uploads
         # gRPC's task for a call outlives our handler: it also sends the response.
         self._tasks: WeakSet[Any] = WeakSet()
         self._last_arrival = -math.inf
