@@ -15,7 +15,7 @@ from time import perf_counter
 
 from fixdec_server.engine import load_engine
 
-from .measure import best_time, peak_memory, print_table
+from .measure import best_time, best_times, peak_memory, print_table
 from .rivals import rivals
 from .ways import operands, through_client, through_engine
 
@@ -121,8 +121,7 @@ def report_growth(sizes: list[int]) -> None:
     rows = []
     for name, work in works.items():
         calls = [partial(work, *operands(name, *lengths(name, digits))) for digits in sizes]
-        turns = [[best_time(call, 0.05, runs=1) for call in calls] for _ in range(12)]
-        seconds = dict(zip(sizes, map(min, zip(*turns, strict=True)), strict=True))
+        seconds = dict(zip(sizes, best_times(calls), strict=True))
         for small, large in pairwise(sizes):
             growth = seconds[large] / seconds[small]
             target = f"{MOST_GROWTH}×: {verdict(growth <= MOST_GROWTH)}" * (name in OPERATIONS)

@@ -7,7 +7,7 @@ import grpc
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from benchmarks.measure import best_time, peak_memory, print_table
+from benchmarks.measure import best_times, peak_memory, print_table
 from fixdec.v1 import decimal_pb2, decimal_pb2_grpc
 from fixdec_client import Client
 from tests.support.server import running_server
@@ -79,10 +79,9 @@ def compare_batches():
             "Arrow, list to Arrow strings": (lambda: with_arrow(prices, rates), pa.Array.to_pylist),
         }
         expected = with_decimal(prices, rates)
-        times = {}
         for name, (work, to_texts) in ways.items():
             assert to_texts(work()) == expected, name
-            times[name] = best_time(work, seconds=2)
+        times = dict(zip(ways, best_times([work for work, _ in ways.values()]), strict=True))
 
     rival, batch, *_ = times.values()
     print_table(
@@ -105,19 +104,20 @@ def check(name, answer, prices, rates):
             assert abs(Decimal(share) - 1_000_000 * Decimal(weight) / total) < CENT
 
 
-def cost(name, rows):
-    """Seconds and bytes of one call, unsplit, as the server runs it."""
+def prepare(name, rows):
+    """One call, unsplit, as the server runs it, and its peak bytes."""
     setup, names = SETUP.format(rows=rows), {}
     exec(setup, names)
     work = eval(f"lambda: {CALLS[name]}", names)
     check(name, work(), names["prices"], names["rates"])
-    return best_time(work, seconds=1.5), peak_memory(setup, CALLS[name])
+    return work, peak_memory(setup, CALLS[name])
 
 
 def compare_sizes():
     table = []
     for name in CALLS:
-        (seconds, memory), (more_seconds, more_memory) = cost(name, ROWS), cost(name, 10 * ROWS)
+        (work, memory), (more_work, more_memory) = prepare(name, ROWS), prepare(name, 10 * ROWS)
+        seconds, more_seconds = best_times([work, more_work])
         growths = more_seconds / seconds, more_memory / memory
         table.append(
             (

@@ -36,6 +36,12 @@ def best_time(work: Callable[[], object], seconds: float = 0.5, runs: int = 3) -
     return min(timings)
 
 
+def best_times(works: Sequence[Callable[[], object]]) -> list[float]:
+    """The least seconds of each. They take turns, since a shared machine's speed drifts."""
+    turns = [[best_time(work, 0.05, runs=1) for work in works] for _ in range(12)]
+    return [min(timings) for timings in zip(*turns, strict=True)]
+
+
 def peak_memory(setup: str, statement: str) -> int:
     """Bytes by which `statement` raises the resident memory of a new process. Linux with glibc."""
     script = _PEAK_SCRIPT.format(setup=setup, statement=statement)
