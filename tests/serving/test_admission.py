@@ -139,7 +139,8 @@ def test_slow_uploads_are_bounded_and_do_not_block_small_calls(small_server):
 
 
 def test_abandoned_uploads_give_their_lanes_back(small_server):
-    for pause in (0, 0.01, 0.03):
+    # Some of these hang up just as the server refuses them for being slow.
+    for pause in (milliseconds / 1000 for milliseconds in range(0, 60, 3)):
         with connected(small_server) as channel:
             held = [HeldCall(channel) for _ in range(10)]
             time.sleep(pause)

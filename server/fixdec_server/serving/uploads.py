@@ -111,5 +111,5 @@ class Uploads:
             abort = call.abort(failure.code, failure.message, failure.trailers)
             aborting = asyncio.ensure_future(abort)
             # It always raises, and a handler that is cancelled first never collects that.
-            aborting.add_done_callback(lambda task: task.exception())
+            aborting.add_done_callback(lambda task: task.cancelled() or task.exception())
             self._cut[call] = Cut(failure, aborting)
