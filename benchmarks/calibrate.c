@@ -5,8 +5,8 @@
 
 #include "natural/natural.h"
 
-static bool never(job *work) {
-    (void)work;
+static bool never(cancellation *cancel) {
+    (void)cancel;
     return false;
 }
 
@@ -28,14 +28,14 @@ __attribute__((visibility("default"))) double time_operation(bool divide, size_t
     for (size_t i = 0; i < count; i++)
         out[i] = a[i] = 1 + (limb)rand() % (LIMB_BASE - 1);
 
-    job work = {never};
+    cancellation cancel = {never};
     fault failed = FAULT_NONE;
     size_t calls = 0;
     double start = now(), elapsed = 0;
     for (size_t batch = 1; elapsed < 1e-3 && !failed; calls += batch, batch *= 2) {
         for (size_t i = 0; i < batch && !failed; i++)
-            failed = divide ? natural_divide(out + b_count, out, a, a_count, b, b_count, &work)
-                            : natural_multiply(out, a, a_count, b, b_count, &work);
+            failed = divide ? natural_divide(out + b_count, out, a, a_count, b, b_count, &cancel)
+                            : natural_multiply(out, a, a_count, b, b_count, &cancel);
         elapsed = now() - start;
     }
     free(a);

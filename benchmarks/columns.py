@@ -17,7 +17,7 @@ CENT = Decimal("0.01")
 # Ten times the rows may cost this many times as much and still count as in proportion.
 PROPORTIONAL = 15
 CALLS = {
-    "Batch": "CALLS['Batch'](context, operation=3, a=prices, b=rates, scale=2).results",
+    "Batch": "CALLS['Batch'](context, 3, prices, rates, (2, 0, False)).results",
     "Sum": "CALLS['Sum'](context, values=prices).result",
     "Allocate": "CALLS['Allocate'](context, amount='1000000.00', weights=prices).shares",
 }

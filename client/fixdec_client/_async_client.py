@@ -123,7 +123,7 @@ class AsyncClient:
         trim: bool = False,
     ) -> tuple[Result, Result]:
         """As Client.divmod."""
-        precision = self._calls.precision(scale, rounding, trim, house=False)
+        precision = self._calls.precision(scale, rounding, trim, use_default=False)
         return await self._run(self._calls.divmod(a, b, precision))
 
     async def round(
@@ -172,7 +172,7 @@ class AsyncClient:
         errors: OnErrors = "raise",
     ) -> BatchResult:
         """As Client.batch."""
-        precision = self._calls.precision(scale, rounding, trim, house=operation != "divmod")
+        precision = self._calls.precision(scale, rounding, trim, use_default=operation != "divmod")
         return await self._run(self._calls.batch(operation, a, b, precision, errors))
 
     async def evaluate(

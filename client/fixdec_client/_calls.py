@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 from ._errors import FixdecError, error_for
 from ._operands import (
     Operand,
+    Precision,
     checked_scale,
     column_of,
     operation_number,
@@ -29,6 +30,7 @@ OnErrors = Literal["raise", "collect"]
 HEALTH = "Health"
 
 _UNNECESSARY = rounding_number("unnecessary")
+_EXACT = Precision(rounding=_UNNECESSARY)
 
 
 class Calls:
@@ -40,41 +42,43 @@ class Calls:
         self._splitter = Splitter(max_message_bytes)
 
     def precision(
-        self, scale: int | None, rounding: str | None, trim: bool, *, house: bool = True
-    ) -> Fields:
+        self, scale: int | None, rounding: str | None, trim: bool, *, use_default: bool = True
+    ) -> Precision:
         mode = rounding_number(rounding)
         if scale is not None:
             scale = checked_scale(scale)
-        elif house and mode != _UNNECESSARY:
+        elif use_default and mode != _UNNECESSARY:
             scale, mode = self._scale, mode or self._rounding
-        return {"scale": scale, "rounding": mode, "trim": bool(trim)}
+        return Precision(scale, mode, bool(trim))
 
     def check_health(self) -> Exchange[None]:
         yield HEALTH, {}
 
-    def pair(self, method: str, a: Operand, b: Operand, precision: Fields) -> Exchange[Result]:
-        response = yield method, {"a": text_of(a), "b": text_of(b), **precision}
+    def pair(self, method: str, a: Operand, b: Operand, precision: Precision) -> Exchange[Result]:
+        response = yield method, {"a": text_of(a), "b": text_of(b), "precision": precision}
         return Result(response.result, response.inexact)
 
-    def divmod(self, a: Operand, b: Operand, precision: Fields) -> Exchange[tuple[Result, Result]]:
-        response = yield "DivMod", {"a": text_of(a), "b": text_of(b), **precision}
+    def divmod(
+        self, a: Operand, b: Operand, precision: Precision
+    ) -> Exchange[tuple[Result, Result]]:
+        response = yield "DivMod", {"a": text_of(a), "b": text_of(b), "precision": precision}
         remainder = response.remainder
         return Result(response.quotient, bool(remainder.lstrip("0."))), Result(remainder)
 
-    def round(self, a: Operand, precision: Fields) -> Exchange[Result]:
-        response = yield "Round", {"a": text_of(a), **precision}
+    def round(self, a: Operand, precision: Precision) -> Exchange[Result]:
+        response = yield "Round", {"a": text_of(a), "precision": precision}
         return Result(response.result, response.inexact)
 
     def compare(self, a: Operand, b: Operand) -> Exchange[int]:
         response = yield "Compare", {"a": text_of(a), "b": text_of(b)}
         return int(response.order)
 
-    def sum(self, values: Iterable[Operand], precision: Fields) -> Exchange[Result]:
+    def sum(self, values: Iterable[Operand], precision: Precision) -> Exchange[Result]:
         texts = texts_of(values)
         while True:
             # Subtotals are exact, so that the total is still rounded once.
             parts = yield from self._in_parts(
-                "Sum", {"values": texts}, precision, {"rounding": _UNNECESSARY}
+                "Sum", {"values": texts}, {"precision": precision}, {"precision": _EXACT}
             )
             if len(parts) == 1:
                 return Result(parts[0][1].result, parts[0][1].inexact)
@@ -82,13 +86,13 @@ class Calls:
                 break
             texts = [response.result for _, response in parts]
         # Values this long gain nothing from splitting; let the server take them or refuse.
-        response = yield "Sum", {"values": texts, **precision}
+        response = yield "Sum", {"values": texts, "precision": precision}
         return Result(response.result, response.inexact)
 
     def allocate(
         self, amount: Operand, weights: Iterable[Operand], scale: int | None
     ) -> Exchange[list[Result]]:
-        scale = self.precision(scale, None, False)["scale"]
+        scale = self.precision(scale, None, False).scale
         fields = {"amount": text_of(amount), "weights": texts_of(weights), "scale": scale}
         response = yield "Allocate", fields
         return list(map(Result, response.shares))
@@ -98,29 +102,34 @@ class Calls:
         operation: str,
         a: Operand | Iterable[Operand],
         b: Operand | Iterable[Operand] | None,
-        precision: Fields,
+        precision: Precision,
         errors: OnErrors,
     ) -> Exchange[BatchResult]:
-        fields = {"operation": operation_number(operation), **precision}
+        fields = {"operation": operation_number(operation), "precision": precision}
         columns = {"a": column_of(a)} if b is None else {"a": column_of(a), "b": column_of(b)}
         return self._rows("Batch", columns, fields, errors)
 
     def evaluate(
-        self, expression: str, variables: Mapping[str, Operand] | None, precision: Fields
+        self, expression: str, variables: Mapping[str, Operand] | None, precision: Precision
     ) -> Exchange[Result]:
         texts = {name: text_of(value) for name, value in (variables or {}).items()}
-        response = yield "Evaluate", {"expression": expression, "variables": texts, **precision}
+        response = yield (
+            "Evaluate",
+            {"expression": expression, "variables": texts, "precision": precision},
+        )
         return Result(response.result, response.inexact)
 
     def evaluate_batch(
         self,
         expression: str,
         columns: Mapping[str, Operand | Iterable[Operand]],
-        precision: Fields,
+        precision: Precision,
         errors: OnErrors,
     ) -> Exchange[BatchResult]:
         texts = {name: column_of(values) for name, values in columns.items()}
-        return self._rows("EvaluateBatch", texts, {"expression": expression, **precision}, errors)
+        return self._rows(
+            "EvaluateBatch", texts, {"expression": expression, "precision": precision}, errors
+        )
 
     def _rows(
         self, method: str, columns: Columns, fields: Fields, errors: OnErrors

@@ -131,7 +131,7 @@ class Client:
         trim: bool = False,
     ) -> tuple[Result, Result]:
         """The quotient (by default whole, rounded toward zero) and the exact remainder."""
-        precision = self._calls.precision(scale, rounding, trim, house=False)
+        precision = self._calls.precision(scale, rounding, trim, use_default=False)
         return self._run(self._calls.divmod(a, b, precision))
 
     def round(
@@ -183,7 +183,7 @@ class Client:
 
         The first bad row raises its error, unless `errors` is "collect".
         """
-        precision = self._calls.precision(scale, rounding, trim, house=operation != "divmod")
+        precision = self._calls.precision(scale, rounding, trim, use_default=operation != "divmod")
         return self._run(self._calls.batch(operation, a, b, precision, errors))
 
     def evaluate(

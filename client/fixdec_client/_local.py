@@ -1,11 +1,11 @@
 """Computes in this process, with the server's own calls. The client's only tie to that package."""
 
-from collections.abc import Callable
 from typing import Any
 
 from fixdec_server.calls import CALLS
 from fixdec_server.calls.context import Context, Settings
 from fixdec_server.engine import load_engine
+from fixdec_server.engine.interface import Meter
 from fixdec_server.errors import CallError
 
 from ._calls import HEALTH
@@ -18,7 +18,7 @@ def engine_name() -> str:
 
 
 class LocalTransport:
-    def __init__(self, meter: Callable[[int], None] | None = None) -> None:
+    def __init__(self, meter: Meter | None = None) -> None:
         self._context = Context(Settings(load_engine()), meter)
 
     def call(self, method: str, fields: dict[str, Any]) -> Any:
@@ -33,6 +33,16 @@ class LocalTransport:
         pass
 
 
+class _Cancellation(Meter):
+    """Stops the work on another thread once `error` is set."""
+
+    error: type[BaseException] | None = None
+
+    def check_cancelled(self) -> None:
+        if self.error:
+            raise self.error
+
+
 class AsyncLocalTransport:
     """Computes on a thread, so that the event loop runs on and cancelling stops the work."""
 
@@ -42,16 +52,11 @@ class AsyncLocalTransport:
     async def call(self, method: str, fields: dict[str, Any]) -> Any:
         import asyncio  # Slow to import, and the command line never needs it.
 
-        abandoned = False
-
-        def meter(digits: int) -> None:
-            if abandoned:
-                raise asyncio.CancelledError
-
+        meter = _Cancellation()
         try:
             return await asyncio.to_thread(LocalTransport(meter).call, method, fields)
         finally:
-            abandoned = True
+            meter.error = asyncio.CancelledError
 
     async def close(self) -> None:
         pass

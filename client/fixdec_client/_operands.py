@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import cast
+from typing import NamedTuple, cast
 
 from ._errors import error_for
 from ._results import Result
@@ -23,6 +23,14 @@ ROUNDINGS = (
     "unnecessary",
 )
 OPERATIONS = ("add", "sub", "mul", "div", "divmod", "round")
+
+
+class Precision(NamedTuple):
+    """A request's scale, rounding mode (by its number on the wire) and trim flag."""
+
+    scale: int | None = None
+    rounding: int = 0
+    trim: bool = False
 
 
 def text_of(operand: Operand) -> str:

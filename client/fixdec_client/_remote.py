@@ -108,6 +108,9 @@ class AsyncRemoteTransport(_Remote):
 def _request(method: str, fields: Fields) -> Any:
     if method == HEALTH:
         return health_pb2.HealthCheckRequest(service=_SERVICE)
+    if "precision" in fields:
+        fields = dict(fields)
+        fields.update(fields.pop("precision")._asdict())
     if "columns" in fields:
         columns = {name: {"values": values} for name, values in fields["columns"].items()}
         fields = {**fields, "columns": columns}

@@ -2,14 +2,18 @@ import pytest
 
 from fixdec_server.calls import CALLS
 from fixdec_server.calls.context import Context, Settings
+from fixdec_server.engine.interface import Precision
 from fixdec_server.errors import CallError
+from tests.support.meters import Listener
 
 
 class Service:
     def __init__(self, settings, meter=None):
-        self.context = Context(settings, meter)
+        self.context = Context(settings, meter and Listener(meter))
 
     def answer(self, method, **fields):
+        if given := {name: fields.pop(name) for name in Precision._fields if name in fields}:
+            fields.update(given if method == "Allocate" else {"precision": Precision(**given)})
         return CALLS[method](self.context, **fields)
 
     def refusal(self, method, **fields):

@@ -1,4 +1,4 @@
-"""A refusal names the field, the position, the cause and the mend."""
+"""A refusal names the field, the position, the cause and the hint."""
 
 import gc
 

@@ -62,9 +62,9 @@ def test_million_digit_operands(shell, server, kernel):
     assert [division.out == "{} {}\n".format(*exact.divmod(a, b)), division.err] == [True, ""]
 
 
-def test_a_house_precision_is_a_scale_for_endless_answers_too(fixdec, monkeypatch):
-    with running_server("--default-scale", 2, "--max-rows", 2) as house:
-        monkeypatch.setenv("FIXDEC_SERVER", house.address)
+def test_a_default_precision_is_a_scale_for_endless_answers_too(fixdec, monkeypatch):
+    with running_server("--default-scale", 2, "--max-rows", 2) as server:
+        monkeypatch.setenv("FIXDEC_SERVER", server.address)
         for line in ("div 1 3", "eval 1/3"):
             assert fixdec(*line.split()) == (0, "0.33\n", "")
         assert fixdec("div", 1, 8) == (0, "0.12\n", "")

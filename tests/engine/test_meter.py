@@ -3,6 +3,7 @@
 import pytest
 
 from fixdec_server.engine.interface import EngineFault, Operation, Rounding
+from tests.support.meters import Listener
 
 
 class Stop(Exception):
@@ -28,17 +29,19 @@ def refuse_large(digits):
 )
 def test_large_work_is_announced(engine, kind, a, b, scale):
     with pytest.raises(Stop):
-        engine.arithmetic(10**7, 10**7, refuse_large).calculate(kind, a, b, scale, 1, False)
+        engine.arithmetic(10**7, 10**7, Listener(refuse_large)).calculate(
+            kind, a, b, scale, 1, False
+        )
 
 
 def test_many_small_rows_are_announced_together(engine):
-    arithmetic = engine.arithmetic(10**7, 10**7, refuse_large)
+    arithmetic = engine.arithmetic(10**7, 10**7, Listener(refuse_large))
     ones = arithmetic.read_column(["1"] * 1000)
     with pytest.raises(Stop):
         arithmetic.apply_columns(Operation.DIV, ones, ones, 1000, Rounding.DOWN)
 
 
 def test_what_is_past_the_limits_is_refused_unannounced(engine):
-    arithmetic = engine.arithmetic(10**7, 10**7, refuse_large)
+    arithmetic = engine.arithmetic(10**7, 10**7, Listener(refuse_large))
     with pytest.raises(EngineFault):
         arithmetic.calculate(Operation.MUL, "1e9000000", "1e9000000", None, Rounding.DOWN, False)

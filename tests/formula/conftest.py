@@ -2,9 +2,10 @@ import pytest
 
 from fixdec_server.calls import CALLS
 from fixdec_server.calls.context import Context, Settings
-from fixdec_server.engine.interface import Rounding
+from fixdec_server.engine.interface import Precision, Rounding
 from fixdec_server.errors import CallError
 from fixdec_server.limits import Limits
+from tests.support.meters import Listener
 
 
 class Service:
@@ -12,18 +13,22 @@ class Service:
 
     def __init__(self, engine, max_digits=20_000_000, meter=None):
         self._engine = engine
-        self.context = Context(Settings(engine, Limits(max_digits)), meter)
+        self.context = Context(Settings(engine, Limits(max_digits)), meter and Listener(meter))
 
     def under(self, **settings):
         return Service(self._engine, **settings)
 
     def evaluate(self, expression, scale=None, mode="half_even", trim=False, /, **variables):
         rounding = Rounding[mode.upper()]
-        return CALLS["Evaluate"](self.context, expression, variables, scale, rounding, trim)
+        return CALLS["Evaluate"](
+            self.context, expression, variables, Precision(scale, rounding, trim)
+        )
 
     def batch(self, expression, scale=None, mode="half_even", trim=False, /, **columns):
         rounding = Rounding[mode.upper()]
-        return CALLS["EvaluateBatch"](self.context, expression, columns, scale, rounding, trim)
+        return CALLS["EvaluateBatch"](
+            self.context, expression, columns, Precision(scale, rounding, trim)
+        )
 
     def outcome(self, *arguments, **variables):
         """The result and whether it is inexact, or the reason for refusing."""

@@ -5,7 +5,7 @@ from random import Random
 import mpmath
 import pytest
 
-from fixdec_server.engine.interface import Rounding
+from fixdec_server.engine.interface import Meter, Precision, Rounding
 from fixdec_server.formula import Workspace
 from fixdec_server.formula.faults import StepFault, Undecided
 from fixdec_server.formula.irrational import estimates
@@ -28,7 +28,7 @@ def oracle_precision():
 @pytest.fixture
 def work(service):
     context = service.context
-    return Workspace(context.scratch, context.limits, None, 0, Rounding.HALF_EVEN)
+    return Workspace(context.scratch, context.limits, Meter(), Precision(0, Rounding.HALF_EVEN))
 
 
 def rounded(value, scale, mode):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from fixdec_server.engine.interface import MAX_DIGITS, Operation, Rounding
+from tests.support.meters import Listener
 
 
 class Stop(Exception):
@@ -78,7 +79,7 @@ def test_large_work_stops_when_the_meter_raises(kernel, operation, a_digits, b_d
         if not digits:
             raise Stop
 
-    arithmetic = kernel.arithmetic(MAX_DIGITS, MAX_DIGITS, stop_once_running)
+    arithmetic = kernel.arithmetic(MAX_DIGITS, MAX_DIGITS, Listener(stop_once_running))
     with pytest.raises(Stop):
         arithmetic.calculate(operation, "7" * a_digits, "3" * b_digits, None, Rounding.DOWN, False)
     assert square_nines(arithmetic, 50) == nines_squared(50)

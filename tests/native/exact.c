@@ -9,7 +9,7 @@
 
 #include "operands.h"
 
-static job endless = {never};
+static cancellation endless = {never};
 static const limb one = 1;
 
 static shape any_shape(void) {

@@ -116,10 +116,10 @@ static inline bool is_less(const limb *a, const limb *b, size_t count) {
 
 /* Multiplies operands of these lengths, and checks the product if there is one. */
 static inline fault try_multiply(size_t a_count, shape a_kind, size_t b_count, shape b_kind,
-                                 job *work) {
+                                 cancellation *cancel) {
     limb *a = new_operand(a_count, a_kind), *b = new_operand(b_count, b_kind);
     limb *product = new_limbs(a_count + b_count);
-    fault failed = natural_multiply(product, a, a_count, b, b_count, work);
+    fault failed = natural_multiply(product, a, a_count, b, b_count, cancel);
     REQUIRE(failed || adds_up((span){a, a_count}, (span){b, b_count}, (span){0},
                               (span){product, a_count + b_count}),
             "%zu limbs of shape %d by %zu of shape %d", a_count, a_kind, b_count, b_kind);
@@ -130,10 +130,10 @@ static inline fault try_multiply(size_t a_count, shape a_kind, size_t b_count, s
 }
 
 static inline fault check_division(const limb *a, size_t a_count, const limb *b, size_t b_count,
-                                   job *work) {
+                                   cancellation *cancel) {
     size_t count = a_count - b_count + 1;
     limb *quotient = new_limbs(count), *remainder = new_limbs(b_count);
-    fault failed = natural_divide(quotient, remainder, a, a_count, b, b_count, work);
+    fault failed = natural_divide(quotient, remainder, a, a_count, b, b_count, cancel);
     REQUIRE(failed || (is_less(remainder, b, b_count) &&
                        adds_up((span){quotient, count}, (span){b, b_count},
                                (span){remainder, b_count}, (span){a, a_count})),
@@ -150,16 +150,16 @@ static inline limb *new_divisor(size_t count, shape kind) {
 }
 
 static inline fault try_divide(size_t a_count, shape a_kind, size_t b_count, shape b_kind,
-                               job *work) {
+                               cancellation *cancel) {
     limb *a = new_operand(a_count, a_kind), *b = new_divisor(b_count, b_kind);
-    fault failed = check_division(a, a_count, b, b_count, work);
+    fault failed = check_division(a, a_count, b, b_count, cancel);
     free(a);
     free(b);
     return failed;
 }
 
-static inline bool never(job *work) {
-    (void)work;
+static inline bool never(cancellation *cancel) {
+    (void)cancel;
     return false;
 }
 

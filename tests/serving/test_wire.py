@@ -23,10 +23,10 @@ BROKEN_SERVER = """
 from fixdec_server.calls import CALLS
 from fixdec_server.serving.command import main
 
-def sub(context, a, b):
+def sub(context, a, b, precision):
     raise KeyError(a)
 
-CALLS.update(Sub=sub, Mul=lambda context, a, b: bytes(1 << 60))
+CALLS.update(Sub=sub, Mul=lambda context, a, b, precision: bytes(1 << 60))
 main()
 """
 
@@ -80,9 +80,9 @@ def test_a_long_name_does_not_swell_the_status(stub):
 
 
 def test_trailers_stay_under_8_kb_past_which_clients_drop_them():
-    error = CallError(Reason.INVALID_NUMBER, "😀" * 9000 + "the mend", "名" * 9000, row=2**31)
+    error = CallError(Reason.INVALID_NUMBER, "😀" * 9000 + "the hint", "名" * 9000, row=2**31)
     failure = failures.failure_of(error)
-    assert failure.message.endswith("the mend")
+    assert failure.message.endswith("the hint")
     percent_encoded = 3 * len(failure.message.encode())
     base64 = sum(len(value) for _, value in failure.trailers) * 4 / 3
     assert percent_encoded + base64 < 7000

@@ -45,8 +45,8 @@ class Source(NamedTuple):
 
 
 @contextmanager
-def open_source(path: str, encoding: str | None = None, mend: str = "") -> Iterator[Source]:
-    """`mend` is what a user can do about a wrong encoding, besides saving the file again."""
+def open_source(path: str, encoding: str | None = None, hint: str = "") -> Iterator[Source]:
+    """`hint` is what a user can do about a wrong encoding, besides saving the file again."""
     name = "standard input" if path == STANDARD_STREAM else path
     with ExitStack() as stack:
         if path != STANDARD_STREAM:
@@ -58,7 +58,7 @@ def open_source(path: str, encoding: str | None = None, mend: str = "") -> Itera
         status = os.fstat(file.fileno())
         if not stat.S_ISREG(status.st_mode) or file.tell():
             file = stack.enter_context(_copy(file))
-        encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{mend}")
+        encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{hint}")
         size = file.tell()
         file.seek(0)
         stream = io.TextIOWrapper(file, encoding, newline="")
@@ -89,7 +89,7 @@ def _copy(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def _find_encoding(file: IO[bytes], name: str, given: str | None, mend: str) -> str:
+def _find_encoding(file: IO[bytes], name: str, given: str | None, hint: str) -> str:
     """A codec that reads the whole file, and that takes a byte-order mark as a character."""
     sample = file.read(_SAMPLE_BYTES)
     for start, cause in _NOT_TEXT.items():
@@ -110,10 +110,10 @@ def _find_encoding(file: IO[bytes], name: str, given: str | None, mend: str) -> 
         return encoding
     problem = f"line {line} of {name} is not {encoding.upper()}"
     if given or marked or encoding != "utf-8":
-        raise BadInput(f"{problem}; {mend}")
+        raise BadInput(f"{problem}; {hint}")
     if _first_bad_line(file, "cp1252") is not None:
-        raise BadInput(f"{problem}, nor is the file Windows-1252; {mend}")
-    say(f"Warning: {problem}, so all of it is read as Windows-1252; if that is wrong, {mend}")
+        raise BadInput(f"{problem}, nor is the file Windows-1252; {hint}")
+    say(f"Warning: {problem}, so all of it is read as Windows-1252; if that is wrong, {hint}")
     return "cp1252"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ._messages import BadInput, quote
 from ._numbers import COMMA, MARK_NAMES, POINT, any_shows_its_mark, joined_if_plain, readings
 
-MEND = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
+MARK_HINT = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
 
 
 class MarkEvidence:
@@ -48,7 +48,7 @@ class MarkEvidence:
         if len(self.shown) > 1:
             raise BadInput(
                 f"{self.shown[POINT]} has a decimal point, but {self.shown[COMMA]} has a decimal"
-                f" comma; write them alike, or {MEND}"
+                f" comma; write them alike, or {MARK_HINT}"
             )
 
     def settle(self, *, assume_point: bool = True) -> str | None:
@@ -60,6 +60,6 @@ class MarkEvidence:
             if mark == COMMA or not assume_point:
                 raise BadInput(
                     f"the {MARK_NAMES[mark]} of {number} may be the decimal mark or may group"
-                    f" thousands; {MEND}"
+                    f" thousands; {MARK_HINT}"
                 )
         return POINT if self.doubtful else None

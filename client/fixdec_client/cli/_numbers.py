@@ -127,7 +127,7 @@ def any_shows_its_mark(lines: str) -> bool:
 
 
 def diagnose(text: str, mark: str) -> str:
-    """Why the text is no number with that decimal mark, and the mend."""
+    """Why the text is no number with that decimal mark, and the hint."""
     example = f"write a number such as -1234{mark}5"
     if is_blank(text):
         return f"{quote(text)} is empty; {example}"

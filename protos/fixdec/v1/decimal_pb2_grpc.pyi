@@ -16,7 +16,7 @@ and "1e3" has 0. Below, sa and sb are the scales of a and b.
 NUMBERS OUT are in plain notation with exactly max(0, scale) fraction digits: no exponent, no
 "+", no "-0", no bare point, and one "0" before the point of a value below one.
 
-A server may have a HOUSE PRECISION (--default-scale, --default-rounding). It fills in for a
+A server may have a DEFAULT PRECISION (--default-scale, --default-rounding). It fills in for a
 request with no scale, except in DivMod; its mode applies only if the request names none. A
 request with no scale and ROUNDING_UNNECESSARY gets the exact answer from any server.
 

@@ -1,7 +1,8 @@
 """Request to response, in plain Python values. The server and `Client()` both run this.
 
-A call takes a Context and the request's fields as keywords, with protobuf's defaults. It returns
-a named tuple of the response's fields, or raises CallError.
+A call takes a Context and the request's fields as keywords, with protobuf's defaults; scale,
+rounding and trim come as one Precision. It returns a named tuple of the response's fields, or
+raises CallError.
 """
 
 from collections.abc import Callable

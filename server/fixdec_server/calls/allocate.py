@@ -9,6 +9,7 @@ from ..engine.interface import (
     FaultCode,
     Number,
     Operation,
+    Precision,
     Rounding,
 )
 from ..errors import CallError, Reason, quote
@@ -26,7 +27,7 @@ def allocate(
     context: Context, amount: str = "", weights: Sequence[str] = (), scale: int | None = None
 ) -> Shares:
     limits = context.limits
-    scale, _ = context.precision(scale, 0)
+    scale = context.resolve(Precision(scale)).scale
     if not weights:
         raise CallError(Reason.INVALID_REQUEST, "is empty; give at least one weight", "weights")
     limits.check_rows(len(weights), "weights")

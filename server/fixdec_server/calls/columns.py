@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..engine.interface import Column, EngineFault, FaultCode, Operation
+from ..engine.interface import Column, EngineFault, FaultCode, Operation, Precision
 from ..errors import CallError, Reason
-from .context import Context
+from .context import UNSET, Context
 from .faults import arithmetic_error
 from .operands import (
     check_operand_total,
@@ -18,14 +18,8 @@ from .pairs import with_implied_scale
 from .responses import Answer, BatchRows, RowErrors
 
 
-def sum_(
-    context: Context,
-    values: Sequence[str] = (),
-    scale: int | None = None,
-    rounding: int = 0,
-    trim: bool = False,
-) -> Answer:
-    scale, rounding = context.precision(scale, rounding)
+def sum_(context: Context, values: Sequence[str] = (), precision: Precision = UNSET) -> Answer:
+    scale, rounding, trim = context.resolve(precision)
     context.limits.check_rows(len(values), "values")
     column = read_good_column(context, values, "values")
     check_operand_total(context, [column], len(column))
@@ -41,12 +35,10 @@ def batch(
     operation: int = 0,
     a: Sequence[str] = (),
     b: Sequence[str] = (),
-    scale: int | None = None,
-    rounding: int = 0,
-    trim: bool = False,
+    precision: Precision = UNSET,
 ) -> BatchRows:
     texts = _operand_fields(operation, a, b)
-    scale, rounding = context.precision(scale, rounding, operation)
+    scale, rounding, trim = context.resolve(precision, operation)
     rows = count_rows(context, texts)
     operands = [read_column(context, values, field) for field, values in texts.items()]
     check_operand_total(context, operands, rows)
@@ -97,7 +89,6 @@ def _row_errors(
 
     errors = RowErrors()
     for row, code in faults_of(results):
-        if context.meter:
-            context.meter(0)
+        context.meter.check_cancelled()
         errors.add(row, FaultCode(code).name, explain(row, code) if errors.wants_message else "")
     return errors

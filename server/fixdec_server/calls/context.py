@@ -1,13 +1,15 @@
-"""What a call runs under: an engine, limits, a house precision and a meter."""
+"""What a call runs under: an engine, limits, a default precision and a meter."""
 
 from typing import NamedTuple
 
 from ..engine import Engine
-from ..engine.interface import Arithmetic, Meter, Operation, Rounding
+from ..engine.interface import Arithmetic, Meter, Operation, Precision, Rounding
 from ..errors import CallError, Reason
 from ..limits import Limits
 
 _ROUNDINGS = {mode.value: mode for mode in Rounding}
+# The precision of a request that sets none of its three fields.
+UNSET = Precision()
 
 
 class Settings(NamedTuple):
@@ -23,7 +25,9 @@ class Context:
     def __init__(self, settings: Settings, meter: Meter | None = None) -> None:
         self.settings = settings
         self.limits = settings.limits
-        self.meter = meter
+        self.meter = meter or Meter()
+        # The kernel need not call back into Python when nobody watches.
+        self._engine_meter = meter
         self.arithmetic = self.scratch(self.limits.max_digits, self.limits.max_total)
 
     def scratch(self, max_digits: int, max_total: int) -> Arithmetic:
@@ -31,12 +35,11 @@ class Context:
 
         Keep max_digits within three times the caller's, for the kernel's bounds.
         """
-        return self.settings.engine.arithmetic(max_digits, max_total, self.meter)
+        return self.settings.engine.arithmetic(max_digits, max_total, self._engine_meter)
 
-    def precision(
-        self, scale: int | None, rounding: int, operation: int | None = None
-    ) -> tuple[int | None, Rounding]:
-        """A request's scale and mode, checked, with the house's and the defaults filled in."""
+    def resolve(self, requested: Precision, operation: int | None = None) -> Precision:
+        """Checks a request's precision, and fills in the defaults for what it leaves out."""
+        scale, rounding, trim = requested
         mode = _ROUNDINGS.get(rounding)
         if rounding and mode is None:
             cause = f"{rounding} is not a rounding mode; use a value of the Rounding enum"
@@ -44,7 +47,7 @@ class Context:
         if scale is not None:
             self.limits.check_scale(scale)
         if operation == Operation.DIV_MOD:
-            return scale, mode or Rounding.DOWN
+            return Precision(scale, mode or Rounding.DOWN, trim)
         if scale is None and mode is not Rounding.UNNECESSARY:
             scale, mode = self.settings.default_scale, mode or self.settings.default_rounding
-        return scale, mode or Rounding.HALF_EVEN
+        return Precision(scale, mode or Rounding.HALF_EVEN, trim)

@@ -1,4 +1,4 @@
-"""Turns the engine's fault codes into errors that name the field, the cause and the mend."""
+"""Turns the engine's fault codes into errors that name the field, the cause and the hint."""
 
 import re
 import unicodedata
@@ -30,8 +30,8 @@ def operand_error(code: int, text: str, field: str, limits: Limits, **details: i
     """For INVALID_NUMBER and OPERAND_TOO_LARGE."""
     if code == FaultCode.OPERAND_TOO_LARGE:
         return limits.too_many_digits(f"{quote(text)}, written out,", field, **details)
-    index, problem, mend = _diagnose(text)
-    cause = f"{quote(text, index)} {problem}; {mend}"
+    index, problem, hint = _diagnose(text)
+    cause = f"{quote(text, index)} {problem}; {hint}"
     return CallError(Reason.INVALID_NUMBER, cause, field, position=index + 1, **details)
 
 
@@ -54,7 +54,7 @@ def arithmetic_error(code: int, scale: int | None, limits: Limits) -> CallError:
 
 
 def _diagnose(text: str) -> tuple[int, str, str]:
-    """The index at which the text stops being a number, what is there, and the mend."""
+    """The index at which the text stops being a number, what is there, and the hint."""
     start = _GOOD_START.match(text)
     assert start, "every part of the pattern is optional"
     index = start.end()
@@ -66,15 +66,15 @@ def _diagnose(text: str) -> tuple[int, str, str]:
 
     stray = text[index]
     if stray == "," and (text.count(",") > 1 or "." in text):
-        name, mend = "a comma", f'{_UNGROUPED}, and the decimal mark as "."'
+        name, hint = "a comma", f'{_UNGROUPED}, and the decimal mark as "."'
     elif stray in _STRAYS:
-        name, mend = _STRAYS[stray]
+        name, hint = _STRAYS[stray]
     elif stray.isspace():
-        name, mend = "a space", _UNGROUPED
+        name, hint = "a space", _UNGROUPED
     elif stray.isdigit():
-        name, mend = "a digit that is not ASCII", "use 0 to 9"
+        name, hint = "a digit that is not ASCII", "use 0 to 9"
     elif unicodedata.category(stray) == "Sc":
-        name, mend = "a currency sign", "send the amount alone"
+        name, hint = "a currency sign", "send the amount alone"
     else:
-        name, mend = "an unexpected character", _PLAIN
-    return index, f"has {name} {where}", mend
+        name, hint = "an unexpected character", _PLAIN
+    return index, f"has {name} {where}", hint

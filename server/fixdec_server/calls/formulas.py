@@ -6,9 +6,9 @@ The formula package is imported on first use, so that a command which only adds 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..engine.interface import Column, EngineFault, FaultCode, Number
+from ..engine.interface import Column, EngineFault, FaultCode, Number, Precision
 from ..errors import CallError, Reason, quote
-from .context import Context
+from .context import UNSET, Context
 from .faults import arithmetic_error, operand_error
 from .operands import check_operand_total, count_rows, faults_of, read_column
 from .responses import Answer, FormulaRows, RowErrors
@@ -21,16 +21,14 @@ def evaluate(
     context: Context,
     expression: str = "",
     variables: Mapping[str, str] | None = None,
-    scale: int | None = None,
-    rounding: int = 0,
-    trim: bool = False,
+    precision: Precision = UNSET,
 ) -> Answer:
     from .. import formula
 
     variables = variables or {}
-    scale, mode = context.precision(scale, rounding)
+    precision = context.resolve(precision)
     _check_count(variables, "variables")
-    work = formula.Workspace(context.scratch, context.limits, context.meter, scale, mode)
+    work = formula.Workspace(context.scratch, context.limits, context.meter, precision)
     program = formula.parse(expression, variables, work.meter)
     evaluator = formula.Evaluator(work, program)
 
@@ -43,34 +41,32 @@ def evaluate(
     try:
         result, inexact = evaluator.evaluate(numbers)
     except EngineFault as fault:
-        raise arithmetic_error(fault.code, scale, context.limits) from None
-    return Answer(context.arithmetic.write(result, trim), inexact)
+        raise arithmetic_error(fault.code, precision.scale, context.limits) from None
+    return Answer(context.arithmetic.write(result, precision.trim), inexact)
 
 
 def evaluate_batch(
     context: Context,
     expression: str = "",
     columns: Mapping[str, Sequence[str]] | None = None,
-    scale: int | None = None,
-    rounding: int = 0,
-    trim: bool = False,
+    precision: Precision = UNSET,
 ) -> FormulaRows:
     from .. import formula
 
     columns = columns or {}
-    scale, mode = context.precision(scale, rounding)
+    precision = context.resolve(precision)
     rows = _count_rows(context, columns)
-    work = formula.Workspace(context.scratch, context.limits, context.meter, scale, mode)
+    work = formula.Workspace(context.scratch, context.limits, context.meter, precision)
     program = formula.parse(expression, columns, work.meter)
     evaluator = formula.Evaluator(work, program)
 
     texts = {name: columns[name] for name in program.variables}
     operands = {}
     for name, values in texts.items():
-        work.meter(0)
+        work.meter.check_cancelled()
         operands[name] = read_column(context, values, _field("columns", name))
     check_operand_total(context, list(operands.values()), rows)
-    batch = _Batch(context, evaluator, texts, operands.values(), rows, trim)
+    batch = _Batch(context, evaluator, texts, operands.values(), rows, precision.trim)
     results = formula.evaluate_columns(work, program, operands) if rows > 1 else None
     return batch.row_by_row() if results is None else batch.from_column(results)
 
@@ -103,7 +99,7 @@ class _Batch:
     def from_column(self, results: Column) -> FormulaRows:
         write_column = self._context.arithmetic.write_column
         texts, inexact = write_column(results, self._trim), results.inexact()
-        self._meter(0)
+        self._meter.check_cancelled()
         faults = faults_of(results)
         if len(results) < self._rows:
             # No column in use has more than one value, so the rows are all alike.
@@ -164,18 +160,18 @@ class _Batch:
             for row, _ in faults_of(column):
                 if len(column) == 1:
                     return range(self._rows)
-                self._meter(0)
+                self._meter.check_cancelled()
                 rows.add(row)
         return rows
 
     def _add_error(self, row: int, reason: str, message: str = "") -> None:
-        self._meter(0)
+        self._meter.check_cancelled()
         self._errors.add(row, reason, message)
 
     def _check_total(self, digits: int) -> None:
         if digits > self._context.limits.max_total:
             raise self._context.limits.too_many_in_total("the results")
-        self._meter(digits)
+        self._meter.announce(digits)
 
 
 def _count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
@@ -185,8 +181,7 @@ def _count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
     fields: dict[str, Sequence[str]] = {}
     # A map has no order of its own. Long names that are cut alike are told apart by a number.
     for index, name in enumerate(sorted(columns)):
-        if context.meter:
-            context.meter(0)
+        context.meter.check_cancelled()
         field = _field("columns", name)
         fields[f"{field}#{index}" if field in fields else field] = columns[name]
     return count_rows(context, fields)

@@ -72,8 +72,7 @@ def _as_list(context: Context, values: Sequence[str]) -> list[str]:
     # Slicing is the fastest way out of a repeated protobuf field, but it holds the GIL.
     texts: list[str] = []
     for start in range(0, len(values), _SLICE_ROWS):
-        if context.meter:
-            context.meter(0)
+        context.meter.check_cancelled()
         texts += values[start : start + _SLICE_ROWS]
     return texts
 

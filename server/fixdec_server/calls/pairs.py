@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from ..engine.interface import EngineFault, FaultCode, Operation
-from .context import Context
+from ..engine.interface import EngineFault, FaultCode, Operation, Precision
+from .context import UNSET, Context
 from .faults import arithmetic_error, operand_error
 from .operands import read_operand
 from .responses import Answer, Division, Order
@@ -14,35 +14,23 @@ def with_implied_scale(operation: int, scale: int | None) -> int | None:
 
 
 def _calculate(
-    operation: Operation,
-    context: Context,
-    a: str,
-    b: str,
-    scale: int | None,
-    rounding: int,
-    trim: bool,
+    operation: Operation, context: Context, a: str, b: str, requested: Precision
 ) -> tuple[str, str | None, bool]:
-    scale, rounding = context.precision(scale, rounding, operation)
+    precision = context.resolve(requested, operation)
     try:
-        return context.arithmetic.calculate(operation, a, b, scale, rounding, trim)
+        return context.arithmetic.calculate(operation, a, b, *precision)
     except EngineFault as fault:
         if fault.code in (FaultCode.INVALID_NUMBER, FaultCode.OPERAND_TOO_LARGE):
             field, text = ("b", b) if fault.index else ("a", a)
             raise operand_error(fault.code, text, field, context.limits) from None
-        scale = with_implied_scale(operation, scale)
+        scale = with_implied_scale(operation, precision.scale)
         raise arithmetic_error(fault.code, scale, context.limits) from None
 
 
 def _answer(
-    operation: Operation,
-    context: Context,
-    a: str = "",
-    b: str = "",
-    scale: int | None = None,
-    rounding: int = 0,
-    trim: bool = False,
+    operation: Operation, context: Context, a: str = "", b: str = "", precision: Precision = UNSET
 ) -> Answer:
-    result, _, inexact = _calculate(operation, context, a, b, scale, rounding, trim)
+    result, _, inexact = _calculate(operation, context, a, b, precision)
     return Answer(result, inexact)
 
 
@@ -53,15 +41,8 @@ div = partial(_answer, Operation.DIV)
 round_ = partial(_answer, Operation.ROUND)
 
 
-def div_mod(
-    context: Context,
-    a: str = "",
-    b: str = "",
-    scale: int | None = None,
-    rounding: int = 0,
-    trim: bool = False,
-) -> Division:
-    quotient, remainder, _ = _calculate(Operation.DIV_MOD, context, a, b, scale, rounding, trim)
+def div_mod(context: Context, a: str = "", b: str = "", precision: Precision = UNSET) -> Division:
+    quotient, remainder, _ = _calculate(Operation.DIV_MOD, context, a, b, precision)
     assert remainder is not None
     return Division(quotient, remainder)
 

@@ -1,16 +1,25 @@
 """What both engines offer. Everything above the engines is written once, against this."""
 
-from collections.abc import Callable
 from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 # The largest max_digits that a caller may configure; NATURAL_MAX_DIGITS in the kernel.
 MAX_DIGITS = 100_000_000
 
-# Told the digits, operands and result together, that a step is about to hold, and told 0 every
-# few milliseconds while the step runs. It raises to stop the work, and that exception propagates.
-# An engine may leave out steps of a few thousand digits, so a loop over those calls it too.
-Meter = Callable[[int], None]
+
+class Meter:
+    """Watches a call's work. Either method may raise to stop it, and that exception propagates.
+
+    This base class lets all work go on. An engine may run steps of a few thousand digits without
+    calling either method, so a loop over such steps calls `check_cancelled` itself.
+    """
+
+    def announce(self, digits: int) -> None:
+        """Hears how many digits a step is about to hold, operands and result together."""
+        self.check_cancelled()
+
+    def check_cancelled(self) -> None:
+        """Raises if the work should stop. Long work calls it every few milliseconds."""
 
 
 class Operation(IntEnum):
@@ -37,6 +46,15 @@ class Rounding(IntEnum):
     CEILING = 8
     FLOOR = 9
     UNNECESSARY = 10
+
+
+class Precision(NamedTuple):
+    """How a result is rounded and written: a request's `scale`, `rounding` and `trim`."""
+
+    scale: int | None = None
+    # A Rounding, or 0 while the request names none.
+    rounding: int = 0
+    trim: bool = False
 
 
 class FaultCode(IntEnum):

@@ -79,7 +79,7 @@ class _ColumnEvaluator:
         stack: list[_Rows] = []
         live = 0
         for step in program.steps:
-            work.meter(live)
+            work.meter.announce(live)
             if step.operands:
                 live -= sum(operand.size for operand in stack[-step.operands :])
                 named = {"rounding": step.rounding} if step.rounding else {}

@@ -31,7 +31,7 @@ class Evaluator:
         self._steps = program.steps
         self._literals: dict[str, Number] = {}
         for text, position in program.literals.items():
-            work.meter(0)
+            work.meter.check_cancelled()
             try:
                 self._literals[text] = work.strict.read(text)
             except EngineFault:
@@ -82,7 +82,10 @@ class Evaluator:
         scales: list[int] = []
         live = 0
         for step in self._steps:
-            work.meter(live if live > LONG_DIGITS else 0)
+            if live > LONG_DIGITS:
+                work.meter.announce(live)
+            else:
+                work.meter.check_cancelled()
             count = step.operands
             if count:
                 operands = stack[-count:]
@@ -118,8 +121,8 @@ class Evaluator:
             raise fault.at(step.position) from None
         except (TooLarge, EngineFault) as fault:
             if isinstance(fault, EngineFault) and fault.code == FaultCode.ROUNDING_NECESSARY:
-                problem, mend = "round would lose digits", "allow more places, or another mode"
-                raise error_at(step.position, problem, mend, Reason.ROUNDING_NECESSARY) from None
+                problem, hint = "round would lose digits", "allow more places, or another mode"
+                raise error_at(step.position, problem, hint, Reason.ROUNDING_NECESSARY) from None
             raise self._too_large("the exact value", step.position) from None
 
     def _chain(self, step: Step, left: Value | Chain, right: Value) -> Value | Chain:

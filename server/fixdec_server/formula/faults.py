@@ -14,12 +14,12 @@ _LEAST_LIKENESS = 0.6
 class StepFault(Exception):
     """An operation has no answer. The evaluator adds where in the formula it stands."""
 
-    def __init__(self, reason: Reason, problem: str, mend: str) -> None:
-        super().__init__(reason, problem, mend)
-        self.reason, self.problem, self.mend = reason, problem, mend
+    def __init__(self, reason: Reason, problem: str, hint: str) -> None:
+        super().__init__(reason, problem, hint)
+        self.reason, self.problem, self.hint = reason, problem, hint
 
     def at(self, position: int) -> CallError:
-        return error_at(position, self.problem, self.mend, self.reason)
+        return error_at(position, self.problem, self.hint, self.reason)
 
 
 class TooLarge(Exception):
@@ -41,9 +41,9 @@ class Undecided(Exception):
 
 
 def error_at(
-    position: int, problem: str, mend: str, reason: Reason = Reason.INVALID_EXPRESSION
+    position: int, problem: str, hint: str, reason: Reason = Reason.INVALID_EXPRESSION
 ) -> CallError:
-    cause = f"{problem} at position {position}; {mend}"
+    cause = f"{problem} at position {position}; {hint}"
     return CallError(reason, cause, FIELD, position=position)
 
 
@@ -51,8 +51,8 @@ def division_by_zero() -> StepFault:
     return StepFault(Reason.DIVISION_BY_ZERO, "division by zero", "use another divisor")
 
 
-def out_of_domain(problem: str, mend: str) -> StepFault:
-    return StepFault(Reason.OUT_OF_DOMAIN, problem, mend)
+def out_of_domain(problem: str, hint: str) -> StepFault:
+    return StepFault(Reason.OUT_OF_DOMAIN, problem, hint)
 
 
 def suggestion(name: str, known: Iterable[str], meter: Meter) -> str | None:
@@ -64,7 +64,7 @@ def suggestion(name: str, known: Iterable[str], meter: Meter) -> str | None:
     matcher = SequenceMatcher(b=name.casefold())
 
     def likeness(other: str) -> float:
-        meter(0)
+        meter.check_cancelled()
         matcher.set_seq1(other.casefold())
         return matcher.ratio()
 

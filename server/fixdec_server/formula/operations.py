@@ -96,10 +96,10 @@ def round_(
 
 
 def factorial(work: Workspace, a: Value) -> Value:
-    problem, mend = "the factorial of a negative or fractional number", "use 0, 1, 2 and so on"
+    problem, hint = "the factorial of a negative or fractional number", "use 0, 1, 2 and so on"
     if _is_negative(work, a):
-        raise out_of_domain(problem, mend)
-    return powers.factorial(work, _whole(work, a, problem, mend))
+        raise out_of_domain(problem, hint)
+    return powers.factorial(work, _whole(work, a, problem, hint))
 
 
 def power(work: Workspace, a: Value, b: Value) -> Value:
@@ -111,8 +111,8 @@ def power(work: Workspace, a: Value, b: Value) -> Value:
             raise division_by_zero()
         return a
     if _is_negative(work, a):
-        mend = "for an odd root, take the sign outside, as in -(8^(1/3))"
-        return _whole_power(work, a, _whole(work, b, "a fractional power of a negative base", mend))
+        hint = "for an odd root, take the sign outside, as in -(8^(1/3))"
+        return _whole_power(work, a, _whole(work, b, "a fractional power of a negative base", hint))
     if isinstance(b, Ratio):
         top, bottom = ratios.whole_terms(work, b, _DEGREE_PATIENCE)
         degree = work.count(bottom)
@@ -174,7 +174,7 @@ def _is_negative(work: Workspace, a: Value) -> bool:
     return not (isinstance(a, Bounds) and a.low.sign >= 0) and bounds.sign(work, a) < 0
 
 
-def _whole(work: Workspace, a: Value, problem: str, mend: str) -> Number:
+def _whole(work: Workspace, a: Value, problem: str, hint: str) -> Number:
     if isinstance(a, Ratio):
         if (number := ratios.as_whole(work, a)) is not None:
             return number
@@ -183,7 +183,7 @@ def _whole(work: Workspace, a: Value, problem: str, mend: str) -> Number:
         raise TooLarge
     elif bounds.number_within(work, a, 0) is not None:
         raise bounds.undecided(work, a, 0)
-    raise out_of_domain(problem, mend)
+    raise out_of_domain(problem, hint)
 
 
 OPERATIONS: dict[str, Callable[..., Value]] = {

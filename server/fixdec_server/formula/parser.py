@@ -57,10 +57,10 @@ def parse(text: str, names: Collection[str], meter: Meter) -> Program:
     program = _Parser(text, meter).parse()
     for name, position in program.variables.items():
         if name not in names:
-            mend = suggestion(name, names, meter) or "give it a value"
+            hint = suggestion(name, names, meter) or "give it a value"
             if name.lower() in FUNCTIONS:
-                mend = f"give it a value, or call the function as {name.lower()}(x)"
-            raise error_at(position, f"unknown name {quote(name)}", mend)
+                hint = f"give it a value, or call the function as {name.lower()}(x)"
+            raise error_at(position, f"unknown name {quote(name)}", hint)
     return program
 
 
@@ -99,10 +99,10 @@ class _Parser:
             elif token.kind == ",":
                 self._comma(token)
             else:
-                mend = 'put one such as "*" there'
+                hint = 'put one such as "*" there'
                 if token.kind == NAME and self._steps[-1].operation == VARIABLE:
-                    mend += ", or put a name with spaces in [brackets]"
-                raise error_at(token.position, f"no operator before {quote(token.text)}", mend)
+                    hint += ", or put a name with spaces in [brackets]"
+                raise error_at(token.position, f"no operator before {quote(token.text)}", hint)
         self._close_operators(_SUM)
         if self._open:
             raise error_at(self._open[-1].position, "an unclosed parenthesis", 'add a ")"')
@@ -152,8 +152,8 @@ class _Parser:
         self._levels += 1
         if self._levels > MAX_LEVELS:
             problem = f"nesting passes the fixed limit of {MAX_LEVELS} levels"
-            mend = "use fewer parentheses, signs and powers inside each other"
-            raise error_at(opened.position, problem, mend, Reason.LIMIT_EXCEEDED)
+            hint = "use fewer parentheses, signs and powers inside each other"
+            raise error_at(opened.position, problem, hint, Reason.LIMIT_EXCEEDED)
         self._open.append(opened)
 
     def _close_operators(self, loosest: int, chained: int | None = None) -> None:
@@ -171,9 +171,9 @@ class _Parser:
     def _open_call(self, token: Token) -> None:
         name = token.text.lower()
         if name not in FUNCTIONS:
-            mend = _OTHER_NAMES.get(name) or suggestion(name, FUNCTIONS, self._meter)
-            mend = mend or f"the functions are {', '.join(FUNCTIONS)}"
-            raise error_at(token.position, f"unknown function {quote(token.text)}", mend)
+            hint = _OTHER_NAMES.get(name) or suggestion(name, FUNCTIONS, self._meter)
+            hint = hint or f"the functions are {', '.join(FUNCTIONS)}"
+            raise error_at(token.position, f"unknown function {quote(token.text)}", hint)
         self._nest(_Open(name, _PARENTHESIS, token.position))
         self._tokens.take()
         if self._tokens.peek().kind == ")":
@@ -182,8 +182,8 @@ class _Parser:
     def _comma(self, token: Token) -> None:
         self._close_operators(_SUM)
         if not self._open or not self._open[-1].operation:
-            mend = 'write the decimal mark as ".", and digits without separators'
-            raise error_at(token.position, "a comma outside a function's arguments", mend)
+            hint = 'write the decimal mark as ".", and digits without separators'
+            raise error_at(token.position, "a comma outside a function's arguments", hint)
         call = self._open[-1]
         assert call.operation
         self._end_argument(call.operation, call)
@@ -198,8 +198,8 @@ class _Parser:
         token = self._tokens.take()
         mode = _MODES.get(token.text.lower())
         if mode is None:
-            mend = f"the modes are {', '.join(_MODES)}"
-            raise error_at(token.position, f"unknown rounding mode {quote(token.text)}", mend)
+            hint = f"the modes are {', '.join(_MODES)}"
+            raise error_at(token.position, f"unknown rounding mode {quote(token.text)}", hint)
         after = self._tokens.peek()
         if after.kind == ",":
             raise _wrong_count("round", call.position)

@@ -22,7 +22,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _NAME_TAIL = re.compile(r"\w*")
-_MENDS = {
+_HINTS = {
     "%": "write mod(a, b) for a remainder, or 0.19 for 19%",
     "[": 'close the name with "]"',
     ".": "a number needs a digit, and has one point at most",
@@ -53,7 +53,7 @@ class Tokens:
         self._index = 0
 
     def take(self) -> Token:
-        self._meter(0)
+        self._meter.check_cancelled()
         match = _TOKEN.match(self._text, self._index)
         assert match and match.lastgroup, "the pattern takes any character, and the end"
         kind = match.lastgroup
@@ -73,7 +73,7 @@ class Tokens:
     def _end_of_name(self, end: int) -> int:
         # Many scripts write vowels and accents as combining marks, which \w leaves out.
         while end < len(self._text) and unicodedata.category(self._text[end]).startswith("M"):
-            self._meter(0)
+            self._meter.check_cancelled()
             tail = _NAME_TAIL.match(self._text, end + 1)
             assert tail, "the pattern matches nothing too"
             end = tail.end()
@@ -81,10 +81,10 @@ class Tokens:
 
 
 def _stray(character: str, position: int) -> CallError:
-    if character in _MENDS:
-        mend = _MENDS[character]
+    if character in _HINTS:
+        hint = _HINTS[character]
     elif character.isdigit():
-        mend = "use the digits 0 to 9"
+        hint = "use the digits 0 to 9"
     else:
-        mend = "use numbers, names, + - * / ^ ! and parentheses, and put other names in [brackets]"
-    return error_at(position, f"unexpected {quote(character)}", mend)
+        hint = "use numbers, names, + - * / ^ ! and parentheses, and put other names in [brackets]"
+    return error_at(position, f"unexpected {quote(character)}", hint)

@@ -19,7 +19,7 @@ def common_divisor(work: Workspace, a: Number, b: Number, patience: int) -> Numb
             if not patience:
                 return work.one
             patience -= 1
-            work.meter(0)
+            work.meter.check_cancelled()
         remainder = work.apply(DIV_MOD, a, b, 0, DOWN)[1]
         assert remainder is not None
         a, b = b, remainder
@@ -59,7 +59,7 @@ def product_of_range(work: Workspace, first: int, last: int) -> Number:
         middle = (first + last) // 2
         low = product_of_range(work, first, middle)
         return work.multiply(low, product_of_range(work, middle + 1, last))
-    work.meter(0)
+    work.meter.check_cancelled()
     product = work.one
     for factor in range(first, last + 1):
         product = work.multiply(product, work.number(factor))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ..engine.interface import Arithmetic, Meter, Number, Operation, Rounding
+from ..engine.interface import Arithmetic, Meter, Number, Operation, Precision, Rounding
 from ..limits import Limits
 
 # Looking up an enum's member costs as much as a small multiplication.
@@ -24,9 +24,8 @@ class Workspace:
         self,
         scratch: Callable[[int, int], Arithmetic],
         limits: Limits,
-        meter: Meter | None,
-        scale: int | None,
-        rounding: Rounding,
+        meter: Meter,
+        requested: Precision,
     ) -> None:
         self.scratch = scratch
         self.limits = limits
@@ -34,9 +33,9 @@ class Workspace:
         self.room = max(limits.max_total, _LEAST_ROOM)
         self.strict = scratch(limits.max_digits, limits.max_total)
         self.roomy = scratch(self.room, self.room)
-        self.meter: Meter = meter or _unmetered
-        self.scale = scale
-        self.rounding = rounding
+        self.meter = meter
+        self.scale = requested.scale
+        self.rounding = rounding = Rounding(requested.rounding)
         # The mode of a `round` that names none.
         self.plain_rounding = Rounding.HALF_EVEN if rounding is Rounding.UNNECESSARY else rounding
         # Significant digits of irrational values. The evaluator raises it until they suffice.
@@ -87,7 +86,3 @@ class Workspace:
     def log10(self, a: Number) -> float:
         """An estimate of log10 |a|, where a is not zero."""
         return a.magnitude + math.log10(self.leading(a))
-
-
-def _unmetered(digits: int) -> None:
-    pass

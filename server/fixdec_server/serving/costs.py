@@ -2,7 +2,6 @@
 
 from ..formula.parser import MAX_CHARACTERS
 from ..limits import Limits
-from .wire import Fields, Method
 
 # A message exists in gRPC's buffers and as Python bytes.
 PER_WIRE_BYTE = 2
@@ -21,16 +20,18 @@ _PRINTABLE = bytes(range(0x20, 0x7F))
 _PIECE_BYTES = 2 << 20
 
 
-def of_parsing(method: Method, message: bytes) -> int:
-    entries = _most_entries(message) if method.has_columns else 0
+def of_parsing(has_columns: bool, message: bytes) -> int:
+    entries = _most_entries(message) if has_columns else 0
     return _PER_PARSED_BYTE * len(message) + _PER_ENTRY * entries
 
 
-def of_request(method: Method, message_bytes: int, fields: Fields, limits: Limits) -> int:
+def of_request(
+    message_bytes: int, column_lengths: list[int], expression: str, limits: Limits
+) -> int:
     """All but the digits, which the engine announces as it goes."""
     # What is past a limit is never read, and its refusal should name that limit, not memory.
-    lengths = [n for n in method.column_lengths(fields) if n <= limits.max_rows]
-    formula = min(len(fields.get("expression", "")), MAX_CHARACTERS)
+    lengths = [n for n in column_lengths if n <= limits.max_rows]
+    formula = min(len(expression), MAX_CHARACTERS)
     return (
         _PER_PARSED_BYTE * message_bytes
         + _PER_ENTRY * sum(lengths)

@@ -78,7 +78,7 @@ def _refusal(error: CallError) -> Failure:
 
 
 def _shortened(text: str, limit: int) -> str:
-    """Cuts the middle, since a message starts with the field and ends with the mend."""
+    """Cuts the middle, since a message starts with the field and ends with the hint."""
     encoded = text.encode(errors="replace")
     if len(encoded) > limit:
         encoded = encoded[: limit // 2] + b"..." + encoded[-limit // 2 :]

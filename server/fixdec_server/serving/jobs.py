@@ -10,6 +10,7 @@ from time import monotonic, thread_time
 from grpc import StatusCode
 
 from ..calls.context import Context, Settings
+from ..engine.interface import Meter
 from . import costs
 from .budget import Budget
 from .failures import Failure, Stopped, failure_of
@@ -26,11 +27,11 @@ class _TooHeavy(Exception):
     pass
 
 
-class LightRunner:
+class LightRunner(Meter):
     """For one thread, the event loop's."""
 
     def __init__(self, settings: Settings) -> None:
-        self._context = Context(settings, self._meter)
+        self._context = Context(settings, self)
         self._until: float | None = None
 
     def run(self, method: Method, message: bytes) -> Outcome | None:
@@ -39,22 +40,27 @@ class LightRunner:
             return None
         self._until = None
         try:
-            return method.answer(self._context, method.decode(message)).SerializeToString()
+            return method.answer(self._context, method.decode(self._context, message))
         except _TooHeavy:
             return None
         except Exception as error:
             return failure_of(error)
 
-    def _meter(self, digits: int) -> None:
+    def announce(self, digits: int) -> None:
+        if digits > LIGHT_DIGITS:
+            raise _TooHeavy
+        self.check_cancelled()
+
+    def check_cancelled(self) -> None:
         # Processor time, since a busy machine must not make a small call look heavy.
         now = thread_time()
         if self._until is None:
             self._until = now + LIGHT_SECONDS
-        if digits > LIGHT_DIGITS or now > self._until:
+        if now > self._until:
             raise _TooHeavy
 
 
-class HeavyJob:
+class HeavyJob(Meter):
     """Holds a share of the budget from `admit` until `release`."""
 
     def __init__(self, method: Method, message: bytes, budget: Budget) -> None:
@@ -87,20 +93,17 @@ class HeavyJob:
         return response
 
     def _answer(self, settings: Settings) -> bytes:
-        method, size = self._method, len(self._message)
-        self._budget.reserve(self, costs.of_parsing(method, self._message))
-        fields = method.decode(self._message)
+        context = Context(settings, self)
+        fields = self._method.decode(context, self._message, self._reserve_for_request)
         self._message = b""
+        self.check_cancelled()
+        return self._method.answer(context, fields)
 
-        self._request_memory = costs.of_request(method, size, fields, settings.limits)
-        self._budget.reserve(self, self._request_memory)
-        self._meter(0)
-        response = method.answer(Context(settings, self._meter), fields)
-        del fields
-        self._meter(0)
-        return response.SerializeToString()
+    def _reserve_for_request(self, memory: int) -> None:
+        self._request_memory = memory
+        self._budget.reserve(self, memory)
 
-    def _meter(self, digits: int) -> None:
+    def check_cancelled(self) -> None:
         if self._cancelled:
             raise Stopped(StatusCode.CANCELLED, "the call was cancelled")
         if monotonic() > self._until:
@@ -109,6 +112,9 @@ class HeavyJob:
                 " (--max-seconds); ask for less in one call"
             )
             raise Stopped(StatusCode.DEADLINE_EXCEEDED, cause)
+
+    def announce(self, digits: int) -> None:
+        self.check_cancelled()
         if digits > self._most_digits:
             self._budget.reserve(self, self._request_memory + costs.PER_DIGIT * digits)
             self._most_digits = digits

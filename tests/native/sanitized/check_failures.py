@@ -10,6 +10,7 @@ import pytest
 
 from fixdec_server.engine.interface import EngineFault, Operation, Rounding
 from tests.native.sanitized.plugin import LIBRARY
+from tests.support.meters import Listener
 
 HOOKS = ctypes.CDLL(LIBRARY)
 allocations_until_failure = ctypes.c_long.in_dll(HOOKS, "allocations_until_failure")
@@ -145,7 +146,7 @@ def test_each_of_the_kernels_allocations_fails_in_turn(arithmetic, name):
 
 @pytest.mark.parametrize("name", ["short divisor", "chained", "refused", "columns"])
 def test_each_of_pythons_allocations_fails_in_turn(kernel, arithmetic, name):
-    work, metered = WORK[name], kernel.arithmetic(10**7, 10**7, abs)
+    work, metered = WORK[name], kernel.arithmetic(10**7, 10**7, Listener(abs))
     expected = work(arithmetic)
 
     def attempt(turn):
@@ -174,7 +175,7 @@ def test_work_stops_at_each_poll_in_turn(kernel, arithmetic, name):
 
         clock_is_racing.value = 1
         try:
-            answer = work(kernel.arithmetic(10**7, 10**7, meter))
+            answer = work(kernel.arithmetic(10**7, 10**7, Listener(meter)))
             assert next(calls) <= turn, "a stop went unheeded"
             return answer
         finally:

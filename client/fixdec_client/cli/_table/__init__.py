@@ -101,7 +101,7 @@ class _Table:
         if line := self._renderer.spoiled_line:
             raise BadInput(
                 f"{self._source.name} is unchanged, as an empty result would erase a cell on line"
-                f" {line}; mend the bad rows, or write to another file"
+                f" {line}; correct the bad rows, or write to another file"
             )
 
     def report(self) -> None:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from itertools import islice
 
-from .._mark import MEND, MarkEvidence
+from .._mark import MARK_HINT, MarkEvidence
 from .._messages import BadInput, quote
 from .._numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .assignments import key_of
@@ -73,7 +73,7 @@ class Survey:
         if COMMA in hints:
             raise BadInput(
                 f"{evidence.doubtful[POINT]} may have a decimal point, but"
-                f" {hints[COMMA]} has a decimal comma; {MEND}"
+                f" {hints[COMMA]} has a decimal comma; {MARK_HINT}"
             )
         return POINT
 

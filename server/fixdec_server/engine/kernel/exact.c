@@ -48,14 +48,14 @@ fault exact_sum(number *out, const number *a, const number *b, bool subtract) {
     return FAULT_NONE;
 }
 
-fault exact_product(number *out, const number *a, const number *b, job *work) {
+fault exact_product(number *out, const number *a, const number *b, cancellation *cancel) {
     size_t count = a->count && b->count ? (size_t)a->count + b->count : 0;
     limb *limbs = number_reserve(out, count);
     if (!limbs)
         return FAULT_NO_MEMORY;
     if (count) {
         fault problem =
-            natural_multiply(limbs, number_limbs(a), a->count, number_limbs(b), b->count, work);
+            natural_multiply(limbs, number_limbs(a), a->count, number_limbs(b), b->count, cancel);
         if (problem)
             return problem;
     }

@@ -7,7 +7,7 @@
 
 /* a + b, or a - b if `subtract`. */
 fault exact_sum(number *out, const number *a, const number *b, bool subtract);
-fault exact_product(number *out, const number *a, const number *b, job *work);
+fault exact_product(number *out, const number *a, const number *b, cancellation *cancel);
 
 /* These set *inexact if digits that are not zero were dropped, and leave it alone otherwise. */
 fault rescale(number *out, bool *inexact, const number *x, int64_t scale, rounding mode);

@@ -13,7 +13,7 @@ static size_t low_zero_limbs(const number *x) {
 
 /* Fills `count` limbs of quotient and the divisor's count of remainder. */
 static fault divide_limbs(limb *quotient, size_t count, limb *remainder, const number *dividend,
-                          const number *divisor, job *work) {
+                          const number *divisor, cancellation *cancel) {
     /* The dividend's limbs above the divisor's low zeros are all that need dividing. */
     size_t low = count ? low_zero_limbs(divisor) : dividend->count;
     memcpy(remainder, number_limbs(dividend), low * sizeof(limb));
@@ -23,19 +23,19 @@ static fault divide_limbs(limb *quotient, size_t count, limb *remainder, const n
     }
     return natural_divide(quotient, remainder + low, number_limbs(dividend) + low,
                           dividend->count - low, number_limbs(divisor) + low, divisor->count - low,
-                          work);
+                          cancel);
 }
 
 /* Divides the operands' limbs as whole numbers; the remainder has the dividend's places. */
 static fault divide_aligned(answer *out, const number *dividend, const number *divisor,
-                            int64_t scale, rounding mode, job *work) {
+                            int64_t scale, rounding mode, cancellation *cancel) {
     size_t width = divisor->count;
     size_t count = dividend->count >= width ? dividend->count - width + 1 : 0;
     limb *quotient = number_reserve(&out->result, count + 1);
     limb *below = number_reserve(&out->remainder, width);
     if (!quotient || !below)
         return FAULT_NO_MEMORY;
-    fault problem = divide_limbs(quotient, count, below, dividend, divisor, work);
+    fault problem = divide_limbs(quotient, count, below, dividend, divisor, cancel);
     if (problem)
         return problem;
     number_seal(&out->remainder, width, dividend->places, dividend->negative);
@@ -85,7 +85,7 @@ fault quotient_rounded(answer *out, const number *a, const number *b, int64_t sc
         *short_one = &aligned;
     }
     if (!problem)
-        problem = divide_aligned(out, a, b, scale, mode, &under->work);
+        problem = divide_aligned(out, a, b, scale, mode, &under->cancel);
     number_clear(&aligned);
     if (!with_remainder)
         number_clear(&out->remainder);

@@ -58,7 +58,7 @@ static fault apply_to_limbs(answer *out, const step *how, const plan *shape, con
         problem = exact_sum(&out->result, a, b, how->kind == OPERATION_SUB);
         break;
     case OPERATION_MUL:
-        problem = exact_product(&out->result, a, b, &under->work);
+        problem = exact_product(&out->result, a, b, &under->cancel);
         break;
     case OPERATION_ROUND:
         return rescale(&out->result, &out->inexact, a, shape->scale, how->mode);

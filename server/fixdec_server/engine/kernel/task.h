@@ -4,14 +4,14 @@
 
 #include <stdint.h>
 
+#include "cancellation.h"
 #include "fault.h"
-#include "job.h"
 
 /* A step on fewer digits takes a few microseconds, which is not worth telling anyone. */
 #define METERED_DIGITS 4000
 
 typedef struct task {
-    job work; /* First, so that a job can be cast back to its task. */
+    cancellation cancel; /* First, so that a cancellation can be cast back to its task. */
     bool (*admit)(struct task *self, int64_t digits);
     int64_t max_digits;
     int64_t max_total;
@@ -36,7 +36,7 @@ static inline fault task_progress(task *self, int64_t *pending, int64_t digits) 
     if (*pending < POLL_DIGITS)
         return FAULT_NONE;
     *pending = 0;
-    return job_stopped(&self->work) ? FAULT_STOPPED : FAULT_NONE;
+    return is_cancelled(&self->cancel) ? FAULT_STOPPED : FAULT_NONE;
 }
 
 #endif

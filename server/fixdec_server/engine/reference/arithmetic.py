@@ -17,7 +17,7 @@ class ReferenceArithmetic:
     def __init__(self, max_digits: int, max_total: int, meter: Meter | None, /) -> None:
         self._max_digits = max_digits
         self._max_total = max_total
-        self._meter: Meter = meter or (lambda digits: None)
+        self._meter = meter or Meter()
 
     def calculate(
         self, operation: int, a: str, b: str, scale: int | None, rounding: int, trim: bool, /
@@ -31,11 +31,11 @@ class ReferenceArithmetic:
         return write(result, trim), None if remainder is None else write(remainder, trim), inexact
 
     def read(self, text: str, /) -> Number:
-        self._meter(len(text))
+        self._meter.announce(len(text))
         return read(text, self._max_digits)
 
     def write(self, number: interface.Number, trim: bool, /) -> str:
-        self._meter(number.digits)
+        self._meter.announce(number.digits)
         return write(self._checked(_own(number)), trim)
 
     def apply(
@@ -49,7 +49,7 @@ class ReferenceArithmetic:
     ) -> tuple[Number, Number | None, bool]:
         x, y = _own(a), _own(b)
         plan = make_plan(operation, x, y, scale, self._max_digits)
-        self._meter(x.digits + y.digits + plan.digits)
+        self._meter.announce(x.digits + y.digits + plan.digits)
 
         if operation == Operation.DIV and scale is None:
             result, inexact = operations.exact_div(x, y, plan.scale, self._meter), False
@@ -93,7 +93,7 @@ class ReferenceArithmetic:
         /,
     ) -> tuple[Column, Column | None]:
         pairs = paired_rows(cast(Column, a), cast(Column, a if operation == Operation.ROUND else b))
-        self._meter(a.digits + b.digits + self._planned_digits(operation, pairs, scale))
+        self._meter.announce(a.digits + b.digits + self._planned_digits(operation, pairs, scale))
 
         results: list[Row] = []
         remainders: list[Row] = []
@@ -127,12 +127,12 @@ class ReferenceArithmetic:
         if scale is None:
             scale = max((number.scale for number in numbers), default=0)
         make_plan(Operation.ROUND, ZERO, ZERO, scale, self._max_digits)
-        self._meter(column.digits + max(0, scale))
+        self._meter.announce(column.digits + max(0, scale))
 
         total = ZERO
         # Short ones first, so that one long value does not lengthen every addition.
         for number in sorted(numbers, key=lambda number: number.digits):
-            self._meter(0)
+            self._meter.check_cancelled()
             total = operations.add(total, number)
         total, inexact = operations.rescale(total, scale, rounding)
         return self._checked(total), inexact
@@ -141,7 +141,7 @@ class ReferenceArithmetic:
         numbers = [row if isinstance(row, Number) else ZERO for row in cast(Column, column).rows]
 
         def larger_first(i: int, j: int) -> int:
-            self._meter(0)
+            self._meter.check_cancelled()
             return operations.compare(numbers[j], numbers[i])
 
         largest = set(sorted(range(len(numbers)), key=cmp_to_key(larger_first))[:count])
@@ -163,7 +163,7 @@ class ReferenceArithmetic:
     ) -> int:
         digits = 0
         for index, (a, b) in enumerate(pairs):
-            self._meter(0)
+            self._meter.check_cancelled()
             try:
                 digits += make_plan(operation, _good(a), _good(b), scale, self._max_digits).digits
             except EngineFault as fault:

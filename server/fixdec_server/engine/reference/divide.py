@@ -43,7 +43,7 @@ def _long_division(a: Limbs, b: Limbs, meter: Meter) -> tuple[Limbs, Limbs]:
     quotient = []
     remainder = a[len(a) - len(b) + 1 :]
     for limb in reversed(a[: len(a) - len(b) + 1]):
-        meter(0)
+        meter.check_cancelled()
         remainder = limbs.normalized([limb, *remainder])
         # D3: guess from the top limbs. The guess is never too low, and at most 2 too high.
         second, first, *_ = [*remainder[len(b) - 1 :], 0, 0]

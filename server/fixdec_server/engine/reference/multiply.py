@@ -25,7 +25,7 @@ def _schoolbook(a: Limbs, b: Limbs, meter: Meter) -> Limbs:
     product = [0] * (len(a) + len(b))
     for row, x in enumerate(longer):
         if row % 64 == 0:
-            meter(0)
+            meter.check_cancelled()
         carry = 0
         for place, y in enumerate(shorter, row):
             carry, product[place] = divmod(product[place] + x * y + carry, BASE)

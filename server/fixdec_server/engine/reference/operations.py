@@ -76,7 +76,7 @@ def exact_div(a: Number, b: Number, least_scale: int, meter: Meter) -> Number:
     if not a.sign:
         return Number(False, [], least_scale)
     enough = max(least_scale, a.places - b.places + _twos_or_fives(b.coefficient))
-    meter(a.digits + b.digits + enough)
+    meter.announce(a.digits + b.digits + enough)
     quotient, inexact = div(a, b, enough, Rounding.DOWN, meter)
     if inexact:
         raise EngineFault(FaultCode.ROUNDING_NECESSARY)

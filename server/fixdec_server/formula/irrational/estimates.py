@@ -93,16 +93,16 @@ def _exp_series(work: Workspace, r: Number, places: int) -> Number:
     apply, meter = work.apply, work.meter
     terms = places // -r.magnitude
     block = min(math.isqrt(terms), max(4, _TABLE_DIGITS // places))
-    meter(block * places)
+    meter.announce(block * places)
     powers = [work.one, r]
     while len(powers) <= block:
-        meter(0)
+        meter.check_cancelled()
         last = powers[-1]
         powers.append(apply(MUL, last, r, min(places, last.scale + r.scale), DOWN)[0])
 
     total = powers[terms % block]
     for k in range(terms, 0, -1):
-        meter(0)
+        meter.check_cancelled()
         if k % block == 0:
             total = apply(MUL, total, powers[block], places, DOWN)[0]
         total = apply(DIV, total, work.number(k), places, DOWN)[0]
@@ -146,7 +146,7 @@ def _ln_series(work: Workspace, e: Number, places: int) -> Number:
     inner = places + e.magnitude
     total = work.zero
     for k in range(places // -e.magnitude, 0, -1):
-        work.meter(0)
+        work.meter.check_cancelled()
         share = work.apply(DIV, work.one, work.number(k), inner, DOWN)[0]
         total = work.subtract(share, work.apply(MUL, e, total, inner, DOWN)[0])
     return work.apply(MUL, e, total, places, DOWN)[0]

@@ -41,7 +41,7 @@ def divide(work: Workspace, a: Number, b: Number, digits: int, rounding: int) ->
 
 def power(work: Workspace, base: Number, exponent: int, digits: int, rounding: int) -> Number:
     """For a base from 0 up and an exponent from 1 up. It errs as exponent - 1 products do."""
-    work.meter(0)
+    work.meter.check_cancelled()
     result = base
     for bit in bin(exponent)[3:]:
         result = multiply(work, result, result, digits, rounding)

@@ -68,12 +68,12 @@ static size_t reciprocal_scratch(size_t k) {
 /* One step of Newton's iteration, x += x (1 - b x), from precision h to k <= 2h - 1.
  * The top h + 1 limbs of x hold the old value, and b has at most k + 3 limbs. */
 static fault refine(limb *x, size_t k, size_t h, const limb *b, size_t n, limb *scratch,
-                    job *work) {
+                    cancellation *cancel) {
     limb *error = scratch, *product = scratch + n + h + 1;
     /* Limbs of the error that would change x by less than 1 / B are dropped. */
     size_t dropped = n + h > k + 2 ? n + h - (k + 2) : 0, kept = n + 1 - dropped;
     multiplier old;
-    fault failed = multiplier_make(&old, x + k - h, h + 1, n, k + 5, work);
+    fault failed = multiplier_make(&old, x + k - h, h + 1, n, k + 5, cancel);
     if (!failed) {
         /* The error, B^(n + h) - b x, is at least 0 and below 4 B^n. */
         set_power(error, n + h);
@@ -90,7 +90,8 @@ static fault refine(limb *x, size_t k, size_t h, const limb *b, size_t n, limb *
 }
 
 /* Fills k + 1 limbs with a number below B^(n + k) / b, by less than 3. */
-static fault reciprocal(limb *x, size_t k, const limb *b, size_t n, limb *scratch, job *work) {
+static fault reciprocal(limb *x, size_t k, const limb *b, size_t n, limb *scratch,
+                        cancellation *cancel) {
     /* Lower limbs of b move the answer by less than 1 / B. */
     if (n > k + 3) {
         b += n - (k + 3);
@@ -104,9 +105,9 @@ static fault reciprocal(limb *x, size_t k, const limb *b, size_t n, limb *scratc
         memcpy(x, quotient, (k + 1) * sizeof(limb));
     } else {
         size_t h = k / 2 + 1;
-        fault failed = reciprocal(x + k - h, h, b, n, scratch, work);
+        fault failed = reciprocal(x + k - h, h, b, n, scratch, cancel);
         if (!failed)
-            failed = refine(x, k, h, b, n, scratch, work);
+            failed = refine(x, k, h, b, n, scratch, cancel);
         if (failed)
             return failed;
     }
@@ -148,7 +149,7 @@ static fault divide_step(limb *quotient, size_t count, limb *window, const multi
 
 /* Long division with many limbs to a step, each guessed by a product with the reciprocal. */
 static fault divide_long(limb *quotient, limb *remainder, const limb *a, size_t a_count,
-                         const limb *b, size_t n, job *work) {
+                         const limb *b, size_t n, cancellation *cancel) {
     size_t left = a_count - n + 1, step = step_length(left, n), k = step + 1;
     size_t scratch_count = n + step > reciprocal_scratch(k) ? n + step : reciprocal_scratch(k);
     limb *rest = memory_take((a_count + 1 + k + 1 + scratch_count) * sizeof(limb));
@@ -159,16 +160,16 @@ static fault divide_long(limb *quotient, limb *remainder, const limb *a, size_t 
     rest[a_count] = 0;
 
     multiplier divisor = {0}, inverse = {0};
-    fault failed = reciprocal(x, k, b, n, scratch, work);
+    fault failed = reciprocal(x, k, b, n, scratch, cancel);
     if (!failed)
-        failed = multiplier_make(&inverse, x, k + 1, step + 2, k + step + 3, work);
+        failed = multiplier_make(&inverse, x, k + 1, step + 2, k + step + 3, cancel);
     if (!failed)
-        failed = multiplier_make(&divisor, b, n, step, n + 2, work);
+        failed = multiplier_make(&divisor, b, n, step, n + 2, cancel);
     while (left && !failed) {
         size_t count = left < step ? left : step;
         left -= count;
         failed = divide_step(quotient + left, count, rest + left, &divisor, &inverse, scratch);
-        if (!failed && left && job_stopped(work))
+        if (!failed && left && is_cancelled(cancel))
             failed = FAULT_STOPPED;
     }
     if (!failed)
@@ -180,13 +181,13 @@ static fault divide_long(limb *quotient, limb *remainder, const limb *a, size_t 
 }
 
 fault natural_divide(limb *quotient, limb *remainder, const limb *a, size_t a_count, const limb *b,
-                     size_t b_count, job *work) {
+                     size_t b_count, cancellation *cancel) {
     assert(a_count >= b_count && b_count > 0 && b[b_count - 1]);
     if (b_count == 1)
         remainder[0] = limbs_div_limb(quotient, a, a_count, b[0]);
     else if (a_count <= KNUTH_LIMBS)
         divide_knuth(quotient, remainder, a, a_count, b, b_count);
     else
-        return divide_long(quotient, remainder, a, a_count, b, b_count, work);
+        return divide_long(quotient, remainder, a, a_count, b, b_count, cancel);
     return FAULT_NONE;
 }

@@ -127,7 +127,7 @@ static fault run_node(const walk *todo, size_t start, size_t size, uint32_t node
         run_block(todo, start, size, node);
         return FAULT_NONE;
     }
-    if (job_stopped(todo->plan->work))
+    if (is_cancelled(todo->plan->cancel))
         return FAULT_STOPPED;
     pass_quarters(SPLIT, todo->plan->field, todo->x + start, size, node, 1);
     for (uint32_t i = 0; i < 4; i++) {
@@ -184,7 +184,7 @@ static fault combine(const transform *plan, limb *out, size_t count, limb *spill
 
     carrier state[2] = {0};
     for (size_t at = 0; at < count + GROUP; at += LANES) {
-        if (at && at % (4 * CACHED_LIMBS) == 0 && job_stopped(plan->work))
+        if (at && at % (4 * CACHED_LIMBS) == 0 && is_cancelled(plan->cancel))
             return FAULT_STOPPED;
         lanes digits[PRIMES];
         for (int i = 0; i < PRIMES; i++) {

@@ -6,14 +6,14 @@
 #include "thresholds.h"
 
 fault multiplier_make(multiplier *made, const limb *limbs, size_t count, size_t other_count,
-                      size_t exact_count, job *work) {
-    *made = (multiplier){.limbs = limbs, .count = count, .work = work};
+                      size_t exact_count, cancellation *cancel) {
+    *made = (multiplier){.limbs = limbs, .count = count, .cancel = cancel};
     size_t shorter = count < other_count ? count : other_count;
     size_t longer = count + other_count - shorter;
     if (shorter < REUSED_TRANSFORM_LIMBS || longer / shorter > 2 * LOPSIDED_RATIO)
         return FAULT_NONE;
     size_t length = transform_length(exact_count > longer ? exact_count : longer);
-    return spectrum_make(&made->kept, limbs, count, length, work);
+    return spectrum_make(&made->kept, limbs, count, length, cancel);
 }
 
 void multiplier_release(multiplier *factor) {
@@ -23,7 +23,7 @@ void multiplier_release(multiplier *factor) {
 fault multiplier_apply(limb *product, const multiplier *factor, const limb *a, size_t a_count) {
     if (factor->kept.block)
         return spectrum_multiply(product, &factor->kept, a, a_count);
-    return natural_multiply(product, a, a_count, factor->limbs, factor->count, factor->work);
+    return natural_multiply(product, a, a_count, factor->limbs, factor->count, factor->cancel);
 }
 
 fault multiplier_subtract(limb *from, size_t small_count, const multiplier *factor, const limb *a,

@@ -7,14 +7,14 @@
 typedef struct {
     const limb *limbs;
     size_t count;
-    job *work;
+    cancellation *cancel;
     spectrum kept; /* its block is NULL where keeping a transform would not pay */
 } multiplier;
 
 /* Prepares for operands of up to `other_count` limbs. Products of up to `exact_count` limbs come
  * out whole; longer ones serve multiplier_subtract alone. Release it even if this fails. */
 fault multiplier_make(multiplier *made, const limb *limbs, size_t count, size_t other_count,
-                      size_t exact_count, job *work);
+                      size_t exact_count, cancellation *cancel);
 void multiplier_release(multiplier *factor);
 
 /* Fills a_count + factor->count limbs. */

@@ -27,12 +27,12 @@ static void multiply_scalar(limb *product, const limb *a, size_t a_count, const 
  * is written over the top b_count limbs of the last, which wait in `overlap` to be added back. */
 static fault multiply_pieces(limb *product, const limb *a, size_t a_count, size_t piece,
                              const limb *b, size_t b_count, const spectrum *kept, limb *overlap,
-                             job *work) {
+                             cancellation *cancel) {
     for (size_t done = 0; done < a_count; done += piece) {
         size_t count = a_count - done < piece ? a_count - done : piece;
         limb *out = product + done;
         if (done) {
-            if (job_stopped(work))
+            if (is_cancelled(cancel))
                 return FAULT_STOPPED;
             memcpy(overlap, out, b_count * sizeof(limb));
         }
@@ -50,43 +50,44 @@ static fault multiply_pieces(limb *product, const limb *a, size_t a_count, size_
 }
 
 static fault multiply_schoolbook(limb *product, const limb *a, size_t a_count, const limb *b,
-                                 size_t b_count, job *work) {
+                                 size_t b_count, cancellation *cancel) {
     limb overlap[TRANSFORM_LIMBS];
-    return multiply_pieces(product, a, a_count, SCHOOLBOOK_LIMBS, b, b_count, NULL, overlap, work);
+    return multiply_pieces(product, a, a_count, SCHOOLBOOK_LIMBS, b, b_count, NULL, overlap,
+                           cancel);
 }
 
 /* Transforms the short operand once, at a length that leaves most of the room to the pieces. */
 static fault multiply_lopsided(limb *product, const limb *a, size_t a_count, const limb *b,
-                               size_t b_count, job *work) {
+                               size_t b_count, cancellation *cancel) {
     size_t pieces = a_count / (2 * LOPSIDED_RATIO * b_count) + 2;
     size_t length = transform_length(a_count / pieces + 1 + b_count);
     limb *overlap = memory_take(b_count * sizeof(limb));
     if (!overlap)
         return FAULT_NO_MEMORY;
     spectrum kept;
-    fault failed = spectrum_make(&kept, b, b_count, length, work);
+    fault failed = spectrum_make(&kept, b, b_count, length, cancel);
     if (!failed)
         failed = multiply_pieces(product, a, a_count, length - b_count, b, b_count, &kept, overlap,
-                                 work);
+                                 cancel);
     spectrum_release(&kept);
     memory_release(overlap);
     return failed;
 }
 
 fault natural_multiply(limb *product, const limb *a, size_t a_count, const limb *b, size_t b_count,
-                       job *work) {
+                       cancellation *cancel) {
     assert(a_count > 0 && b_count > 0);
     if (a_count < b_count)
-        return natural_multiply(product, b, b_count, a, a_count, work);
+        return natural_multiply(product, b, b_count, a, a_count, cancel);
     if (b_count == 1)
         product[a_count] = limbs_mul_limb(product, a, a_count, b[0]);
     else if ((uint64_t)a_count * b_count <= SCALAR_PRODUCTS)
         multiply_scalar(product, a, a_count, b, b_count);
     else if (b_count < TRANSFORM_LIMBS)
-        return multiply_schoolbook(product, a, a_count, b, b_count, work);
+        return multiply_schoolbook(product, a, a_count, b, b_count, cancel);
     else if (a_count / b_count >= LOPSIDED_RATIO)
-        return multiply_lopsided(product, a, a_count, b, b_count, work);
+        return multiply_lopsided(product, a, a_count, b, b_count, cancel);
     else
-        return transform_multiply(product, a, a_count, b, b_count, work);
+        return transform_multiply(product, a, a_count, b, b_count, cancel);
     return FAULT_NONE;
 }

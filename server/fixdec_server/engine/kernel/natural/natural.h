@@ -10,8 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "../cancellation.h"
 #include "../fault.h"
-#include "../job.h"
 
 typedef uint32_t limb;
 #define LIMB_DIGITS 9
@@ -48,11 +48,11 @@ limb limbs_div_limb(limb *out, const limb *a, size_t count, limb divisor);
 /* Fills a_count + b_count limbs. Both counts are positive; product overlaps neither operand.
  * Operands past the proven bounds give RESULT_TOO_LARGE, here and in division. */
 fault natural_multiply(limb *product, const limb *a, size_t a_count, const limb *b, size_t b_count,
-                       job *work);
+                       cancellation *cancel);
 
 /* Fills a_count - b_count + 1 limbs of quotient and b_count of remainder.
  * a_count >= b_count > 0, the top limb of b is not zero, and nothing overlaps. */
 fault natural_divide(limb *quotient, limb *remainder, const limb *a, size_t a_count, const limb *b,
-                     size_t b_count, job *work);
+                     size_t b_count, cancellation *cancel);
 
 #endif

@@ -26,7 +26,7 @@ typedef struct {
     const prime *field;
     size_t length; /* `leaf` times a power of two */
     size_t leaf;   /* the transform stops at polynomials of this many coefficients */
-    job *work;
+    cancellation *cancel;
 } transform;
 
 typedef struct {

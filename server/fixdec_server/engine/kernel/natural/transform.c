@@ -24,8 +24,8 @@ size_t transform_length(size_t least) {
 }
 
 /* Plans a transform, with room for so many parts. */
-static fault reserve(spectrum *made, size_t length, size_t parts, job *work) {
-    *made = (spectrum){.plan = {.length = length, .leaf = length, .work = work}};
+static fault reserve(spectrum *made, size_t length, size_t parts, cancellation *cancel) {
+    *made = (spectrum){.plan = {.length = length, .leaf = length, .cancel = cancel}};
     if (length > LONGEST_TRANSFORM)
         return FAULT_RESULT_TOO_LARGE;
     while (made->plan.leaf > LONGEST_LEAF)
@@ -70,11 +70,11 @@ static fault combine(limb *product, size_t count, const transform *plan,
 }
 
 fault transform_multiply(limb *product, const limb *a, size_t a_count, const limb *b,
-                         size_t b_count, job *work) {
+                         size_t b_count, cancellation *cancel) {
     bool square = a_count == b_count && (a == b || !memcmp(a, b, a_count * sizeof(limb)));
     size_t length = transform_length(a_count + b_count), half = length / 2;
     spectrum space;
-    fault failed = reserve(&space, length, PARTS + !square, work);
+    fault failed = reserve(&space, length, PARTS + !square, cancel);
     for (size_t i = 0; i < PARTS && !failed; i++) {
         /* b's spectrum borrows the room that the next part will fill. */
         residue *out = space.residues + i * half, *other = square ? out : out + half;
@@ -90,8 +90,9 @@ fault transform_multiply(limb *product, const limb *a, size_t a_count, const lim
 }
 
 /* The residues are the spectra, then as much room again for convolutions. */
-fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length, job *work) {
-    fault failed = reserve(made, length, 2 * PARTS, work);
+fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length,
+                    cancellation *cancel) {
+    fault failed = reserve(made, length, 2 * PARTS, cancel);
     made->count = count;
     for (size_t i = 0; i < PARTS && !failed; i++)
         failed = convolve(made->plan, i, made->residues + i * (length / 2), limbs, count, NULL);

@@ -12,7 +12,7 @@ size_t transform_length(size_t least);
 
 /* As natural_multiply. */
 fault transform_multiply(limb *product, const limb *a, size_t a_count, const limb *b,
-                         size_t b_count, job *work);
+                         size_t b_count, cancellation *cancel);
 
 /* A number transformed once, to be multiplied many times. */
 typedef struct {
@@ -24,7 +24,8 @@ typedef struct {
 
 /* `length` comes from transform_length, and is at least `count`. Release the spectrum even if
  * this fails. */
-fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length, job *work);
+fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length,
+                    cancellation *cancel);
 void spectrum_release(spectrum *factor);
 
 /* Fills a_count + factor->count limbs, if the transform is that long. If not, it fills the

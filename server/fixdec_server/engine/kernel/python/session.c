@@ -18,13 +18,16 @@ static void take_gil(session *self) {
     self->released = NULL;
 }
 
-/* Runs signal handlers and the meter. False, with the GIL held, if either raised. */
+/* Runs signal handlers, then announces the digits or, with none, checks for cancellation.
+ * Returns false, with the GIL held, if any of them raised. */
 static bool consult(session *self, int64_t digits) {
     take_gil(self);
     if (PyErr_CheckSignals() < 0)
         return false;
     if (self->meter) {
-        PyObject *ignored = PyObject_CallFunction(self->meter, "L", (long long)digits);
+        PyObject *ignored =
+            digits ? PyObject_CallMethod(self->meter, "announce", "L", (long long)digits)
+                   : PyObject_CallMethod(self->meter, "check_cancelled", NULL);
         if (!ignored)
             return false;
         Py_DECREF(ignored);
@@ -39,8 +42,8 @@ static bool admit(task *under, int64_t digits) {
     return consult((session *)under, digits);
 }
 
-static bool should_stop(job *work) {
-    session *self = (session *)work;
+static bool should_stop(cancellation *cancel) {
+    session *self = (session *)cancel;
     if (!self->released && PyErr_Occurred())
         return true;
     if (!self->polled_at)
@@ -51,7 +54,7 @@ static bool should_stop(job *work) {
 void session_open(session *self, PyObject *arithmetic) {
     const ArithmeticObject *owner = (ArithmeticObject *)arithmetic;
     *self = (session){
-        .under = {.work = {.should_stop = should_stop},
+        .under = {.cancel = {.should_stop = should_stop},
                   .admit = admit,
                   .max_digits = owner->max_digits,
                   .max_total = owner->max_total},

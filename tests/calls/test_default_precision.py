@@ -1,4 +1,4 @@
-"""A server's house precision and a client's own fill in alike."""
+"""A server's default precision and a client's own fill in alike."""
 
 import pytest
 
@@ -15,16 +15,16 @@ CASES = [
 
 
 @pytest.fixture
-def house(service):
+def server(service):
     return service(default_scale=2, default_rounding=Rounding.HALF_UP)
 
 
 @pytest.mark.parametrize(("scale", "mode", "expected"), CASES)
-def test_on_a_server(house, scale, mode, expected):
+def test_on_a_server(server, scale, mode, expected):
     precision = {"scale": scale, "rounding": Rounding[mode.upper()] if mode else 0}
-    assert house.answer("Div", a="1", b="8", **precision).result == expected
-    assert house.answer("Sum", values=["0.125"], **precision).result == expected
-    rows = house.answer("Batch", operation=Operation.DIV, a=["1"], b=["8"], **precision)
+    assert server.answer("Div", a="1", b="8", **precision).result == expected
+    assert server.answer("Sum", values=["0.125"], **precision).result == expected
+    rows = server.answer("Batch", operation=Operation.DIV, a=["1"], b=["8"], **precision)
     assert rows.results == [expected]
 
 
@@ -36,15 +36,15 @@ def test_on_a_client(scale, mode, expected):
     assert client.batch("div", [1], [8], **precision).texts == [expected]
 
 
-def test_it_reaches_round_and_allocate(house):
-    assert house.answer("Round", a="0.125").result == "0.13"
-    assert house.answer("Allocate", amount="1", weights=["1", "2"]).shares == ["0.33", "0.67"]
+def test_it_reaches_round_and_allocate(server):
+    assert server.answer("Round", a="0.125").result == "0.13"
+    assert server.answer("Allocate", amount="1", weights=["1", "2"]).shares == ["0.33", "0.67"]
     assert list(map(str, Client(scale=2).allocate(1, [1, 2]))) == ["0.33", "0.67"]
 
 
-def test_it_leaves_divmod_alone(house):
-    assert house.answer("DivMod", a="7", b="2") == ("3", "1")
-    assert house.answer("Batch", operation=Operation.DIV_MOD, a=["7"], b=["2"]).results == ["3"]
+def test_it_leaves_divmod_alone(server):
+    assert server.answer("DivMod", a="7", b="2") == ("3", "1")
+    assert server.answer("Batch", operation=Operation.DIV_MOD, a=["7"], b=["2"]).results == ["3"]
     client = Client(scale=2, rounding="up")
     assert list(map(str, client.divmod(7, 2))) == ["3", "1"]
     assert client.batch("divmod", [7], [2]).texts == ["3"]

@@ -1,0 +1,16 @@
+/* Lets long work ask whether its caller wants it stopped. */
+#ifndef FIXDEC_CANCELLATION_H
+#define FIXDEC_CANCELLATION_H
+
+#include <stdbool.h>
+
+typedef struct cancellation {
+    /* Costs about a clock read. Long work asks at least once a millisecond or so. */
+    bool (*should_stop)(struct cancellation *self);
+} cancellation;
+
+static inline bool is_cancelled(cancellation *cancel) {
+    return cancel->should_stop(cancel);
+}
+
+#endif
