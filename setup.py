@@ -15,6 +15,7 @@ setup(
             depends=sorted(glob(f"{KERNEL}/**/*.h", recursive=True)),
             extra_compile_args=["-O3", "-std=c11", "-fvisibility=hidden"],
             define_macros=[("NDEBUG", None)],
+            libraries=["m"] if os.name == "posix" else [],
             py_limited_api=True,
             optional=os.environ.get("FIXDEC_REQUIRE_KERNEL") != "1",
         )
