@@ -4,10 +4,10 @@ A method is an Exchange: a generator that yields each request and is sent its re
 call's error thrown into it. The two clients differ only in how they wait.
 """
 
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from typing import Any, Literal, TypeVar
 
-from ._errors import FixdecError, error_for
+from ._errors import FixdecError, count_rows_from
 from ._operands import (
     Operand,
     Precision,
@@ -19,6 +19,7 @@ from ._operands import (
     texts_of,
 )
 from ._results import BatchResult, Result
+from ._row_errors import row_error
 from ._splitting import Columns, Splitter
 
 T = TypeVar("T")
@@ -142,7 +143,9 @@ class Calls:
             rows.inexact.extend(response.inexact[:])
             if method == "Batch":
                 rows.remainders.extend(response.remainders[:])
-            for index, error in _row_errors(response, start):
+            for bad in response.errors:
+                index = start + bad.index
+                error = row_error(index, bad.reason, bad.message)
                 if errors == "raise":
                     raise error
                 rows.errors[index] = error
@@ -163,28 +166,8 @@ class Calls:
             except FixdecError as error:
                 if self._splitter.adapt(error, end - start):
                     continue
-                _renumber(error, start)
+                count_rows_from(error, start)
                 raise
             parts.append((start, response))
             start = end
         return parts
-
-
-def _row_errors(response: Any, start: int) -> Iterator[tuple[int, FixdecError]]:
-    for bad in response.errors:
-        index = start + bad.index
-        cause = bad.message or bad.reason.lower().replace("_", " ")
-        yield index, error_for(bad.reason, f"row {index}: {cause}", None, {"row": index})
-
-
-def _renumber(error: FixdecError, start: int) -> None:
-    """Counts the row that a failed part names from the start of the whole column."""
-    if not start or error.index is None:
-        return
-    sent, error.index = error.index, error.index + start
-    if error.field is None:
-        error.args = (str(error).replace(f"row {sent}", f"row {error.index}", 1),)
-    elif error.field.endswith(f"[{sent}]"):
-        field = f"{error.field.removesuffix(f'[{sent}]')}[{error.index}]"
-        error.args = (field + str(error).removeprefix(error.field),)
-        error.field = field

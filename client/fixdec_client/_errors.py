@@ -1,20 +1,30 @@
 """One exception class for each way that a call can fail."""
 
 from collections.abc import Mapping
+from typing import Any
 
 
 class FixdecError(Exception):
-    """A failed call, or a bad row of a batch.
+    """A failed call, or a bad row of a batch. Its message is made from its attributes.
 
-    `reason` is the service's reason or, where it gave none, the name of the gRPC status. Where
-    they apply, `field` is the request field at fault, `position` the character in it (from 1),
-    and `index` the row (from 0).
+    Attributes:
+        reason: The service's reason or, where it gave none, the name of the gRPC status.
+        cause: What is wrong and how to put it right, without the field or the row.
+        field: The request field at fault, such as "b" or "values[3]".
+        position: The character at fault in that field, from 1.
+        index: The row at fault, from 0.
+        limit: The setting that the call went past: "max_digits", "max_total_digits", "max_rows",
+            "max_message_bytes" or "timeout".
+
+    The last four are None where they do not apply.
     """
 
     reason = "UNKNOWN"
+    cause: str = ""
     field: str | None = None
     position: int | None = None
     index: int | None = None
+    limit: str | None = None
     # The server's --max-rows, when that is the limit passed.
     _max_rows: int | None = None
 
@@ -96,12 +106,36 @@ _BY_REASON = {kind.reason: kind for kind in _KINDS}
 
 
 def error_for(
-    reason: str, message: str, field: str | None = None, details: Mapping[str, int] | None = None
+    reason: str, cause: str, field: str | None = None, details: Mapping[str, Any] | None = None
 ) -> FixdecError:
-    error = _BY_REASON.get(reason, FixdecError)(message)
-    error.reason, error.field = reason, field
-    if details:
-        error.position = details.get("position")
-        error.index = details.get("row")
-        error._max_rows = details.get("max_rows")
+    """Makes the error for a reason. `details` has the keys of the service's ErrorInfo metadata."""
+    details = details or {}
+    error = _BY_REASON.get(reason, FixdecError)()
+    error.reason, error.cause, error.field = reason, cause, field
+    error.position, error.index = details.get("position"), details.get("row")
+    error.limit, error._max_rows = details.get("limit"), details.get("max_rows")
+    error.args = (_message(error),)
     return error
+
+
+def count_rows_from(error: FixdecError, start: int) -> None:
+    """Moves an error from its row in a part to its row in the whole column."""
+    if error.index is None:
+        return
+    if _field_names_row(error):
+        error.field = f"{str(error.field).rpartition('[')[0]}[{start + error.index}]"
+    error.index += start
+    error.args = (_message(error),)
+
+
+def _field_names_row(error: FixdecError) -> bool:
+    return error.field is not None and error.field.endswith(f"[{error.index}]")
+
+
+def _message(error: FixdecError) -> str:
+    message = f"{error.field}: {error.cause}" if error.field else error.cause
+    if error.index is None or _field_names_row(error):
+        return message
+    if isinstance(error, LimitExceededError):
+        return f"row {error.index} fails the whole call: {message}"
+    return f"row {error.index}: {message}"

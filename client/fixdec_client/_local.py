@@ -27,7 +27,7 @@ class LocalTransport:
         try:
             return CALLS[method](self._context, **fields)
         except CallError as error:
-            raise error_for(error.reason.value, error.message, error.field, error.details) from None
+            raise error_for(error.reason.value, error.cause, error.field, error.details) from None
 
     def close(self) -> None:
         pass

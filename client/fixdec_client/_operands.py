@@ -84,6 +84,6 @@ def checked_scale(scale: int) -> int:
 
 def _number(name: str, names: tuple[str, ...], field: str) -> int:
     if name not in names:
-        message = f"{field}: {name!r} is unknown; choose one of {', '.join(names)}"
-        raise error_for("INVALID_REQUEST", message, field)
+        cause = f"{name!r} is unknown; choose one of {', '.join(names)}"
+        raise error_for("INVALID_REQUEST", cause, field)
     return names.index(name) + 1

@@ -14,7 +14,7 @@ from . import _channel
 from ._attempts import LONGEST_SECONDS, Attempts
 from ._calls import HEALTH, Fields
 from ._connection import Connection
-from ._errors import UnavailableError
+from ._errors import error_for
 
 _SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"].full_name
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -55,7 +55,7 @@ class _Remote:
 
     def _checked(self, method: str, response: Any) -> Any:
         if method == HEALTH and response.status != health_pb2.HealthCheckResponse.SERVING:
-            raise UnavailableError(f"{self._connection.target} is not serving")
+            raise error_for("UNAVAILABLE", f"{self._connection.target} is not serving")
         return response
 
 

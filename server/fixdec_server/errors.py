@@ -1,6 +1,7 @@
 """Why a call fails, in terms that know nothing of gRPC."""
 
 from enum import Enum
+from typing import Any
 
 _QUOTED_CHARACTERS = 40
 
@@ -18,24 +19,36 @@ class Reason(Enum):
 
 
 class CallError(Exception):
-    """A refusal that the caller may read.
+    """A refusal that the caller may read. Its message is made from its other attributes.
 
-    `field` is the request field at fault, such as "b" or "values[3]". `details` become the
-    ErrorInfo's metadata: `position` (a character of that field, from 1), `row` and `max_rows`.
+    `cause` says what is wrong and how to put it right. It never names the row, since a client that
+    sends a column in parts counts rows differently. `field` is the request field at fault, such as
+    "b" or "values[3]". `details` become the ErrorInfo's metadata: `position` (a character of that
+    field, from 1), `row` (from 0), `limit` (the name of the limit passed) and `max_rows`.
     """
 
     def __init__(
-        self, reason: Reason, cause: str, field: str | None = None, **details: int
+        self, reason: Reason, cause: str, field: str | None = None, **details: Any
     ) -> None:
+        super().__init__(cause)
         self.reason = reason
+        self.cause = cause
         self.field = field
         self.details = details
-        self.message = f"{field}: {cause}" if field else cause
-        super().__init__(self.message)
+
+    @property
+    def message(self) -> str:
+        if self.field:
+            return f"{self.field}: {self.cause}"
+        row = self.details.get("row")
+        return self.cause if row is None else f"row {row} fails the whole call: {self.cause}"
+
+    def __str__(self) -> str:
+        return self.message
 
 
 def quote(text: str, around: int = 0) -> str:
-    """A short, escaped excerpt of a caller's text that includes the index `around`."""
+    """Returns a short, escaped excerpt of a caller's text that includes the index `around`."""
     start = max(0, min(around - _QUOTED_CHARACTERS // 2, len(text) - _QUOTED_CHARACTERS))
     end = start + _QUOTED_CHARACTERS
     excerpt = "".join(map(_escape, text[start:end]))

@@ -11,19 +11,19 @@ class Limits(NamedTuple):
 
     @property
     def max_total(self) -> int:
-        """Digits of all operands of one call; likewise of all its results."""
+        """The most digits that one call's operands may have together, and likewise its results."""
         return 3 * self.max_digits
 
     def too_many_digits(self, what: str, field: str | None = None, **details: int) -> CallError:
         cause = f"{what} is past the limit of {self.max_digits:,} digits (--max-digits)"
-        return CallError(Reason.LIMIT_EXCEEDED, cause, field, **details)
+        return CallError(Reason.LIMIT_EXCEEDED, cause, field, limit="max_digits", **details)
 
     def too_many_in_total(self, what: str, field: str | None = None) -> CallError:
         cause = (
             f"{what} together are past the limit of {self.max_total:,} digits"
             " (three times --max-digits); ask for less in one call"
         )
-        return CallError(Reason.LIMIT_EXCEEDED, cause, field)
+        return CallError(Reason.LIMIT_EXCEEDED, cause, field, limit="max_total_digits")
 
     def check_scale(self, scale: int) -> None:
         if abs(scale) > self.max_digits:
@@ -35,4 +35,6 @@ class Limits(NamedTuple):
                 f"{rows:,} values are past the limit of {self.max_rows:,} (--max-rows);"
                 " send fewer in one call"
             )
-            raise CallError(Reason.LIMIT_EXCEEDED, cause, field, max_rows=self.max_rows)
+            raise CallError(
+                Reason.LIMIT_EXCEEDED, cause, field, limit="max_rows", max_rows=self.max_rows
+            )
