@@ -14,6 +14,7 @@ from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_server.errors import CallError, Reason
 from fixdec_server.serving import failures
+from fixdec_server.serving.grpc_door import trailers_of
 from fixdec_server.serving.wire import METHODS, SERVICE
 from tests.serving.calls import ADD, ONE_PLUS_TWO, connected, detail_of, failure_of, reason_of
 from tests.support.server import running_server
@@ -84,7 +85,7 @@ def test_trailers_stay_under_8_kb_past_which_clients_drop_them():
     failure = failures.failure_of(error)
     assert failure.message.endswith("the hint")
     percent_encoded = 3 * len(failure.message.encode())
-    base64 = sum(len(value) for _, value in failure.trailers) * 4 / 3
+    base64 = sum(len(value) for _, value in trailers_of(failure)) * 4 / 3
     assert percent_encoded + base64 < 7000
 
 

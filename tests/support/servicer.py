@@ -4,6 +4,7 @@ from fixdec.v1 import decimal_pb2
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceServicer
 from fixdec_server.calls.context import Context
 from fixdec_server.serving.failures import failure_of
+from fixdec_server.serving.grpc_door import trailers_of
 from fixdec_server.serving.wire import METHODS
 
 
@@ -21,7 +22,7 @@ def _handler(method, context):
             return response_type.FromString(method.answer(context, fields))
         except Exception as error:
             failure = failure_of(error)
-        call.set_trailing_metadata(failure.trailers)
+        call.set_trailing_metadata(trailers_of(failure))
         call.abort(failure.code, failure.message)
 
     return handle

@@ -1,4 +1,4 @@
-"""Heavy jobs wait in a bounded queue for one of a few worker threads."""
+"""Heavy calls wait in a bounded queue for one of a few worker threads."""
 
 import asyncio
 import contextlib
@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .budget import Budget
 from .failures import overloaded
-from .jobs import HeavyJob, Outcome
 from .options import Options
+from .runners import HeavyCall, Outcome
 
-# Waiting messages may fill this much of the budget; more would starve the jobs that run.
+# Waiting messages may fill this much of the budget; more would starve the calls that run.
 _QUEUE_SHARE = 0.25
 _WORKER_NICENESS = 10
 
@@ -33,36 +33,36 @@ class Admission:
         self._slots = asyncio.Semaphore(options.workers)
         self._threads = ThreadPoolExecutor(options.workers, "fixdec-worker", _yield_to_light_calls)
 
-    async def run(self, job: HeavyJob) -> Outcome:
-        """Raises CallError if there is no room. Cancelling it stops the job."""
-        await self._take_slot(job)
+    async def run(self, call: HeavyCall) -> Outcome:
+        """Runs a call in its turn, or raises CallError. Cancelling it stops the work."""
+        await self._take_slot(call)
         self.running += 1
         try:
             work = asyncio.get_running_loop().run_in_executor(
-                self._threads, job.run, self._options.settings, self._options.max_seconds
+                self._threads, call.run, self._options.settings, self._options.max_seconds
             )
             try:
                 return await asyncio.shield(work)
             except asyncio.CancelledError:
                 # The slot and the memory stay taken until the thread has let go of them.
-                job.cancel()
+                call.cancel()
                 await work
                 raise
         finally:
             self.running -= 1
             self._slots.release()
 
-    async def _take_slot(self, job: HeavyJob) -> None:
+    async def _take_slot(self, call: HeavyCall) -> None:
         if self._slots.locked():
             if self.queued + self.running >= self._options.max_queue + self._options.workers:
                 raise overloaded("its queue is full (--max-queue)")
             if self._queued_memory > _QUEUE_SHARE * self.budget.limit:
                 raise overloaded("waiting calls fill their share of its memory (--max-memory)")
-        job.admit()
+        call.admit()
         self.queued += 1
-        self._queued_memory += job.waiting_memory
+        self._queued_memory += call.waiting_memory
         try:
             await self._slots.acquire()
         finally:
             self.queued -= 1
-            self._queued_memory -= job.waiting_memory
+            self._queued_memory -= call.waiting_memory

@@ -4,7 +4,7 @@ import logging
 from typing import NamedTuple
 
 from google.protobuf.message import Message
-from google.rpc import error_details_pb2, status_pb2
+from google.rpc import error_details_pb2
 from grpc import StatusCode
 
 from ..errors import CallError, Reason
@@ -22,15 +22,19 @@ _log = logging.getLogger(__name__)
 class Failure(NamedTuple):
     code: StatusCode
     message: str
-    trailers: tuple[tuple[str, str | bytes], ...] = ()
     reason: Reason | None = None
+    # These are google.rpc messages: ErrorInfo, and then BadRequest or RetryInfo where they apply.
+    details: tuple[Message, ...] = ()
+
+
+CANCELLED = Failure(StatusCode.CANCELLED, "the call was cancelled")
 
 
 class Stopped(Exception):
-    """Ends a call with a status that has no reason."""
+    """Ends a call with the given failure."""
 
-    def __init__(self, code: StatusCode, message: str) -> None:
-        self.failure = Failure(code, message)
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
 
 
 def overloaded(cause: str) -> CallError:
@@ -38,7 +42,7 @@ def overloaded(cause: str) -> CallError:
 
 
 def failure_of(error: Exception) -> Failure:
-    """Keeps no reference to the error, whose traceback holds the call's memory."""
+    """Describes an error, and keeps no hold on its traceback, which holds the call's memory."""
     if isinstance(error, CallError):
         return _refusal(error)
     if isinstance(error, Stopped):
@@ -61,20 +65,12 @@ def _refusal(error: CallError) -> Failure:
         details.append(error_details_pb2.BadRequest(field_violations=[violation]))
 
     code = StatusCode.INVALID_ARGUMENT
-    trailers: list[tuple[str, str | bytes]] = []
     if error.reason is Reason.OVERLOADED:
         code = StatusCode.UNAVAILABLE
         retry = error_details_pb2.RetryInfo()
         retry.retry_delay.FromMilliseconds(RETRY_MILLISECONDS)
         details.append(retry)
-        # gRPC's built-in retry policy reads this, and not RetryInfo.
-        trailers.append(("grpc-retry-pushback-ms", str(RETRY_MILLISECONDS)))
-
-    status = status_pb2.Status(code=code.value[0], message=message)
-    for detail in details:
-        status.details.add().Pack(detail)
-    trailers.append(("grpc-status-details-bin", status.SerializeToString()))
-    return Failure(code, message, tuple(trailers), error.reason)
+    return Failure(code, message, error.reason, tuple(details))
 
 
 def _shortened(text: str, limit: int) -> str:

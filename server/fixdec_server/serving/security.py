@@ -6,7 +6,7 @@ import hmac
 import re
 import ssl
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import grpc
 
@@ -17,7 +17,7 @@ from .options import Options, StartupError
 _X509_EXPIRED = 10
 _NO_TOKEN = Failure(
     grpc.StatusCode.UNAUTHENTICATED,
-    'this server needs a token; send it as the metadata "authorization: Bearer TOKEN"',
+    'this server needs a token; send it as the header or metadata "authorization: Bearer TOKEN"',
 )
 _WRONG_TOKEN = Failure(grpc.StatusCode.UNAUTHENTICATED, "the token is not this server's")
 
@@ -30,15 +30,13 @@ class Token:
         # Digests are equally long, so comparing them gives away not even the token's length.
         self._digest = hashlib.sha256(token).digest()
 
-    def refusal(self, call: grpc.aio.ServicerContext[Any, Any]) -> Failure | None:
-        for key, value in call.invocation_metadata() or ():
-            if key == "authorization":
-                scheme, _, token = str(value).partition(" ")
-                if scheme.lower() != "bearer":
-                    break
-                digest = hashlib.sha256(token.strip().encode(errors="replace")).digest()
-                return None if hmac.compare_digest(digest, self._digest) else _WRONG_TOKEN
-        return _NO_TOKEN
+    def refusal(self, authorization: str | None) -> Failure | None:
+        """Checks an authorization header, and returns None if it holds the token."""
+        scheme, _, token = (authorization or "").partition(" ")
+        if scheme.lower() != "bearer":
+            return _NO_TOKEN
+        digest = hashlib.sha256(token.strip().encode(errors="replace")).digest()
+        return None if hmac.compare_digest(digest, self._digest) else _WRONG_TOKEN
 
 
 def server_credentials(options: Options) -> grpc.ServerCredentials | None:

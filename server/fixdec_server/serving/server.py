@@ -16,6 +16,7 @@ import uvloop
 from . import allocator, logs
 from .addresses import Address
 from .admission import Admission
+from .grpc_door import add_decimal_service
 from .metrics import Metrics
 from .options import Options, StartupError
 from .security import Token, server_credentials
@@ -59,8 +60,8 @@ async def _serve(options: Options) -> None:
     uploads = Uploads(admission.budget, options.max_message_bytes)
     health = Health(uploads)
     await add_standard_services(server, health, token)
-    service = Service(options, admission, uploads, token, metrics)
-    service.add_to(server)
+    service = Service(options, admission, token, metrics)
+    add_decimal_service(server, service, uploads)
     await server.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.
     gc.freeze()
@@ -70,6 +71,7 @@ async def _serve(options: Options) -> None:
 
     first = await signals.get()
     _log.info("stopping", extra={"fields": {"signal": first.name}})
+    service.draining = True
     await health.enter_graceful_shutdown()
     finished = asyncio.create_task(_wind_down(server, service, health, options))
     impatient = asyncio.create_task(signals.get())

@@ -1,49 +1,56 @@
-"""DecimalService's handlers, from a call's first byte to its status."""
+"""The one path that every call takes, whichever door it came in by: gRPC or HTTP."""
 
 import asyncio
 import logging
 import math
-from collections.abc import Awaitable, Callable
 from time import perf_counter
-from typing import Any
+from typing import Any, Protocol
 from weakref import WeakSet
 
-import grpc
 from grpc import StatusCode
 
-from ..errors import CallError, Reason
 from .admission import Admission
-from .failures import Failure, failure_of
-from .jobs import HeavyJob, LightRunner, Outcome
+from .failures import CANCELLED, Failure, failure_of
 from .metrics import Metrics
 from .options import Options
+from .runners import HeavyCall, LightRunner, Outcome
 from .security import Token
-from .uploads import Call, Cut, Uploads
-from .wire import METHODS, SERVICE, Method
+from .wire import Method
 
-_CANCELLED = Failure(StatusCode.CANCELLED, "")
-_DEADLINE_PASSED = Failure(StatusCode.DEADLINE_EXCEEDED, "")
-_SLACK_SECONDS = 0.05
+_DEADLINE_PASSED = Failure(StatusCode.DEADLINE_EXCEEDED, "the call's deadline has passed")
+# A caller hangs up by its own clock, which may be this far ahead of the deadline by ours.
+_DEADLINE_SLACK_SECONDS = 0.05
 
 _log = logging.getLogger(__name__)
 
 
+class Call(Protocol):
+    """What a door tells the service of one call."""
+
+    def authorization(self) -> str | None:
+        """Returns the authorization header. It is asked for only where a token is required."""
+
+    async def receive(self) -> bytes:
+        """Returns the request's message. Raises CallError or Stopped to refuse the call."""
+
+    def time_remaining(self) -> float | None:
+        """Returns the seconds until the caller's deadline, if it set one."""
+
+
 class Service:
+    """Checks the token, admits and runs a call, and records how it ended."""
+
     def __init__(
-        self,
-        options: Options,
-        admission: Admission,
-        uploads: Uploads,
-        token: Token | None,
-        metrics: Metrics | None,
+        self, options: Options, admission: Admission, token: Token | None, metrics: Metrics | None
     ) -> None:
+        self.budget = admission.budget
+        self.token = token
+        # It is set on the first signal, from when health checks should fail.
+        self.draining = False
         self._max_message_bytes = options.max_message_bytes
         self._light = LightRunner(options.settings)
         self._admission = admission
-        self._token = token
         self._metrics = metrics
-        self._uploads = uploads
-        # gRPC's task for a call outlives our handler: it also sends the response.
         self._tasks: WeakSet[Any] = WeakSet()
         self._last_arrival = -math.inf
 
@@ -53,58 +60,39 @@ class Service:
     def quiet_seconds(self) -> float:
         return perf_counter() - self._last_arrival
 
-    def add_to(self, server: grpc.aio.Server) -> None:
-        # On the wire a unary request is a stream of one message. Taking it as a stream, and as
-        # bytes, leaves it to us whether the message is received at all, and when it is parsed.
-        handlers: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
-            name: grpc.stream_unary_rpc_method_handler(self._handler(method))
-            for name, method in METHODS.items()
-        }
-        server.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(SERVICE.full_name, handlers)]
-        )
+    async def answer(self, method: Method, call: Call) -> Outcome:
+        """Returns the encoded response, or a Failure.
 
-    def _handler(self, method: Method) -> Callable[[Any, Call], Awaitable[bytes]]:
-        async def handle(_messages: object, call: Call) -> bytes:
-            self._last_arrival = start = perf_counter()
-            self._tasks.add(asyncio.current_task())
-            try:
-                outcome = await self._answer(method, call)
-            except asyncio.CancelledError:
-                # A caller hangs up by its own clock, a little before the deadline by ours.
-                left = call.time_remaining()
-                late = left is not None and left < _SLACK_SECONDS
-                self._record(method, _DEADLINE_PASSED if late else _CANCELLED, start)
-                raise
-            except Cut as cut:
-                self._record(method, cut.failure, start)
-                await cut.aborting
-                raise
-            except Exception as error:
-                outcome = failure_of(error)
-            if isinstance(outcome, bytes):
-                self._record(method, None, start)
-                return outcome
-            self._record(method, outcome, start)
-            await call.abort(outcome.code, outcome.message, outcome.trailers)
+        Await it in a task that serves this call alone and also sends the response: the call holds
+        its memory, and holds up a shutdown, until that task ends. The door stops the work by
+        cancelling it, when the caller hangs up or the deadline passes.
+        """
+        self._last_arrival = start = perf_counter()
+        task = asyncio.current_task()
+        assert task
+        self._tasks.add(task)
+        try:
+            outcome = await self._outcome(method, call, task)
+        except asyncio.CancelledError:
+            left = call.time_remaining()
+            late = left is not None and left < _DEADLINE_SLACK_SECONDS
+            self._record(method, _DEADLINE_PASSED if late else CANCELLED, start)
+            raise
+        except Exception as error:
+            outcome = failure_of(error)
+        self._record(method, None if isinstance(outcome, bytes) else outcome, start)
+        return outcome
 
-        return handle
-
-    async def _answer(self, method: Method, call: Call) -> Outcome:
-        if self._token and (refusal := self._token.refusal(call)):
+    async def _outcome(self, method: Method, call: Call, task: "asyncio.Task[Any]") -> Outcome:
+        if self.token and (refusal := self.token.refusal(call.authorization())):
             return refusal
-        message = await self._uploads.receive(call, method.name)
-        if message is None:
-            # A call that gRPC has ended, as for an oversized message, is cancelled in a moment.
-            await asyncio.sleep(_SLACK_SECONDS)
-            raise CallError(Reason.INVALID_REQUEST, "the call has no message; send one request")
-
+        message = await call.receive()
         outcome = self._light.run(method, message)
         if outcome is None:
-            job = HeavyJob(method, message, self._admission.budget)
+            heavy = HeavyCall(method, message, self.budget)
             del message
-            call.add_done_callback(lambda _: job.release())  # type: ignore[arg-type]
-            outcome = await self._admission.run(job)
+            task.add_done_callback(lambda _: heavy.release())
+            outcome = await self._admission.run(heavy)
 
         if isinstance(outcome, bytes) and len(outcome) > self._max_message_bytes:
             cause = (
@@ -119,7 +107,7 @@ class Service:
         if self._metrics:
             self._metrics.record(method.name, failure, seconds)
         if _log.isEnabledFor(logging.DEBUG):
-            # Never the failure's message, which quotes operands.
+            # The failure's message is left out, since it quotes operands.
             fields = {
                 "method": method.name,
                 "status": failure.code.name if failure else "OK",

@@ -79,7 +79,8 @@ class _Reflection(reflection.aio.ReflectionServicer):  # type: ignore[misc]
         self._token = token
 
     async def ServerReflectionInfo(self, requests: Any, context: Any) -> AsyncIterator[Any]:
-        if self._token and (refusal := self._token.refusal(context)):
+        authorization = dict(context.invocation_metadata()).get("authorization")
+        if self._token and (refusal := self._token.refusal(authorization)):
             await context.abort(refusal.code, refusal.message)
         async for response in super().ServerReflectionInfo(requests, context):
             yield response

@@ -108,7 +108,9 @@ class Uploads:
         except CallError as error:
             failure = failure_of(error)
             # Sending the status ends the read, and frees what has arrived.
-            abort = call.abort(failure.code, failure.message, failure.trailers)
+            from .grpc_door import trailers_of
+
+            abort = call.abort(failure.code, failure.message, trailers_of(failure))
             aborting = asyncio.ensure_future(abort)
             # It always raises, and a handler that is cancelled first never collects that.
             aborting.add_done_callback(lambda task: task.cancelled() or task.exception())

@@ -1,4 +1,4 @@
-"""Runs a call under a meter: at once while it stays light, or as a heavy job on a thread.
+"""Runs a call under a meter: at once while it stays light, or on a worker thread if it is heavy.
 
 The engine announces each step's digits before it takes memory for them, so a call's cost is known
 ahead of the work however short its request. Calls have no side effects, so one that proves heavy
@@ -13,7 +13,7 @@ from ..calls.context import Context, Settings
 from ..engine.interface import Meter
 from . import costs
 from .budget import Budget
-from .failures import Failure, Stopped, failure_of
+from .failures import CANCELLED, Failure, Stopped, failure_of
 from .wire import Method
 
 LIGHT_MESSAGE_BYTES = 32 * 1024
@@ -28,14 +28,14 @@ class _TooHeavy(Exception):
 
 
 class LightRunner(Meter):
-    """For one thread, the event loop's."""
+    """Runs light calls on the event loop. No other thread may use it."""
 
     def __init__(self, settings: Settings) -> None:
         self._context = Context(settings, self)
         self._until: float | None = None
 
     def run(self, method: Method, message: bytes) -> Outcome | None:
-        """None if the call is heavy."""
+        """Returns the call's outcome, or None if the call is heavy."""
         if len(message) > LIGHT_MESSAGE_BYTES:
             return None
         self._until = None
@@ -52,7 +52,7 @@ class LightRunner(Meter):
         self.check_cancelled()
 
     def check_cancelled(self) -> None:
-        # Processor time, since a busy machine must not make a small call look heavy.
+        # This is processor time, since a busy machine must not make a small call look heavy.
         now = thread_time()
         if self._until is None:
             self._until = now + LIGHT_SECONDS
@@ -60,8 +60,8 @@ class LightRunner(Meter):
             raise _TooHeavy
 
 
-class HeavyJob(Meter):
-    """Holds a share of the budget from `admit` until `release`."""
+class HeavyCall(Meter):
+    """A call that runs on a worker. It holds a share of the budget from `admit` until `release`."""
 
     def __init__(self, method: Method, message: bytes, budget: Budget) -> None:
         self._method = method
@@ -105,13 +105,13 @@ class HeavyJob(Meter):
 
     def check_cancelled(self) -> None:
         if self._cancelled:
-            raise Stopped(StatusCode.CANCELLED, "the call was cancelled")
+            raise Stopped(CANCELLED)
         if monotonic() > self._until:
             cause = (
                 f"the call is past the limit of {self._max_seconds:g} s of computing"
                 " (--max-seconds); ask for less in one call"
             )
-            raise Stopped(StatusCode.DEADLINE_EXCEEDED, cause)
+            raise Stopped(Failure(StatusCode.DEADLINE_EXCEEDED, cause))
 
     def announce(self, digits: int) -> None:
         self.check_cancelled()
