@@ -15,8 +15,8 @@ from tests.support.cases import CASES, load_cases
 def arguments_of(case):
     """The command for a worked case, or None where the command line differs from the wire."""
     request, error = dict(case["request"]), case["expect"].get("error")
-    endless = error == "ROUNDING_NECESSARY" and "scale" not in request
-    if "Batch" in case["rpc"] or error in ("INVALID_NUMBER", "INVALID_REQUEST") or endless:
+    unscaled = error == "ROUNDING_NECESSARY" and "scale" not in request
+    if "Batch" in case["rpc"] or error in ("INVALID_NUMBER", "INVALID_REQUEST") or unscaled:
         return None
     flags = ["--json", "--decimal-mark=point", *(["--trim"] if request.pop("trim", 0) else [])]
     if "scale" in request:
@@ -99,7 +99,7 @@ def test_sqrt(fixdec):
         ("eval abs(sqrt(2)*sqrt(3)-sqrt(6))", "0." + "0" * 20),
     ],
 )
-def test_an_endless_answer_gets_places_and_a_note(fixdec, line, answer):
+def test_a_non_terminating_answer_gets_places_and_a_note(fixdec, line, answer):
     done = fixdec(*line.split())
     assert (done.status, done.out) == (0, f"{answer}\n")
     assert f"{len(answer.partition('.')[2])} places" in done.err and "--scale" in done.err
@@ -110,7 +110,7 @@ def test_an_answer_that_ends_is_never_cut(fixdec):
 
 
 @pytest.mark.parametrize("line", ["div 1 3", "eval 1/3", "sqrt 2"])
-def test_unnecessary_refuses_an_endless_answer(fixdec, line):
+def test_unnecessary_refuses_a_non_terminating_answer(fixdec, line):
     assert fixdec(*line.split(), "--rounding", "unnecessary").failed(1, "ROUNDING_NECESSARY")
 
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fixdec_client.cli._numbers import diagnose, readings, to_wire
+from fixdec_client._typed.numbers import diagnose, readings, to_wire
 
 TYPED = {
     "−5": "-5",

@@ -34,7 +34,7 @@ def test_no_server_means_no_grpc(shell, line):
     modules = {entry.split("|")[-1].strip() for entry in done.err.splitlines()}
     assert done.status == 0 and "click" in modules
     assert not modules & {"grpc", "google.protobuf", "asyncio"}
-    assert ("fixdec_client.cli._table" in modules) == ("csv" in line)
+    assert ("fixdec_client._tables" in modules) == ("csv" in line)
 
 
 def test_shell_completion(shell):
@@ -126,8 +126,8 @@ def test_ctrl_c_stops_a_long_computation(engine):
 def test_only_a_terminal_gets_a_progress_bar(terminal):
     Path("t.csv").write_text("a\n1\n")
     script = (
-        "from fixdec_client.cli import main; from fixdec_client.cli._table import progress;"
-        "progress._QUIET_SECONDS = 0; main(['csv', 't.csv', 'b=a'])"
+        "from fixdec_client.cli import main; from fixdec_client.cli import _progress;"
+        "_progress._QUIET_SECONDS = 0; main(['csv', 't.csv', 'b=a'])"
     )
     reader, writer = pty.openpty() if terminal else os.pipe()
     done = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=writer)
@@ -145,9 +145,9 @@ def test_only_a_terminal_gets_a_progress_bar(terminal):
 def test_a_signal_leaves_the_old_table_and_no_draft(name):
     number = signal.Signals[name]
     Path("t.csv").write_text("a\n7\n")
-    endless = "b = " + "+".join(["mod(a^20000000, 3^20000000)"] * 1000)
+    slow = "b = " + "+".join(["mod(a^20000000, 3^20000000)"] * 1000)
     with subprocess.Popen(
-        ["fixdec", "csv", "t.csv", endless, "-o", "t.csv"],
+        ["fixdec", "csv", "t.csv", slow, "-o", "t.csv"],
         preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         try:

@@ -62,7 +62,7 @@ def test_million_digit_operands(shell, server, kernel):
     assert [division.out == "{} {}\n".format(*exact.divmod(a, b)), division.err] == [True, ""]
 
 
-def test_a_default_precision_is_a_scale_for_endless_answers_too(fixdec, monkeypatch):
+def test_a_default_precision_is_a_scale_for_non_terminating_answers_too(fixdec, monkeypatch):
     with running_server("--default-scale", 2, "--max-rows", 2) as server:
         monkeypatch.setenv("FIXDEC_SERVER", server.address)
         for line in ("div 1 3", "eval 1/3"):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fixdec_client.cli._table import body
+from fixdec_client._tables import body
 
 CLEAN = "item,qty,price\nCafé 一,3,19.99\nBolt,2,1234.5\n"
 ANSWER = "item,qty,price,total\nCafé 一,3,19.99,59.97\nBolt,2,1234.5,2469.0\n"

@@ -11,8 +11,8 @@ from google.protobuf import json_format
 
 from fixdec.v1.decimal_pb2 import EvaluateBatchResponse
 from fixdec_client import _local
-from fixdec_client.cli import _table
-from fixdec_client.cli._table import body
+from fixdec_client._tables import body
+from fixdec_client.cli import _tables
 from fixdec_server.limits import Limits
 
 
@@ -68,7 +68,7 @@ def test_a_bad_formula_is_refused_before_the_table_is_read(fixdec):
     assert fixdec("csv", "missing", "b = a * 19%").failed(1, "\n  a * 19%\n        ^\n")
 
 
-def test_only_the_endless_rows_get_20_places(table):
+def test_only_the_non_terminating_rows_get_20_places(table):
     text = "a\n8\n3\n3e30\n"
     done = table(text, "b = 1 / a")
     assert done.out == f"a,b\n8,0.125\n3,0.{'3' * 20}\n3e30,0.{'0' * 30}{'3' * 10}\n"
@@ -87,7 +87,7 @@ def test_a_row_does_not_get_megabytes_of_zeros(table):
 def test_long_answers_are_written_before_more_are_computed(table, monkeypatch):
     written = []
     monkeypatch.setattr(_local, "Settings", partial(_local.Settings, limits=Limits(100)))
-    monkeypatch.setattr(_table, "emit", written.append)
+    monkeypatch.setattr(_tables, "emit", written.append)
     done = table("a\n" + "".join(f"{n}\n" for n in range(90, 101)), "b = 10^a", "c = a + 1")
     rows = "".join(f"{n},{10**n},{n + 1}\n" for n in range(90, 100))
     assert "".join(written) == f"a,b,c\n{rows}100,,101\n"

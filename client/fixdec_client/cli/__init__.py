@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import click
 
 from .._errors import FixdecError
+from .._typed.problems import BadInput
 from ._commands import fixdec
-from ._messages import BadInput, PipeClosed, describe, escape, say
+from ._messages import PipeClosed, escape, report, say
 
 __all__ = ["main"]
 
 _BAD_INPUT, _BAD_USAGE, _NO_SERVICE = 1, 2, 3
-# What a shell reports for a program that SIGINT or SIGPIPE ended.
+# A shell reports these for a program that SIGINT or SIGPIPE ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _INPUT_REASONS = {
     "DIVISION_BY_ZERO",
@@ -44,9 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _drop_unwritable_output()
         return _PIPE_CLOSED
     except BadInput as error:
-        say(f"Error: {error}", *error.illustration)
+        report(error)
     except FixdecError as error:
-        say(f"Error: {describe(error)}")
+        report(error)
         return _BAD_INPUT if error.reason in _INPUT_REASONS else _NO_SERVICE
     except MemoryError:
         say("Error: there is not enough memory for this; ask for fewer digits")

@@ -2,21 +2,24 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
+from .._calculator import non_terminating
+from .._calculator.precision import PrecisionArguments
 from .._client import Client
 from .._results import Result
-from . import _endless
-from ._decoding import STANDARD_STREAM
-from ._formulas import pointing_into, split_binding
-from ._messages import emit, quote
-from ._operands import Arguments
+from .._typed.decoding import STANDARD_STREAM
+from .._typed.formulas import pointing_into, split_binding
+from .._typed.operands import Arguments
+from .._typed.problems import quote
+from ._messages import emit, reporting, say
 from ._options import (
+    Command,
     OperandCommand,
-    Precision,
     arithmetic_flags,
     common_flags,
     connect,
@@ -79,9 +82,22 @@ def _command(name: str, *examples: str, **settings: Any) -> Callable[[Any], clic
     return fixdec.command(name, cls=OperandCommand, epilog=_examples(*examples), **settings)
 
 
+@contextmanager
+def _reading(decimal_mark: str | None) -> Iterator[Arguments]:
+    with reporting() as warnings:
+        yield Arguments(decimal_mark, warnings)
+
+
+def _answer(call: Callable[[PrecisionArguments], Result], precision: PrecisionArguments) -> Result:
+    result, places = non_terminating.answer(call, precision)
+    if places:
+        say(f"Note: rounded to {places:,} places, as the answer never ends; --scale sets how many")
+    return result
+
+
 def _numbers(decimal_mark: str | None, **operands: str) -> list[str]:
-    arguments = Arguments(decimal_mark)
-    return arguments.read([arguments.one(field, text) for field, text in operands.items()])
+    with _reading(decimal_mark) as arguments:
+        return arguments.read([arguments.one(field, text) for field, text in operands.items()])
 
 
 def _print(as_json: bool, plain: str, **response: object) -> None:
@@ -101,7 +117,9 @@ def _add_exact_pair(name: str, help: str, *examples: str) -> None:
     @click.argument("a")
     @click.argument("b")
     @arithmetic_flags
-    def command(a: str, b: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> None:
+    def command(
+        a: str, b: str, decimal_mark: str | None, as_json: bool, precision: PrecisionArguments
+    ) -> None:
         call = getattr(connect(), name)
         _print_result(as_json, call(*_numbers(decimal_mark, a=a, b=b), **precision))
 
@@ -115,14 +133,16 @@ _add_exact_pair("mul", "Print A * B.", "mul 19.99 19% --scale 2", "mul @a.txt @b
 @click.argument("a")
 @click.argument("b")
 @arithmetic_flags
-def div(a: str, b: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> None:
+def div(
+    a: str, b: str, decimal_mark: str | None, as_json: bool, precision: PrecisionArguments
+) -> None:
     """Print A / B.
 
     With no --scale it is exact, or has 20 places if it never ends.
     """
     client = connect()
     a, b = _numbers(decimal_mark, a=a, b=b)
-    result = _endless.answer(lambda asked: client.div(a, b, **asked), precision)
+    result = _answer(lambda asked: client.div(a, b, **asked), precision)
     _print_result(as_json, result)
 
 
@@ -130,7 +150,9 @@ def div(a: str, b: str, decimal_mark: str | None, as_json: bool, **precision: An
 @click.argument("a")
 @click.argument("b")
 @arithmetic_flags
-def divmod_(a: str, b: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> None:
+def divmod_(
+    a: str, b: str, decimal_mark: str | None, as_json: bool, precision: PrecisionArguments
+) -> None:
     """Print the quotient of A / B and the exact remainder.
 
     By default the quotient is whole and rounded down (toward zero).
@@ -143,7 +165,7 @@ def divmod_(a: str, b: str, decimal_mark: str | None, as_json: bool, **precision
 @_command("round", "round 2.675 --scale 2 --rounding half-up", "round 1250 --scale -2")
 @click.argument("a")
 @arithmetic_flags
-def round_(a: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> None:
+def round_(a: str, decimal_mark: str | None, as_json: bool, precision: PrecisionArguments) -> None:
     """Print A at the scale, which is 0 by default."""
     _print_result(as_json, connect().round(*_numbers(decimal_mark, a=a), **precision))
 
@@ -162,7 +184,7 @@ def compare(a: str, b: str, decimal_mark: str | None, as_json: bool) -> None:
 @click.argument("values", nargs=-1, metavar="[VALUE]...")
 @arithmetic_flags
 def sum_(
-    values: tuple[str, ...], decimal_mark: str | None, as_json: bool, **precision: Any
+    values: tuple[str, ...], decimal_mark: str | None, as_json: bool, precision: PrecisionArguments
 ) -> None:
     """Print the sum of the values, rounded once.
 
@@ -170,8 +192,9 @@ def sum_(
     """
     if not values and sys.stdin and sys.stdin.isatty():
         raise click.UsageError("give the values, or @FILE, or - to type them one a line")
-    client, arguments = connect(), Arguments(decimal_mark)
-    numbers = arguments.read(arguments.many("value", values or [STANDARD_STREAM]))
+    client = connect()
+    with _reading(decimal_mark) as arguments:
+        numbers = arguments.read(arguments.many("value", values or [STANDARD_STREAM]))
     _print_result(as_json, client.sum(numbers, **precision))
 
 
@@ -192,8 +215,11 @@ def allocate(
     The shares add up to the amount exactly, and have its scale by default. @FILE and - hold one
     weight a line.
     """
-    client, arguments = connect(), Arguments(decimal_mark)
-    numbers = arguments.read([arguments.one("amount", amount), *arguments.many("weight", weights)])
+    client = connect()
+    with _reading(decimal_mark) as arguments:
+        numbers = arguments.read(
+            [arguments.one("amount", amount), *arguments.many("weight", weights)]
+        )
     shares = list(map(str, client.allocate(numbers[0], numbers[1:], scale=scale)))
     _print(as_json, "\n".join(shares), shares=shares)
 
@@ -207,7 +233,7 @@ def eval_(
     bindings: tuple[str, ...],
     decimal_mark: str | None,
     as_json: bool,
-    **precision: Any,
+    precision: PrecisionArguments,
 ) -> None:
     """Print a formula's value, rounded once.
 
@@ -221,9 +247,10 @@ def eval_(
         if name in values:
             raise click.UsageError(f"{quote(name)} is bound twice")
         values[name] = value
-    client, arguments = connect(), Arguments(decimal_mark)
-    formula = arguments.text(formula)
-    numbers = arguments.read([arguments.one(name, value) for name, value in values.items()])
+    client = connect()
+    with _reading(decimal_mark) as arguments:
+        formula = arguments.text(formula)
+        numbers = arguments.read([arguments.one(name, value) for name, value in values.items()])
     variables = dict(zip(values, numbers, strict=True))
     _print_result(as_json, _evaluate(client, formula, variables, precision))
 
@@ -231,7 +258,7 @@ def eval_(
 @_command("sqrt", "sqrt 2.25", "sqrt 2 --scale 50")
 @click.argument("a")
 @arithmetic_flags
-def sqrt(a: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> None:
+def sqrt(a: str, decimal_mark: str | None, as_json: bool, precision: PrecisionArguments) -> None:
     """Print the square root of A.
 
     With no --scale it is exact, or has 20 places if it never ends.
@@ -242,12 +269,10 @@ def sqrt(a: str, decimal_mark: str | None, as_json: bool, **precision: Any) -> N
 
 
 def _evaluate(
-    client: Client, formula: str, variables: dict[str, str], precision: Precision
+    client: Client, formula: str, variables: dict[str, str], precision: PrecisionArguments
 ) -> Result:
     with pointing_into(formula):
-        return _endless.answer(
-            lambda asked: client.evaluate(formula, variables, **asked), precision
-        )
+        return _answer(lambda asked: client.evaluate(formula, variables, **asked), precision)
 
 
 def _known_encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
@@ -269,10 +294,11 @@ def _one_character(ctx: click.Context, param: click.Parameter, text: str | None)
 
 
 @fixdec.command(
+    cls=Command,
     epilog=_examples(
         "csv orders.csv 'total = qty * price' --scale 2",
         "csv orders.csv 'net = qty * [unit price]' 'vat = round(net * 0.19, 2)' -o out.csv",
-    )
+    ),
 )
 @click.argument("file", type=click.Path(allow_dash=True, readable=False))
 @click.argument("assignments", nargs=-1, required=True, metavar="'NAME = FORMULA'...")
@@ -303,7 +329,7 @@ def csv(
     separator: str | None,
     decimal_mark: str | None,
     as_json: bool,
-    **precision: Any,
+    precision: PrecisionArguments,
 ) -> None:
     """Compute columns of a table.
 
@@ -311,15 +337,15 @@ def csv(
     may be - for standard input. An empty cell gives an empty result. A bad one does too, and is
     reported.
     """
-    from ._table import Job, compute_table, parse_assignment
+    from .._tables.assignments import parse_assignment
+    from .._tables.table import TableOptions
+    from ._tables import print_table
 
     path = file if os.path.exists(file) else file.removeprefix("@")
     output = None if output == STANDARD_STREAM else output
     parsed = list(map(parse_assignment, assignments))
-    job = Job(
-        path, parsed, output, encoding, separator, decimal_mark, as_json, precision, has_server()
-    )
-    compute_table(connect(), job)
+    options = TableOptions(separator, decimal_mark, has_server(), output is not None)
+    print_table(connect(), path, encoding, parsed, precision, options, output, as_json)
 
 
 @fixdec.command(epilog=_examples("health", "health --server localhost:50051 --timeout 2"))

@@ -2,21 +2,19 @@
 
 import errno
 import os
+import re
 import sys
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
 
 from .._errors import FixdecError
+from .._typed.problems import BadFormula, BadInput
 
-_QUOTED_CHARACTERS = 40
-
-
-class BadInput(Exception):
-    """Ends the command with status 1. `illustration` is lines to show under the message."""
-
-    def __init__(self, message: str, *illustration: str) -> None:
-        super().__init__(message)
-        self.illustration = illustration
+# This many characters are shown on each side of a caret.
+_CONTEXT = 60
 
 
 class PipeClosed(Exception):
@@ -43,8 +41,21 @@ def say(*lines: str) -> None:
     click.echo("\n".join(map(escape, lines)), err=True)
 
 
-def describe(error: FixdecError) -> str:
-    return f"{error} [{error.reason}]"
+@contextmanager
+def reporting() -> Iterator[list[str]]:
+    """Gives a list for warnings, and prints them at the end, even if an error follows."""
+    warnings: list[str] = []
+    try:
+        yield warnings
+    finally:
+        for warning in warnings:
+            say(f"Warning: {warning}")
+
+
+def report(error: BadInput | FixdecError) -> None:
+    reason = f" [{error.reason}]" if isinstance(error, FixdecError) else ""
+    drawing = _point_at(error.formula, error.position) if isinstance(error, BadFormula) else []
+    say(f"Error: {error}{reason}", *drawing)
 
 
 def escape(text: str) -> str:
@@ -54,8 +65,20 @@ def escape(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def quote(text: str, around: int = 0) -> str:
-    """A short excerpt of a user's text that includes the index `around`."""
-    start = max(0, min(around - _QUOTED_CHARACTERS // 2, len(text) - _QUOTED_CHARACTERS))
-    end = start + _QUOTED_CHARACTERS
-    return f'{"..." if start else ""}"{text[start:end]}"{"..." if end < len(text) else ""}'
+def _point_at(formula: str, position: int) -> list[str]:
+    """Returns a line of the formula, and a line with a caret under that position."""
+    index = position - 1
+    start, end = max(0, index - _CONTEXT), index + _CONTEXT
+    before = f"  {'...' if start else ''}{_one_line(formula[start:index])}"
+    after = f"{_one_line(formula[index:end])}{'...' if end < len(formula) else ''}"
+    return [before + after, " " * _width(before) + "^"]
+
+
+def _one_line(text: str) -> str:
+    return escape(re.sub(r"\s", " ", text))
+
+
+def _width(text: str) -> int:
+    """Counts the columns that the text takes in a terminal."""
+    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me"))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)

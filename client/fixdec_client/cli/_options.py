@@ -2,24 +2,35 @@
 
 import re
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar
 
 import click
 from click.core import ParameterSource
 
+from .._calculator.precision import PrecisionArguments
 from .._client import Client
 from .._connection import DEFAULT_TIMEOUT
 from .._operands import ROUNDINGS
-from ._numbers import MARK_NAMES, readings
+from .._typed.numbers import MARK_NAMES, readings
+from .._typed.problems import BadUsage
 
 F = TypeVar("F", bound=Callable[..., Any])
-# The scale, rounding and trim arguments of a client's methods.
-Precision = dict[str, Any]
 
 _FLAG = re.compile(r"--?(?P<word>[A-Za-z]\w*)[\w-]*(?:=.*)?", re.DOTALL)
 
 
-class OperandCommand(click.Command):
+class Command(click.Command):
+    """Shows its own usage with a BadUsage."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BadUsage as error:
+            raise click.UsageError(str(error), ctx) from None
+
+
+class OperandCommand(Command):
     """Takes -5, -CHF5 and -2^2 as operands, and -x if x=... binds it. --scael is still a flag."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -46,7 +57,7 @@ class OperandCommand(click.Command):
 
 
 class _Spelling(click.Choice[str]):
-    """A choice that also takes other spellings of its values."""
+    """Takes other spellings of its choices too."""
 
     def __init__(self, choices: list[str], standardize: Callable[[str], str]) -> None:
         super().__init__(choices)
@@ -70,7 +81,7 @@ def _mark_of(ctx: click.Context, param: click.Parameter, name: str | None) -> st
 
 
 def _connection_flag(name: str, help: str, **settings: Any) -> Callable[[F], F]:
-    """Keeps its value in the context, where `connect` finds it."""
+    """Makes a flag that keeps its value in the context, where `connect` finds it."""
 
     def keep(ctx: click.Context, param: click.Parameter, value: object) -> None:
         ctx.ensure_object(dict)[param.name] = value
@@ -109,6 +120,16 @@ def connection_flags(server_help: str) -> Callable[[F], F]:
     )
 
 
+def _with_precision(command: Callable[..., None]) -> Callable[..., None]:
+    """Passes --scale, --rounding and --trim to the command as one `precision`."""
+
+    @wraps(command)
+    def run(*, scale: int | None, rounding: str | None, trim: bool, **others: Any) -> None:
+        command(precision=PrecisionArguments(scale=scale, rounding=rounding, trim=trim), **others)
+
+    return run
+
+
 scale_flag = click.option(
     "--scale", type=int, metavar="N", help="Digits after the point; -2 means hundreds."
 )
@@ -134,6 +155,7 @@ arithmetic_flags = _stack(
     ),
     click.option("--trim", is_flag=True, help="Drop trailing zeros after the point."),
     common_flags,
+    _with_precision,
 )
 
 
@@ -142,7 +164,7 @@ def has_server() -> bool:
 
 
 def connect(default_server: str | None = None) -> Client:
-    """The client that the connection flags ask for. It closes when the command ends."""
+    """Returns the client that the connection flags ask for. It closes when the command ends."""
     ctx = click.get_current_context()
     settings = dict(ctx.ensure_object(dict))
     server = settings.pop("server")

@@ -6,23 +6,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import IO, NamedTuple
 
-from .._messages import BadInput
+from .._typed.problems import BadInput
 
-# Room for the longest number that the service takes. It also ends a quote that never closes.
+# A cell has room for the longest number that the service takes. The limit also ends
+# a quote that never closes.
 _CELL_CHARACTERS = 25_000_000
 
 
 class Record(NamedTuple):
-    # As in the file, with its line end.
+    # The text is as in the file, with its line end.
     text: str
     cells: list[str]
-    # The first and the last line that it is on, from 1.
+    # Lines are counted from 1.
     line: int
     last_line: int
 
 
 class Batch(NamedTuple):
-    """The `text`, `cells` and `line` of some records."""
+    """Holds the `text`, `cells` and `line` of some records, and those that span several lines."""
 
     texts: list[str]
     rows: list[list[str]]
@@ -31,7 +32,7 @@ class Batch(NamedTuple):
 
 
 def read_batches(stream: IO[str], separator: str, line: int, size: int) -> Iterator[Batch]:
-    """The rest of the stream, which is at the start of `line`, about `size` characters a batch."""
+    """Reads the stream from the start of `line` on, about `size` characters a batch."""
     while texts := stream.readlines(size):
         rows = _one_row_a_line(texts, separator)
         if rows is not None:
@@ -51,7 +52,7 @@ def read_batches(stream: IO[str], separator: str, line: int, size: int) -> Itera
 
 
 def read_record(first: str, following: Iterable[str], separator: str, line: int) -> Record:
-    """Takes from `following` only the lines that a quoted cell runs on to."""
+    """Reads one record, and takes from `following` only the lines that a quoted cell runs on to."""
     texts = [first]
 
     def feed() -> Iterator[str]:
@@ -78,7 +79,7 @@ def read_record(first: str, following: Iterable[str], separator: str, line: int)
 
 
 def split_unchanged(text: str, separator: str) -> list[str]:
-    """The cells of a record without its line end, as they are written: quotes, spaces and all."""
+    """Splits a record that has no line end into its cells as written, with quotes and spaces."""
     if '"' not in text:
         return text.split(separator)
     between = re.escape(separator)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import chain, repeat
 from typing import NamedTuple
 
-from .._numbers import POINT, is_blank
+from .._typed.numbers import POINT, is_blank
 from .assignments import Assignment, key_of
 from .body import Rows
 from .computing import Outcome

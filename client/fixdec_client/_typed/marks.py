@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
-from ._messages import BadInput, quote
-from ._numbers import COMMA, MARK_NAMES, POINT, any_shows_its_mark, joined_if_plain, readings
+from .numbers import COMMA, MARK_NAMES, POINT, any_shows_its_mark, joined_if_plain, readings
+from .problems import BadInput, quote
 
 MARK_HINT = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
 
 
 class MarkEvidence:
+    """Gathers what some numbers tell of their decimal mark."""
+
     def __init__(self) -> None:
-        # By mark, the first number that must have it ("1,5"), and the first that may ("1,500").
+        # Each mark maps to the first number that must have it ("1,5"), or that may ("1,500").
         self.shown: dict[str, str] = {}
         self.doubtful: dict[str, str] = {}
 
@@ -52,7 +54,7 @@ class MarkEvidence:
             )
 
     def settle(self, *, assume_point: bool = True) -> str | None:
-        """The mark, or None if no number depends on it. Refuses to guess, except at "1.234"."""
+        """Returns the mark, or None if no number depends on it. Only "1.234" is guessed at."""
         self.check_agreement()
         if self.shown:
             return next(iter(self.shown))

@@ -1,12 +1,11 @@
 """The rows under a table's header, a batch at a time and lined up in columns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from operator import itemgetter
 
-from .._decoding import Source
+from .._typed.decoding import Source
 from .layout import Layout
-from .progress import Progress
 from .records import Batch, read_batches
 
 # Short batches stay in the cache, and long ones make a call worth its round trip.
@@ -14,10 +13,16 @@ _BATCH_CHARACTERS = 1 << 14
 _SERVER_BATCH_CHARACTERS = 1 << 18
 
 
+# A Progress is told what fraction of the file has been read.
+Progress = Callable[[float], object]
+
+
 class Rows:
+    """Holds a batch of rows, and gives their cells by column."""
+
     def __init__(self, batch: Batch, layout: Layout) -> None:
         self.texts, self.cells, self.lines, self.spanning = batch
-        # The rows that are not as wide as the header, and of those, the ones that overflow.
+        # Uneven rows are not as wide as the header. Those that overflow have too many cells.
         self.uneven: list[int] = []
         self.overflowing: list[int] = []
         self._aligned = self.cells
@@ -40,7 +45,7 @@ class Rows:
             yield Rows(Batch(self.texts[part], self.cells[part], lines, spanning), layout)
 
     def column(self, index: int) -> list[str]:
-        """A cell that is missing, or in a row that overflows, is empty."""
+        """Returns a column's cells. One that is missing, or in a row that overflows, is empty."""
         return list(map(itemgetter(index), self._aligned))
 
 
@@ -53,4 +58,4 @@ def read_body(
     size = _SERVER_BATCH_CHARACTERS if for_server else _BATCH_CHARACTERS
     for batch in read_batches(source.stream, layout.separator, skipped + 1, size):
         yield Rows(batch, layout)
-        progress.show(source.file.tell() / source.size)
+        progress(source.file.tell() / source.size)

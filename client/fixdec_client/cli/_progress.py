@@ -1,4 +1,4 @@
-"""A progress bar on standard error, for a long job that a terminal is watching."""
+"""A progress bar on standard error, for a long table that a terminal is watching."""
 
 import sys
 from time import monotonic
@@ -8,7 +8,7 @@ _REDRAW_SECONDS = 0.1
 _BAR_WIDTH = 30
 
 
-class Progress:
+class ProgressBar:
     def __init__(self, label: str, wanted: bool = True) -> None:
         self._label = label
         self._wanted = wanted and sys.stderr is not None and sys.stderr.isatty()

@@ -4,13 +4,13 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ._messages import quote
+from .problems import quote
 
 POINT, COMMA = ".", ","
 MARK_NAMES = {POINT: "point", COMMA: "comma"}
 
-# A number's wire text under each decimal mark that it allows: none for what is no number, one
-# for "1,5", and both for "15" and "1,500".
+# Readings map each decimal mark that a text allows to the number's wire text under that mark.
+# What is no number has none, "1,5" has one, and "15" and "1,500" have both.
 Readings = dict[str, str]
 
 _INVISIBLE = "\x1a\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
@@ -31,7 +31,7 @@ _CURRENCY = re.compile(
     r"|KRW|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
     r"|(?:Fr|kr|Rs|Rp|руб)\.?|zł|Kč|Ft|lei|грн|[元円원]"
 )
-# What may stand around the digits (#), besides one currency or percent sign.
+# These signs may stand around the digits (#), besides one currency or percent sign.
 _SIGNS = {"#": "", "+#": "", "-#": "-", "#-": "-", "(#)": "-"}
 
 # The point of "Rs.500" belongs to the currency.
@@ -75,7 +75,7 @@ _FOLDING = _Folding()
 
 
 def visible(text: str) -> str:
-    """The text with zero-width and direction marks as spaces, and none around it."""
+    """Returns the text with zero-width and direction marks as spaces, and none around it."""
     return text.translate(_TO_SPACES).strip()
 
 
@@ -84,7 +84,7 @@ def is_blank(text: str) -> bool:
 
 
 def are_plain(lines: str, mark: str) -> bool:
-    """Whether each line is empty or like -12.5: nothing but a minus, digits and that mark."""
+    """Tells whether each line is empty or like -12.5: nothing but a minus, digits and that mark."""
     if not lines.isascii():
         return False
     text, point = f"\n{lines}\n".encode(), mark.encode()
@@ -96,13 +96,13 @@ def are_plain(lines: str, mark: str) -> bool:
 
 
 def joined_if_plain(texts: list[str], mark: str) -> str | None:
-    """The texts, a line each, if all are plain. It saves reading them one by one."""
+    """Joins the texts, a line each, if all are plain. That saves reading them one by one."""
     lines = "\n".join(texts)
     return lines if are_plain(lines, mark) and lines.count("\n") == len(texts) - 1 else None
 
 
 def to_wire(texts: list[str], mark: str) -> list[str]:
-    """Each text as the wire wants it, or empty where it is no number with that mark."""
+    """Returns each text as the wire wants it, or empty where it is no number with that mark."""
     lines = joined_if_plain(texts, mark)
     if lines is None:
         return [readings(text).get(mark, "") for text in texts]
@@ -127,7 +127,7 @@ def any_shows_its_mark(lines: str) -> bool:
 
 
 def diagnose(text: str, mark: str) -> str:
-    """Why the text is no number with that decimal mark, and the hint."""
+    """Says why the text is no number with that decimal mark, and gives a hint."""
     example = f"write a number such as -1234{mark}5"
     if is_blank(text):
         return f"{quote(text)} is empty; {example}"
@@ -148,7 +148,7 @@ def diagnose(text: str, mark: str) -> str:
 
 
 def _form(text: str) -> tuple[list[str], str, slice, str]:
-    """The marks that a folded text allows, its sign, where its digits are, and what scales them."""
+    """Finds the marks that a folded text allows, its sign, its digits and what scales them."""
     before, digits, after = _parts(text)
     sign = _sign(before, after) if len(before) + len(after) < _LONG else None
     exponent = "e-2" if "%" in before or "%" in after else ""
@@ -164,7 +164,7 @@ _form_of_short = lru_cache(maxsize=4096)(_form)
 
 
 def _parts(text: str) -> tuple[str, str, str]:
-    """What comes before the digits, the digits with their marks, and what comes after."""
+    """Splits a text into what comes before the digits, the digits with marks, and the rest."""
     found = _DIGITS.search(text)
     if not found:
         return text, "", ""
@@ -173,7 +173,7 @@ def _parts(text: str) -> tuple[str, str, str]:
 
 
 def _sign(before: str, after: str) -> str | None:
-    """A minus or nothing, or None if these cannot stand around a number."""
+    """Returns a minus or nothing, or None if these texts cannot stand around a number."""
     frame = f"{before}#{after}".strip()
     if frame[0] == frame[-1] == '"':
         frame = frame[1:-1]

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ..._client import Client
-from ..._errors import LimitExceededError
-from ..._results import BatchResult
-from .._endless import answer_rows
-from .._formulas import pointing_into
-from .._messages import quote
-from .._numbers import diagnose, is_blank, to_wire
-from .._options import Precision
+from .._calculator.non_terminating import answer_rows
+from .._calculator.precision import PrecisionArguments
+from .._client import Client
+from .._errors import LimitExceededError
+from .._results import BatchResult
+from .._typed.formulas import pointing_into
+from .._typed.numbers import diagnose, is_blank, to_wire
+from .._typed.problems import quote
 from .assignments import Assignment, key_of
 from .body import Rows
 from .layout import Layout
@@ -20,7 +20,7 @@ Columns = dict[str, list[str]]
 
 # A batch needs a column, so a formula of no names gets one that only counts the rows.
 _ROW_COUNTER = "_"
-# Where an endless answer's zeros are given up on. Each row of exp(-x) could take megabytes.
+# A non-terminating answer gets no more places, or each row of exp(-x) could take megabytes.
 _MOST_PLACES = 10_240
 
 
@@ -40,7 +40,9 @@ class Outcome(NamedTuple):
     headers: set[int]
 
 
-def check_formulas(client: Client, assignments: Sequence[Assignment], precision: Precision) -> None:
+def check_formulas(
+    client: Client, assignments: Sequence[Assignment], precision: PrecisionArguments
+) -> None:
     """Has the service judge each formula and the precision, on no rows."""
     for assignment in assignments:
         columns: Columns = {name: [] for name in assignment.names or [_ROW_COUNTER]}
@@ -53,7 +55,7 @@ class Calculator:
         self,
         client: Client,
         assignments: Sequence[Assignment],
-        precision: Precision,
+        precision: PrecisionArguments,
         layout: Layout,
         inputs: dict[str, int],
         mark: str,
@@ -61,11 +63,11 @@ class Calculator:
         """`inputs` maps the key of each name that the table supplies to its column."""
         self._client, self._assignments, self._precision = client, assignments, precision
         self._layout, self._inputs, self._mark = layout, inputs, mark
-        # By target, the most places that an endless answer got.
-        self.endless: dict[str, int] = {}
+        # Each target maps to the most places that a non-terminating answer got.
+        self.rounded_places: dict[str, int] = {}
 
     def compute(self, rows: Rows) -> Iterator[tuple[Rows, Outcome]]:
-        """In parts if the rows pass a limit together, so that long answers do not pile up."""
+        """Computes the rows, in parts if they pass a limit together."""
         try:
             outcome = self._outcome(rows)
         except LimitExceededError:
@@ -87,8 +89,8 @@ class Calculator:
             known[key] = answers.texts
             outcome.answers.append(answers)
             for row, error in answers.errors.items():
-                # The client counts rows within its call, which means nothing to the user.
-                cause = str(error).removeprefix(f"row {error.index}: ").removeprefix("expression: ")
+                named = error.field not in (None, "expression")
+                cause = f"{error.field}: {error.cause}" if named else error.cause
                 message = f"{quote(assignment.target)}: {cause}"
                 outcome.problems.append(Problem(row, key, error.reason, message))
         outcome.problems.sort(key=lambda problem: problem.row)
@@ -135,8 +137,8 @@ class Calculator:
             columns = _pick(columns, filled)
         compute = partial(self._evaluate, assignment.formula, columns)
         answers, places = answer_rows(compute, self._precision, _MOST_PLACES)
-        if places > self.endless.get(assignment.target, 0):
-            self.endless[assignment.target] = places
+        if places > self.rounded_places.get(assignment.target, 0):
+            self.rounded_places[assignment.target] = places
         if filled is None:
             return answers
         errors = {filled[index]: error for index, error in answers.errors.items()}
@@ -146,7 +148,7 @@ class Calculator:
         return spread
 
     def _evaluate(
-        self, formula: str, columns: Columns, rows: list[int] | None, precision: Precision
+        self, formula: str, columns: Columns, rows: list[int] | None, precision: PrecisionArguments
     ) -> BatchResult:
         columns = columns if rows is None else _pick(columns, rows)
         count = len(next(iter(columns.values())))

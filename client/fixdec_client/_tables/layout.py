@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from .._decoding import Source
-from .._messages import BadInput, quote
-from .._numbers import is_blank, readings
+from .._typed.decoding import Source
+from .._typed.numbers import is_blank, readings
+from .._typed.problems import BadInput, quote
 from .assignments import key_of
 from .records import Record, read_record
 
@@ -24,13 +24,13 @@ _DECLARATION = re.compile(r'"?sep=([^"\s]|\t)"?[\t;,]*\s*', re.IGNORECASE)
 
 class Layout(NamedTuple):
     separator: str
-    # False for a table of one column, which shows none.
+    # A table of one column shows no separator.
     has_separator: bool
     title: list[str]
     header: Record
-    # Of a data row: more than the header's where the rows alone end with a separator.
+    # A data row is wider than the header where the rows alone end with a separator.
     row_width: int
-    # A line of the title that may be a header too: it has the names, and numbers under them.
+    # This line of the title may be a header too: it has the names, and numbers under them.
     rival_line: int | None
 
     @property
@@ -38,7 +38,7 @@ class Layout(NamedTuple):
         return len(self.header.cells)
 
     def find(self, name: str) -> int | None:
-        """The column of that name, if there is one."""
+        """Returns the column of that name, if there is one."""
         key = key_of(name)
         found = [index for index, cell in enumerate(self.header.cells) if key_of(cell) == key]
         if len(found) > 1:
@@ -55,14 +55,14 @@ class Layout(NamedTuple):
         return column
 
     def overflows(self, cells: list[str]) -> bool:
-        """Whether a row is too long to tell which cell is in which column."""
+        """Tells whether a row is too long to tell which cell is in which column."""
         if len(cells) <= self.width:
             return False
         spare = "".join(cells[self.width :] if len(cells) == self.row_width else cells)
         return not is_blank(spare)
 
     def is_header(self, cells: list[str]) -> bool:
-        """As where tables were joined end to end."""
+        """Tells whether a row repeats the header, as where tables were joined end to end."""
         pairs = zip(cells, self.header.cells, strict=False)
         # After a byte-order mark, the first cell's quotes are read as text.
         same = (key_of(a).strip('"') == key_of(b).strip('"') for a, b in pairs)
@@ -100,7 +100,7 @@ def find_layout(source: Source, names: Sequence[str], separator: str | None) -> 
 
 
 def _sample(lines: list[str], separator: str, start: int) -> Iterator[Record]:
-    """The records that are not blank. A title may well hold a stray quote."""
+    """Yields the records that are not blank. A title may well hold a stray quote."""
     while start < len(lines):
         try:
             record = read_record(lines[start], islice(lines, start + 1, None), separator, start + 1)
@@ -139,7 +139,7 @@ def _choose_header(
 
 
 def _guess_header(records: list[Record]) -> int:
-    """With no name to go by: the first row that fills most of the table's usual width."""
+    """Finds the first row that fills most of the table's usual width."""
     [(width, _)] = Counter(len(record.cells) for record in reversed(records)).most_common(1)
     filled = (sum(not is_blank(cell) for cell in record.cells) for record in records)
     return next((index for index, count in enumerate(filled) if 2 * count > width), 0)
@@ -156,7 +156,7 @@ def _plausibility(header: Record, body: list[Record]) -> tuple[bool, bool, float
 
 
 def _row_width(width: int, body: list[Record]) -> int:
-    """Spare empty cells are padding if every row has them. In one row, they may be a shift."""
+    """Counts spare empty cells as padding if every row has them. In one, they may be a shift."""
     widths = {len(record.cells) for record in body if len(record.cells) >= width}
     spare = "".join(cell for record in body for cell in record.cells[width:])
     return widths.pop() if len(widths) == 1 and is_blank(spare) else width

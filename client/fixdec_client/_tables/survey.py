@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Iterable
 from itertools import islice
 
-from .._mark import MARK_HINT, MarkEvidence
-from .._messages import BadInput, quote
-from .._numbers import COMMA, MARK_NAMES, POINT, is_blank
+from .._typed.marks import MARK_HINT, MarkEvidence
+from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
+from .._typed.problems import BadInput, quote
 from .assignments import key_of
 from .body import Rows
 from .layout import Layout
@@ -40,15 +40,15 @@ class Survey:
         self._rule_out_separators([layout.header.text])
 
     def add(self, rows: Rows) -> None:
-        strangers = set()
+        non_numbers = set()
         for column, evidence in self._inputs.items():
-            strangers.update(self._observe(evidence, rows, column))
+            non_numbers.update(self._observe(evidence, rows, column))
             self._evidence.include(evidence)
         if not self._given_mark:
             self._evidence.check_agreement()
             if not self._evidence.shown:
                 self._observe_others(rows)
-        for row in sorted(strangers.union(rows.overflowing)):
+        for row in sorted(non_numbers.union(rows.overflowing)):
             self._check_for_another_table(rows.cells[row], rows.lines[row])
         self._check_shapes(rows)
         self._check_padding(rows)
@@ -78,7 +78,7 @@ class Survey:
         return POINT
 
     def separator(self, mark: str) -> str:
-        """The table's or, if it has one column, a separator that splits none of its cells."""
+        """Returns the table's separator or, if it has one column, one that splits no cell."""
         if self._layout.has_separator:
             return self._layout.separator
         spare = (separator for separator in self._spare_separators if separator != mark)
@@ -111,9 +111,9 @@ class Survey:
 
     def _observe_others(self, rows: Rows) -> None:
         for column, evidence in list(self._others.items()):
-            strangers = self._observe(evidence, rows, column)
+            non_numbers = self._observe(evidence, rows, column)
             cells = rows.column(column)
-            self._lead_of_numbers[column] += len(cells) - cells.count("") - 2 * len(strangers)
+            self._lead_of_numbers[column] += len(cells) - cells.count("") - 2 * len(non_numbers)
             if self._lead_of_numbers[column] < 0:
                 del self._others[column]
 

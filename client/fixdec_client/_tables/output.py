@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from .._decoding import BYTE_ORDER_MARK, Source
-from .._messages import BadInput, quote
+from .._typed.decoding import BYTE_ORDER_MARK, Source
+from .._typed.problems import BadInput, quote
 
 STANDARD_OUTPUT = 1
 _ENDING_SIGNALS = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
@@ -20,7 +20,7 @@ Write = Callable[[str], object]
 
 @contextmanager
 def writing_to(path: str, source: Source) -> Iterator[Write]:
-    """In the source's encoding."""
+    """Gives a function that writes to the file, in the source's encoding."""
     encoding = source.stream.encoding
     try:
         with _replacing(path, encoding) as file:
@@ -38,7 +38,7 @@ def writing_to(path: str, source: Source) -> Iterator[Write]:
 
 
 def is_file(file: str | int, known: os.stat_result) -> bool:
-    """Whether a path or a descriptor leads to that regular file."""
+    """Tells whether a path or a descriptor leads to that regular file."""
     try:
         status = os.stat(file)
     except OSError:
@@ -91,7 +91,7 @@ def _temporary(path: str) -> Iterator[None]:
         signal.raise_signal(number)
 
     may_handle = threading.current_thread() is threading.main_thread()
-    # One that is ignored, as under nohup, stays so.
+    # A signal that is ignored, as under nohup, stays ignored.
     fatal = [n for n in _ENDING_SIGNALS if may_handle and signal.getsignal(n) is signal.SIG_DFL]
     try:
         for number in fatal:

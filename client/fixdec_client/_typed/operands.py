@@ -6,19 +6,17 @@ from collections.abc import Callable, Iterable
 from itertools import compress, count, islice
 from typing import NamedTuple
 
-import click
-
 from .._errors import InvalidNumberError
-from ._decoding import STANDARD_STREAM, read_text
-from ._mark import MarkEvidence
-from ._messages import quote, say
-from ._numbers import POINT, diagnose, is_blank, joined_if_plain, to_wire
+from .decoding import STANDARD_STREAM, read_text
+from .marks import MarkEvidence
+from .numbers import POINT, diagnose, is_blank, joined_if_plain, to_wire
+from .problems import BadUsage, quote
 
 _MAY_BE_A_LIST = re.compile("[0-9]{1,3}(?: [0-9]{3})+")
 
 
 class Typed(NamedTuple):
-    """Numbers as they were typed, and how to name the place of each."""
+    """Holds numbers as they were typed, and a function that names the place of each."""
 
     texts: list[str]
     place: Callable[[int], str]
@@ -27,8 +25,8 @@ class Typed(NamedTuple):
 class Arguments:
     """Reads one command's arguments, of which only one can be standard input."""
 
-    def __init__(self, decimal_mark: str | None) -> None:
-        self._mark = decimal_mark
+    def __init__(self, decimal_mark: str | None, warnings: list[str]) -> None:
+        self._mark, self._warnings = decimal_mark, warnings
         self._took_standard_input = False
 
     def text(self, argument: str) -> str:
@@ -37,9 +35,9 @@ class Arguments:
             return argument
         if path == STANDARD_STREAM:
             if self._took_standard_input:
-                raise click.UsageError("only one operand can be read from standard input")
+                raise BadUsage("only one operand can be read from standard input")
             self._took_standard_input = True
-        return read_text(path).rstrip()
+        return read_text(path, self._warnings).rstrip()
 
     def one(self, field: str, argument: str) -> Typed:
         text = self.text(argument)
@@ -50,7 +48,7 @@ class Arguments:
         return Typed([text], lambda _: field)
 
     def many(self, noun: str, arguments: Iterable[str]) -> list[Typed]:
-        """A file, or standard input, holds one number a line."""
+        """Takes the arguments of a list. A file, or standard input, holds one number a line."""
         return [
             self.one(f"{noun} {ordinal}", argument)
             if _path_of(argument) is None
@@ -59,7 +57,7 @@ class Arguments:
         ]
 
     def read(self, groups: list[Typed]) -> list[str]:
-        """All the numbers of the command, under one decimal mark."""
+        """Reads all the numbers of the command, under one decimal mark."""
         mark = self._mark
         if mark is None:
             evidence = MarkEvidence()
@@ -88,7 +86,9 @@ class Arguments:
             numbers = list(filter(None, lines))
         name = _name_of(argument)
         if len(numbers) == 1 and _MAY_BE_A_LIST.fullmatch(numbers[0].strip()):
-            say(f"Warning: {quote(numbers[0])} is read as one number; put each on its own line")
+            self._warnings.append(
+                f"{quote(numbers[0])} is read as one number; put each on its own line"
+            )
 
         def place(index: int) -> str:
             filled = compress(count(1), lines)

@@ -1,20 +1,29 @@
-"""Gives an answer that never ends 20 places, where the user named no scale."""
+"""Gives a non-terminating answer 20 places, where the user named no scale."""
 
 from collections.abc import Callable
 
-from .._errors import FixdecError, LimitExceededError, RoundingNecessaryError, UndecidableError
+from .._errors import (
+    FixdecError,
+    LimitExceededError,
+    RoundingNecessaryError,
+    UndecidableError,
+    error_for,
+)
 from .._results import BatchResult, Result
-from ._messages import say
-from ._options import Precision
+from .precision import PrecisionArguments
 
 PLACES = 20
 
-# Answers for the given rows, or for all, with their errors collected.
-Compute = Callable[[list[int] | None, Precision], BatchResult]
+# A Compute returns the answers for the given rows, or for all, with their errors collected.
+Compute = Callable[[list[int] | None, PrecisionArguments], BatchResult]
 
 
-def answer(call: Callable[[Precision], Result], precision: Precision) -> Result:
-    def compute(rows: list[int] | None, precision: Precision) -> BatchResult:
+def answer(
+    call: Callable[[PrecisionArguments], Result], precision: PrecisionArguments
+) -> tuple[Result, int]:
+    """Returns the call's answer, and the places that it was rounded to (0 if it was not)."""
+
+    def compute(rows: list[int] | None, precision: PrecisionArguments) -> BatchResult:
         try:
             result = call(precision)
         except (LimitExceededError, RoundingNecessaryError, UndecidableError) as error:
@@ -22,15 +31,13 @@ def answer(call: Callable[[Precision], Result], precision: Precision) -> Result:
         return BatchResult([str(result)], [result.inexact], [], {})
 
     answers, places = answer_rows(compute, precision)
-    if places:
-        say(f"Note: rounded to {places:,} places, as the answer never ends; --scale sets how many")
-    return answers[0]
+    return answers[0], places
 
 
 def answer_rows(
-    compute: Compute, precision: Precision, most_places: int | None = None
+    compute: Compute, precision: PrecisionArguments, most_places: int | None = None
 ) -> tuple[BatchResult, int]:
-    """The answers, and the most places that an endless one got (0 if there is none)."""
+    """Returns the answers, and the most places that any was rounded to (0 if none was)."""
     answers = compute(None, precision)
     if precision["scale"] is not None or precision["rounding"] == "unnecessary":
         return answers, 0
@@ -40,30 +47,31 @@ def answer_rows(
             return BatchResult([], [], [], {})
         return compute(rows, {"scale": scale, "rounding": rounding, "trim": precision["trim"]})
 
-    endless = _failed(answers, RoundingNecessaryError)
+    # A row is pending until its places show a digit other than zero.
+    pending = _failed(answers, RoundingNecessaryError)
     places, most = PLACES, 0
-    while endless:
+    while pending:
         if most_places and places > most_places:
-            _give_up(answers, endless, places // 2)
+            _give_up(answers, pending, places // 2)
             break
-        longer = attempt(endless, places, precision["rounding"])
-        for index, row in enumerate(endless):
+        longer = attempt(pending, places, precision["rounding"])
+        for index, row in enumerate(pending):
             answers.texts[row], answers.inexact[row] = longer.texts[index], longer.inexact[index]
             answers.errors.pop(row, None)
-        answers.errors.update((endless[index], error) for index, error in longer.errors.items())
+        answers.errors.update((pending[index], error) for index, error in longer.errors.items())
         if places > PLACES:
             _give_up(
-                answers, [endless[i] for i in _failed(longer, LimitExceededError)], places // 2
+                answers, [pending[i] for i in _failed(longer, LimitExceededError)], places // 2
             )
         rounded = sum(longer.inexact)
-        endless = [row for row in endless if answers.inexact[row] and _is_whole(answers.texts[row])]
+        pending = [row for row in pending if answers.inexact[row] and _is_whole(answers.texts[row])]
         if places == PLACES:
             # No count of places ends the zeros of sqrt(2)^2. Rounding one way or the other is
             # undecidable for just such a value.
             for rounding in ("up", "down"):
-                undecided = attempt(endless, places, rounding).errors
-                endless = [row for index, row in enumerate(endless) if index not in undecided]
-        most = places if rounded > len(endless) else most
+                undecided = attempt(pending, places, rounding).errors
+                pending = [row for index, row in enumerate(pending) if index not in undecided]
+        most = places if rounded > len(pending) else most
         places *= 2
     return answers, most
 
@@ -72,7 +80,7 @@ def _give_up(answers: BatchResult, rows: list[int], zeros: int) -> None:
     cause = f"the answer never ends, and its first {zeros:,} places are all zero; give --scale"
     for row in rows:
         answers.texts[row], answers.inexact[row] = "", False
-        answers.errors[row] = RoundingNecessaryError(cause)
+        answers.errors[row] = error_for(RoundingNecessaryError.reason, cause)
 
 
 def _failed(answers: BatchResult, kind: type[FixdecError]) -> list[int]:

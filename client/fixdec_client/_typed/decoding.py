@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, NamedTuple
 
-from ._messages import BadInput, say
+from .problems import BadInput
 
 STANDARD_STREAM = "-"
 BYTE_ORDER_MARK = "\ufeff"
 
 _CHUNK_BYTES = 1 << 20
 _SAMPLE_BYTES = 1 << 16
-# With the bytes of each one's unit. UTF-32 leads, since its mark starts as UTF-16's does.
+# Each encoding maps to the bytes in its unit. UTF-32 leads, since its mark starts as UTF-16's does.
 _UNICODE = {"utf-32-le": 4, "utf-32-be": 4, "utf-16-le": 2, "utf-16-be": 2, "utf-8": 1}
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save it as CSV",
@@ -27,15 +27,15 @@ _NOT_TEXT = {
 
 
 class Source(NamedTuple):
-    """Text that can be read more than once. Its line ends are untouched."""
+    """Holds text that can be read more than once. Its line ends are untouched."""
 
     name: str
     stream: io.TextIOWrapper
     has_byte_order_mark: bool
-    # What the stream decodes, and its length.
+    # The stream decodes this file, which has `size` bytes.
     file: IO[bytes]
     size: int
-    # Of the file, or of the pipe that it was copied from.
+    # The status is that of the original, even if `file` is a copy of a pipe.
     status: os.stat_result
 
     def rewind(self) -> None:
@@ -45,8 +45,13 @@ class Source(NamedTuple):
 
 
 @contextmanager
-def open_source(path: str, encoding: str | None = None, hint: str = "") -> Iterator[Source]:
-    """`hint` is what a user can do about a wrong encoding, besides saving the file again."""
+def open_source(
+    path: str, warnings: list[str], encoding: str | None = None, hint: str = ""
+) -> Iterator[Source]:
+    """Opens a file, or standard input for "-", and detects its encoding unless one is given.
+
+    `hint` is what a user can do about a wrong encoding, besides saving the file again.
+    """
     name = "standard input" if path == STANDARD_STREAM else path
     with ExitStack() as stack:
         if path != STANDARD_STREAM:
@@ -58,7 +63,7 @@ def open_source(path: str, encoding: str | None = None, hint: str = "") -> Itera
         status = os.fstat(file.fileno())
         if not stat.S_ISREG(status.st_mode) or file.tell():
             file = stack.enter_context(_copy(file))
-        encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{hint}")
+        encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{hint}", warnings)
         size = file.tell()
         file.seek(0)
         stream = io.TextIOWrapper(file, encoding, newline="")
@@ -67,14 +72,14 @@ def open_source(path: str, encoding: str | None = None, hint: str = "") -> Itera
         yield source
 
 
-def read_text(path: str) -> str:
-    with open_source(path) as source:
+def read_text(path: str, warnings: list[str]) -> str:
+    with open_source(path, warnings) as source:
         return source.stream.read()
 
 
 @contextmanager
 def _copy(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
-    """In memory if it is short, and otherwise in a temporary file."""
+    """Copies a pipe into memory if it is short, and otherwise into a temporary file."""
     chunk = pipe.read(_CHUNK_BYTES)
     if len(chunk) < _CHUNK_BYTES:
         yield io.BytesIO(chunk)
@@ -89,8 +94,10 @@ def _copy(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def _find_encoding(file: IO[bytes], name: str, given: str | None, hint: str) -> str:
-    """A codec that reads the whole file, and that takes a byte-order mark as a character."""
+def _find_encoding(
+    file: IO[bytes], name: str, given: str | None, hint: str, warnings: list[str]
+) -> str:
+    """Finds a codec that reads the whole file, and that takes a byte-order mark as a character."""
     sample = file.read(_SAMPLE_BYTES)
     for start, cause in _NOT_TEXT.items():
         if sample.startswith(start):
@@ -113,7 +120,7 @@ def _find_encoding(file: IO[bytes], name: str, given: str | None, hint: str) -> 
         raise BadInput(f"{problem}; {hint}")
     if _first_bad_line(file, "cp1252") is not None:
         raise BadInput(f"{problem}, nor is the file Windows-1252; {hint}")
-    say(f"Warning: {problem}, so all of it is read as Windows-1252; if that is wrong, {hint}")
+    warnings.append(f"{problem}, so all of it is read as Windows-1252; if that is wrong, {hint}")
     return "cp1252"
 
 
@@ -122,7 +129,7 @@ def _mark_of(encoding: str) -> bytes:
 
 
 def _share_of_ascii(sample: bytes, encoding: str) -> int:
-    """Bytes that are ASCII in that encoding. Digits, separators and line ends always are."""
+    """Counts the bytes that are ASCII in that encoding, as digits, separators and line ends are."""
     text = sample.decode(encoding, "ignore").replace("\0", "")
     return len(text.encode("ascii", "ignore")) * _UNICODE[encoding]
 

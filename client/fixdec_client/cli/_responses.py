@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import IO
 
-from .._messages import emit
-from .assignments import Assignment, key_of
-from .computing import Outcome, Problem
+from .._tables.assignments import Assignment, key_of
+from .._tables.computing import Outcome, Problem
+from ._messages import emit
 
 _FIELDS = ("results", "inexact", "errors")
 _CHUNK_CHARACTERS = 1 << 20

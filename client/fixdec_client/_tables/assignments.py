@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .._formulas import split_binding
-from .._numbers import visible
+from .._typed.formulas import split_binding
+from .._typed.numbers import visible
 
 _TOKEN = re.compile(
     r"\[(?P<bracketed>[^\]]*)\]"
@@ -19,7 +19,7 @@ _TOKEN = re.compile(
 class Assignment(NamedTuple):
     target: str
     formula: str
-    # As the formula spells them.
+    # The names are spelt as in the formula.
     names: list[str]
 
 
@@ -30,12 +30,12 @@ def parse_assignment(argument: str) -> Assignment:
 
 
 def key_of(name: str) -> str:
-    """The same for names that differ only in case, spacing or Unicode form."""
+    """Returns a key that is the same for names that differ only in case, spacing or Unicode form."""
     return " ".join(visible(unicodedata.normalize("NFKC", name)).casefold().split())
 
 
 def inputs_of(assignments: Sequence[Assignment]) -> list[str]:
-    """The names that the table must supply: those that no earlier assignment computes."""
+    """Lists the names that the table must supply: those that no earlier assignment computes."""
     inputs, known = [], set()
     for assignment in assignments:
         for name in assignment.names:
@@ -47,7 +47,7 @@ def inputs_of(assignments: Sequence[Assignment]) -> list[str]:
 
 
 def _names_in(formula: str) -> Iterator[str]:
-    """Leaves out functions and the mode of `round`. Bad syntax is for the service to report."""
+    """Yields the names, but not functions or the mode of `round`."""
     # For each open bracket, its function and the commas since.
     brackets = [""]
     for token in _TOKEN.finditer(formula):

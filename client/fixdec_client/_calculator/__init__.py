@@ -1,0 +1,1 @@
+"""Answers as a calculator does, where that differs from the service. Nothing here prints."""

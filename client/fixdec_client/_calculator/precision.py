@@ -1,0 +1,11 @@
+"""The precision that a user asks for."""
+
+from typing import TypedDict
+
+
+class PrecisionArguments(TypedDict):
+    """Holds the `scale`, `rounding` and `trim` arguments of a client's methods as one value."""
+
+    scale: int | None
+    rounding: str | None
+    trim: bool
