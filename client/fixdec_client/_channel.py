@@ -13,6 +13,9 @@ import grpc
 from ._connection import Connection, FilePath
 
 _INT32_MAX = 2**31 - 1
+# Servers cut off a client that pings more often than every 5 s.
+PING_INTERVAL_MS = 10_000
+_PING_TIMEOUT_MS = 10_000
 
 
 def check(connection: Connection) -> None:
@@ -40,6 +43,14 @@ def arguments(connection: Connection) -> list[tuple[str, int | str]]:
         # The defaults, one second growing to two minutes, would outlast every retry.
         ("grpc.initial_reconnect_backoff_ms", 100),
         ("grpc.max_reconnect_backoff_ms", 1000),
+        # After losing a connection, gRPC would wait up to 30 s to look for the name's new replicas.
+        ("grpc.dns_min_time_between_resolutions_ms", 100),
+        # A machine that dies closes no connection, so only a ping shows that it has gone.
+        ("grpc.keepalive_time_ms", PING_INTERVAL_MS),
+        ("grpc.keepalive_timeout_ms", _PING_TIMEOUT_MS),
+        ("grpc.http2.ping_timeout_ms", _PING_TIMEOUT_MS),
+        ("grpc.keepalive_permit_without_calls", 1),
+        ("grpc.http2.max_pings_without_data", 0),
         # Otherwise a new client inherits the wait of an earlier one that failed to connect.
         ("grpc.use_local_subchannel_pool", 1),
         # gRPC would send even calls to this machine through http_proxy.
@@ -48,13 +59,18 @@ def arguments(connection: Connection) -> list[tuple[str, int | str]]:
 
 
 def credentials(connection: Connection) -> grpc.ChannelCredentials | None:
-    """None for clear text. gRPC names no cause for a bad file, so `ssl` checks them first."""
+    """Returns the TLS credentials, or None for clear text.
+
+    gRPC names no cause for a bad file, so `ssl` checks the files first.
+    """
     ca_file, cert_file, key_file = connection.ca_file, connection.cert_file, connection.key_file
     if not connection.tls and ca_file is None and cert_file is None:
         return None
     authorities: bytes | None
     if ca_file is not None:
         authorities = _read_certificates(ca_file)
+    elif roots := os.environ.get("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH"):
+        authorities = _read_certificates(roots)
     else:
         # Where the system has no bundle, gRPC uses the one that it ships.
         bundle = ssl.get_default_verify_paths().cafile

@@ -121,7 +121,7 @@ def test_a_failure_is_the_same_as_in_process(server, connect, call):
         with pytest.raises(FixdecError) as caught:
             call(client)
         error = caught.value
-        return type(error), error.field, error.position, error.index
+        return type(error), error.field, error.position, error.index, error.limit
 
     assert failure(connect(server.address)) == failure(Client())
 
@@ -241,3 +241,11 @@ def test_closing_an_async_client_does_not_cancel_the_tasks_that_use_it():
         pytest.raises(DeadlineExceededError),
     ):
         asyncio.run(close_during_a_call(server))
+
+
+def test_tls_trusts_the_authorities_that_grpcs_variable_names(ours, theirs, monkeypatch):
+    with running_server(*ours.tls_flags) as server:
+        monkeypatch.setenv("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH", str(ours.ca))
+        assert str(Client(server.address, tls=True).add(1, 2)) == "3"
+        with pytest.raises(UnavailableError, match="TLS"):
+            Client(server.address, ca_file=theirs.ca).add(1, 2)
