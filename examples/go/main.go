@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
@@ -47,7 +49,11 @@ func main() {
 	conn, err := grpc.Dial("dns:///"+target,
 		grpc.WithInsecure(),
 		grpc.WithDefaultServiceConfig(serviceConfig),
-		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(64<<20)),
+		// A request that is larger than the retry buffer is never retried.
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(64<<20), grpc.MaxRetryRPCBufferSize(64<<20)),
+		grpc.WithKeepaliveParams(keepalive.ClientParameters{
+			Time: 10 * time.Second, Timeout: 10 * time.Second, PermitWithoutStream: true,
+		}),
 	)
 	if err != nil {
 		log.Fatal(err)
@@ -73,8 +79,8 @@ func main() {
 	_, err = client.Div(ctx, &fixdecv1.DivRequest{A: "1", B: "0"})
 	fmt.Println("reason:", reason(err))
 
-	// This answer is past gRPC's default limit of 4 MiB.
-	sum, err := client.Add(ctx, &fixdecv1.AddRequest{A: "1e5000000", B: "1"})
+	// This request is past the default retry buffer, and its answer past the default limit of 4 MiB.
+	sum, err := client.Add(ctx, &fixdecv1.AddRequest{A: strings.Repeat("9", 5000000), B: "1"})
 	if err != nil {
 		log.Fatal(err)
 	}

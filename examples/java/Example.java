@@ -40,6 +40,12 @@ public class Example {
         .usePlaintext()
         .defaultServiceConfig(SERVICE_CONFIG)
         .enableRetry()
+        // A request that is larger than the retry buffer is never retried.
+        .perRpcBufferLimit(64 << 20)
+        .retryBufferSize(256 << 20)
+        .keepAliveTime(10, TimeUnit.SECONDS)
+        .keepAliveTimeout(10, TimeUnit.SECONDS)
+        .keepAliveWithoutCalls(true)
         .maxInboundMessageSize(64 << 20)
         .build();
     // A deadline is a moment, not a duration: a long-lived program sets one for each call.
@@ -62,8 +68,8 @@ public class Example {
       System.out.println("reason: " + reason(failure));
     }
 
-    // This answer is past gRPC's default limit of 4 MiB.
-    var sum = client.add(AddRequest.newBuilder().setA("1e5000000").setB("1").build());
+    // This request is past the default retry buffer, and its answer past the default limit of 4 MiB.
+    var sum = client.add(AddRequest.newBuilder().setA("9".repeat(5_000_000)).setB("1").build());
     System.out.println("digits: " + sum.getResult().length());
     channel.shutdown();
   }

@@ -38,6 +38,13 @@ const { DecimalService } = grpc.loadPackageDefinition(definition).fixdec.v1;
 const client = new DecimalService(target, grpc.credentials.createInsecure(), {
   "grpc.service_config": JSON.stringify(serviceConfig),
   "grpc.max_receive_message_length": 64 << 20,
+  // A request that is larger than the retry buffer is never retried.
+  "grpc.per_rpc_retry_buffer_size": 64 << 20,
+  "grpc.retry_buffer_size": 256 << 20,
+  "grpc.keepalive_time_ms": 10_000,
+  "grpc.keepalive_timeout_ms": 10_000,
+  "grpc.keepalive_permit_without_calls": 1,
+  "grpc.dns_min_time_between_resolutions_ms": 100,
 });
 const call = (method, request) =>
   promisify(client[method]).call(client, request, { deadline: Date.now() + 60_000 });
@@ -51,7 +58,7 @@ console.log(`tax: ${product.result} inexact: ${product.inexact}`);
 
 await call("Div", { a: "1", b: "0" }).catch((error) => console.log(`reason: ${reason(error)}`));
 
-// This answer is past gRPC's default limit of 4 MiB.
-const sum = await call("Add", { a: "1e5000000", b: "1" });
+// This request is past the default retry buffer, and its answer past the default limit of 4 MiB.
+const sum = await call("Add", { a: "9".repeat(5_000_000), b: "1" });
 console.log(`digits: ${sum.result.length}`);
 client.close();

@@ -21,13 +21,14 @@ def server():
 @contextlib.contextmanager
 def unavailable_at_first(address):
     """A proxy that fails each method's first call, which only a client that retries gets past."""
-    refused = []
+    # The size of each method's refused request.
+    refused = {}
 
     class Proxy(grpc.GenericRpcHandler):
         def service(self, details):
             def forward(message, call):
                 if details.method not in refused:
-                    refused.append(details.method)
+                    refused[details.method] = len(message)
                     call.abort(grpc.StatusCode.UNAVAILABLE, "not yet")
                 try:
                     return channel.unary_unary(details.method)(message)
@@ -37,8 +38,9 @@ def unavailable_at_first(address):
 
             return grpc.unary_unary_rpc_method_handler(forward)
 
-    with grpc.insecure_channel(address, [("grpc.max_receive_message_length", -1)]) as channel:
-        proxy = grpc.server(ThreadPoolExecutor(2), [Proxy()])
+    unlimited = [("grpc.max_receive_message_length", -1)]
+    with grpc.insecure_channel(address, unlimited) as channel:
+        proxy = grpc.server(ThreadPoolExecutor(2), [Proxy()], options=unlimited)
         port = proxy.add_insecure_port("127.0.0.1:0")
         proxy.start()
         try:
@@ -59,6 +61,7 @@ def test_example_calls_retries_and_reads_a_reason(server, tmp_path, language, pr
     # 19.99 * 0.19 = 3.7981
     assert output == "tax: 3.80 inexact: true\nreason: DIVISION_BY_ZERO\ndigits: 5000001\n"
     assert len(refused) == 3
+    assert refused["/fixdec.v1.DecimalService/Add"] > 5_000_000
 
 
 def test_buf_curl_finds_the_protocol_through_reflection(server):
