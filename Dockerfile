@@ -26,6 +26,9 @@ RUN FIXDEC_REQUIRE_KERNEL=1 /opt/build/bin/pip wheel --no-deps --no-build-isolat
     && /opt/build/bin/pip --python /opt/fixdec/bin/python install --no-index /wheels/*.whl
 
 FROM ${BASE}
+# The official images ship no bytecode, and this user cannot write any. Each health check would
+# compile the standard library afresh.
+RUN python3 -c 'import compileall, sysconfig; compileall.compile_dir(sysconfig.get_path("stdlib"), quiet=2)'
 COPY --from=build /opt/fixdec /opt/fixdec
 ENV PATH=/opt/fixdec/bin:$PATH FIXDEC_LISTEN=0.0.0.0:50051 FIXDEC_ENGINE=kernel
 USER 10001:10001

@@ -43,6 +43,8 @@ def image(buildah, tmp_path_factory):
     scratch = run(*buildah, "from", "scratch").strip()
     run(*buildah, "add", scratch, archive, "/")
     run(*buildah, "config", "--env", "PATH=/usr/sbin:/usr/bin", scratch)
+    # The official Python images have no bytecode either.
+    run(*buildah, "run", scratch, "--", "find", "/usr/lib", "-name", "*.pyc", "-delete")
     run(*buildah, "commit", "--rm", scratch, BASE)
     archive.unlink()
 
@@ -62,6 +64,11 @@ def inside(buildah, image):
 def test_it_has_no_compiler_and_is_not_root(inside):
     assert run(*inside, "id", "-u") == "10001\n"
     assert run(*inside, "sh", "-c", "command -v cc gcc || echo none") == "none\n"
+
+
+def test_its_standard_library_is_compiled(inside):
+    script = "import asyncio, os; print(os.path.exists(asyncio.__spec__.cached))"
+    assert run(*inside, "python3", "-c", script) == "True\n"
 
 
 def test_it_listens_on_all_interfaces(image):
