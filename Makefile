@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 ENGINE := server/fixdec_server/engine
 KERNEL := $(shell find $(ENGINE)/kernel -name '*.[ch]')
-PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m grpc_tools.protoc -I protos \
+GENERATOR := $(VENV)/generator
+PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(GENERATOR)/bin/python -m grpc_tools.protoc -I protos \
 	--python_out=$(1) --grpc_python_out=$(1) --mypy_out=quiet:$(1) --mypy_grpc_out=quiet:$(1) \
 	protos/fixdec/v1/decimal.proto
 BENCHMARKS ?= arithmetic columns formulas tables serving
@@ -32,7 +33,7 @@ test-native: $(VENV)/.dev ## Test the kernel under sanitizers, fuzzing and aarch
 test-system: $(VENV)/.dev $(VENV)/.system ## Test the image, the deployments and the Go, Java and Node examples
 	$(BIN)/pytest -q tests/system $(ARGS)
 
-lint: $(VENV)/.dev ## Check the Python, the C, the protocol and the generated code
+lint: $(VENV)/.dev $(GENERATOR)/.installed ## Check the Python, the C, the protocol and the generated code
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -47,7 +48,7 @@ lint: $(VENV)/.dev ## Check the Python, the C, the protocol and the generated co
 	@diff -r -x '*.proto' -x py.typed -x __pycache__ build/protos protos \
 		|| { echo 'The generated code is stale: run make protos'; exit 1; }
 
-protos: $(VENV)/.dev ## Renew the code generated from decimal.proto
+protos: $(VENV)/.dev $(GENERATOR)/.installed ## Renew the code generated from decimal.proto
 	$(call PROTOC,protos)
 
 bench: $(VENV)/.bench ## Measure against the rivals; choose with BENCHMARKS=columns
@@ -72,6 +73,13 @@ $(VENV)/.installed: pyproject.toml setup.py $(KERNEL) | $(BIN)/pip
 	$(PIP) install --editable .
 	@ls $(ENGINE)/_kernel*.so > /dev/null 2>&1 \
 		|| echo 'The C kernel did not build, so the slow reference engine is in use.'
+	@touch $@
+
+# Generated code needs a protobuf at least as new as its generator's, so the generator is old. It has
+# its own environment, so that the tests still run on the newest protobuf.
+$(GENERATOR)/.installed: Makefile | $(BIN)/pip
+	$(BIN)/python -m venv --without-pip $(GENERATOR)
+	$(PIP) --python $(GENERATOR)/bin/python install grpcio-tools==1.71.2
 	@touch $@
 
 $(VENV)/.dev $(VENV)/.bench $(VENV)/.system: $(VENV)/.%: pyproject.toml | $(VENV)/.installed

@@ -13,6 +13,7 @@ from tests.support.server import running_server
 from tests.support.tools import require
 
 ROOT = Path(__file__).parents[2]
+TEST_TOOLS = ("grpcio-status", "hypothesis", "pytest", "trustme")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("FIXDEC_")}
 
 
@@ -50,6 +51,12 @@ def check_commands(folder, engine):
         return server.log()
 
 
+def check_protocol(folder, clone):
+    """Runs the tests that depend most on protobuf, against the installed package."""
+    tests = ("tests/serving/test_wire.py", "tests/serving/test_clients.py")
+    run(folder / "bin/python", "-m", "pytest", "-q", *tests, cwd=clone)
+
+
 def test_the_wheel_with_the_oldest_dependencies(clone, tmp_path):
     (wheel,) = clone.glob("dist/*-abi3-*.whl")
     with zipfile.ZipFile(wheel) as archive:
@@ -60,8 +67,14 @@ def test_the_wheel_with_the_oldest_dependencies(clone, tmp_path):
 
     bounds = re.findall(r"^Requires-Dist: ([\w-]+)>=([\d.]+)$", metadata, re.M)
     assert {"grpcio", "protobuf"} <= dict(bounds).keys()
-    install(tmp_path, wheel, *map("==".join, bounds))
+    install(tmp_path, wheel, *map("==".join, bounds), *TEST_TOOLS)
     check_commands(tmp_path, "kernel")
+    check_protocol(tmp_path, clone)
+
+
+def test_the_wheel_on_protobuf_6(clone, tmp_path):
+    install(tmp_path, *clone.glob("dist/*.whl"), "protobuf>=6,<7", *TEST_TOOLS)
+    check_protocol(tmp_path, clone)
 
 
 def test_a_git_url(clone, tmp_path):
@@ -72,3 +85,13 @@ def test_a_git_url(clone, tmp_path):
 def test_the_sdist_without_a_compiler(clone, tmp_path):
     install(tmp_path, *clone.glob("dist/*.tar.gz"), CC="no-such-compiler")
     assert "kernel is not built" in check_commands(tmp_path, "reference")
+
+
+def test_a_free_threaded_python_gets_a_wheel_without_the_kernel(clone, tmp_path):
+    # Debian has no such Python, so this one is made to describe itself as one.
+    disguise = "import sysconfig; sysconfig.get_config_vars()['Py_GIL_DISABLED'] = 1"
+    (tmp_path / "sitecustomize.py").write_text(disguise)
+    install(tmp_path, "setuptools")
+    build = f"from setuptools.build_meta import build_wheel; build_wheel({str(tmp_path)!r})"
+    run(tmp_path / "bin/python", "-c", build, cwd=clone, PYTHONPATH=str(tmp_path))
+    assert len(list(tmp_path.glob("fixdec-*-py3-none-any.whl"))) == 1

@@ -5,7 +5,7 @@ import warnings
 
 from fixdec.v1 import decimal_pb2 as fixdec_dot_v1_dot_decimal__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.2'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fixdec/v1/decimal_pb2_grpc.py depends on'
+        + f' but the generated code in fixdec/v1/decimal_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class DecimalServiceStub:
+class DecimalServiceStub(object):
     """Decimal arithmetic. The service keeps no state, so every call is safe to repeat.
     """
 
@@ -97,7 +97,7 @@ class DecimalServiceStub:
                 _registered_method=True)
 
 
-class DecimalServiceServicer:
+class DecimalServiceServicer(object):
     """Decimal arithmetic. The service keeps no state, so every call is safe to repeat.
     """
 
@@ -292,7 +292,7 @@ def add_DecimalServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class DecimalService:
+class DecimalService(object):
     """Decimal arithmetic. The service keeps no state, so every call is safe to repeat.
     """
 
