@@ -148,11 +148,13 @@ def test_bounds_hold_for_all_that_lies_between_their_operands(work, runs, operat
     def operand():
         """A value, and points that it may stand for."""
         if random.random() < 0.3:
-            top, bottom = (
+            numerator, denominator = (
                 random.choice(["2", "3", "-1", "-2", "5", "0.7", "1e-30"]),
                 random.choice("137"),
             )
-            return Ratio(read(top), read(bottom)), [mpmath.mpf(top) / int(bottom)]
+            return Ratio(read(numerator), read(denominator)), [
+                mpmath.mpf(numerator) / int(denominator)
+            ]
         low = Fraction(random.randint(-(10**25), 4 * 10**25), 10 ** random.choice([24, 25, 26, 60]))
         low = random.choice([low, low, low, Fraction(0), Fraction(1)])
         high = low + Fraction(random.randint(1, 99), 10 ** random.choice([1, 2, 5, 15, 30]))
@@ -221,15 +223,17 @@ def test_rational_values_stay_exact(service, expression, result):
 def test_random_roots_of_powers_are_exact_and_their_neighbours_are_not(service, runs):
     random = Random(8)
     for _ in runs(300):
-        top, bottom, shared = (random.randint(2, 10 ** random.choice([1, 5, 30])) for _ in range(3))
+        numerator, denominator, shared = (
+            random.randint(2, 10 ** random.choice([1, 5, 30])) for _ in range(3)
+        )
         degree, tens = random.choice([2, 3, 5, 12]), random.randint(-5, 5)
         variables = {
-            "a": f"{top**degree * shared}e{tens * degree}",
-            "b": str(bottom**degree * shared),
+            "a": f"{numerator**degree * shared}e{tens * degree}",
+            "b": str(denominator**degree * shared),
         }
-        formula = f"(a / b)^(1/{degree}) * {bottom} / 1e{tens}"
-        assert service.outcome(formula, 0, **variables) == (str(top), False)
-        assert service.outcome(f"({top**degree} + 1)^(1/{degree})") == "ROUNDING_NECESSARY"
+        formula = f"(a / b)^(1/{degree}) * {denominator} / 1e{tens}"
+        assert service.outcome(formula, 0, **variables) == (str(numerator), False)
+        assert service.outcome(f"({numerator**degree} + 1)^(1/{degree})") == "ROUNDING_NECESSARY"
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_bracketed_names(service, name):
         ("round(1, 2, up", 1, "unclosed"),
     ],
 )
-def test_an_error_gives_its_position_and_a_mend(fast, expression, position, words):
+def test_an_error_gives_its_position_and_a_hint(fast, expression, position, words):
     error = fast.refusal(expression, price="1", 数量="2")
     assert (error.reason, error.field) == (Reason.INVALID_EXPRESSION, "expression")
     assert error.details == {"position": position}

@@ -16,7 +16,7 @@ _SHARE = 4
 
 
 class Chain:
-    """The value is the sum, or the product, of ever shorter parts."""
+    """Holds a running sum, or product, as ever shorter parts that are not yet combined."""
 
     def __init__(self, work: Workspace, first: Ratio, operation: str) -> None:
         self._work = work

@@ -38,7 +38,7 @@ class Evaluator:
                 raise self._too_large(f"{quote(text)}, written out,", position) from None
 
     def evaluate(self, variables: Mapping[str, Number]) -> tuple[Number, bool]:
-        """The result at the request's scale, and whether it is inexact.
+        """Returns the result at the request's scale, and whether it is inexact.
 
         A result that cannot be given that scale raises EngineFault, as in the other calls.
         """
@@ -75,9 +75,9 @@ class Evaluator:
         return bounds.rounded(work, value, work.scale, work.rounding), True
 
     def _run(self, variables: Mapping[str, Number]) -> tuple[Value, int]:
-        """The formula's value, and its natural scale if the request has no scale."""
+        """Returns the formula's value, and its natural scale if the request has no scale."""
         work = self.work
-        # Values, but for the left operand of a chained step, which may be a Chain.
+        # The stack holds values, but the left operand of a chained step may be a Chain.
         stack: list[Any] = []
         scales: list[int] = []
         live = 0
@@ -136,7 +136,7 @@ class Evaluator:
         return OPERATIONS[step.operation](self.work, left, right)
 
     def _check_live(self, stack: list[Value | Chain], live: int, step: Step) -> None:
-        """The limit is on the values. The parts of fractions and bounds need only find room."""
+        """Holds the live values to the limit. The terms of fractions and bounds need only room."""
         limits = self.work.limits
         if sum(map(_least_digits, stack)) > limits.max_total or live > _ROOMS * self.work.room:
             error = limits.too_many_in_total(f"the values held at position {step.position}", FIELD)
@@ -149,12 +149,12 @@ class Evaluator:
 
 
 def _least_digits(value: Value | Chain) -> int:
-    """Digits that it has at least, written out plainly."""
+    """Returns how many digits the value has at least, written out plainly."""
     if isinstance(value, Chain):
         return _least_digits(value.longest)
     if isinstance(value, Bounds):
         return max(1, value.low.magnitude)
-    return value.size if value.bottom is None else max(1, abs(ratios.magnitude(value)))
+    return value.size if value.denominator is None else max(1, abs(ratios.magnitude(value)))
 
 
 def _undecidable(position: int | None) -> CallError:

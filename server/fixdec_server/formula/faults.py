@@ -32,7 +32,7 @@ class Undecided(Exception):
     They are less than 10^`width` apart, and the choice is made at `scale` digits after the point.
     """
 
-    # Of the step that met the choice, or None for the rounding of the result.
+    # This is the position of the step that met the choice, or None for the result's rounding.
     position: int | None = None
 
     def __init__(self, width: int, scale: int) -> None:

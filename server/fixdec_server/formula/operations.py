@@ -13,8 +13,8 @@ from .irrational.precision import FURTHER_DIGITS, is_exhausted
 from .ratios import Ratio
 from .workspace import CEILING, DOWN, FLOOR, Workspace
 
-# Steps in which Euclid's algorithm finds any denominator up to MAX_DEGREE.
-_DEGREE_PATIENCE = 50
+# Euclid's algorithm finds any denominator up to MAX_DEGREE in this many steps.
+_DEGREE_GCD_STEPS = 50
 
 
 def negate(work: Workspace, a: Value) -> Value:
@@ -24,7 +24,7 @@ def negate(work: Workspace, a: Value) -> Value:
 def absolute(work: Workspace, a: Value) -> Value:
     if isinstance(a, Bounds):
         return bounds.absolute(work, a)
-    return ratios.negate(work, a) if a.top.sign < 0 else a
+    return ratios.negate(work, a) if a.numerator.sign < 0 else a
 
 
 def add(work: Workspace, a: Value, b: Value) -> Value:
@@ -63,7 +63,7 @@ def mod(work: Workspace, a: Value, b: Value) -> Value:
 
 
 def extreme(work: Workspace, a: Value, b: Value, *, side: int) -> Value:
-    """The larger if `side` is 1, the smaller if it is -1, and `a` on a tie."""
+    """Returns the larger if `side` is 1, the smaller if it is -1, and `a` on a tie."""
     if isinstance(a, Ratio) and isinstance(b, Ratio):
         return b if ratios.compare(work, b, a) == side else a
     x, y = enclose(work, a), enclose(work, b)
@@ -114,10 +114,10 @@ def power(work: Workspace, a: Value, b: Value) -> Value:
         hint = "for an odd root, take the sign outside, as in -(8^(1/3))"
         return _whole_power(work, a, _whole(work, b, "a fractional power of a negative base", hint))
     if isinstance(b, Ratio):
-        top, bottom = ratios.whole_terms(work, b, _DEGREE_PATIENCE)
-        degree = work.count(bottom)
+        numerator, denominator = ratios.whole_terms(work, b, _DEGREE_GCD_STEPS)
+        degree = work.count(denominator)
         if degree and degree <= MAX_DEGREE:
-            return _whole_power(work, functions.root(work, a, degree), top)
+            return _whole_power(work, functions.root(work, a, degree), numerator)
     # No number within the limits, but 1, has a rational root of a higher degree.
     return functions.exp(work, multiply(work, b, functions.ln(work, a)))
 
@@ -153,7 +153,7 @@ def log10(work: Workspace, a: Value) -> Value:
     if isinstance(a, Ratio):
         # Taking out the nearest power of ten leaves 1 in just the cases that are rational.
         tens = round(ratios.log10(work, a))
-        a = Ratio(work.shift(a.top, -tens), a.bottom)
+        a = Ratio(work.shift(a.numerator, -tens), a.denominator)
     rest = functions.ln(work, a)
     if isinstance(rest, Bounds):
         rest = divide(work, rest, functions.ln(work, Ratio(work.number(10))))
@@ -161,13 +161,13 @@ def log10(work: Workspace, a: Value) -> Value:
 
 
 def _check_logarithm(work: Workspace, a: Value) -> None:
-    if (a.high.sign <= 0) if isinstance(a, Bounds) else (a.top.sign <= 0):
+    if (a.high.sign <= 0) if isinstance(a, Bounds) else (a.numerator.sign <= 0):
         raise out_of_domain("the logarithm of zero or less", "give a positive number")
     bounds.sign(work, a)
 
 
 def _is_zero(a: Value) -> bool:
-    return isinstance(a, Ratio) and not a.top.sign
+    return isinstance(a, Ratio) and not a.numerator.sign
 
 
 def _is_negative(work: Workspace, a: Value) -> bool:

@@ -9,24 +9,27 @@ from .workspace import ADD, DIV, DIV_MOD, DOWN, MUL, ROUND, SUB, Workspace
 
 # Fractions are cancelled only once their denominators are longer than this.
 _SHORT_DIGITS = 36
-# Steps of Euclid's algorithm that are always worth a try.
-PATIENCE = 24
-# Steps times digits that make about a second's work.
+# This many steps of Euclid's algorithm are always worth a try.
+GCD_STEPS = 24
+# Euclid's algorithm takes about a second when its steps times its digits come to this.
 _LAST_EFFORT = 10**9
 
 
 class Ratio:
-    """top / bottom, not always in lowest terms. `bottom` is whole and positive, or None for 1.
+    """An exact value, numerator / denominator, which is not always in lowest terms.
 
-    `size` is the digits that it holds.
+    The numerator is a decimal. The denominator is whole and positive, or None for 1. `size` counts
+    the digits of both.
     """
 
-    __slots__ = ("bottom", "size", "top")
+    __slots__ = ("denominator", "numerator", "size")
 
-    def __init__(self, top: Number, bottom: Number | None = None) -> None:
-        self.top = top
-        self.bottom = bottom
-        self.size: int = top.digits if bottom is None else top.digits + bottom.digits
+    def __init__(self, numerator: Number, denominator: Number | None = None) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+        self.size: int = (
+            numerator.digits if denominator is None else numerator.digits + denominator.digits
+        )
 
 
 def decimal(work: Workspace, number: Number) -> Ratio:
@@ -34,27 +37,27 @@ def decimal(work: Workspace, number: Number) -> Ratio:
     return Ratio(number if number.sign else work.zero)
 
 
-def fraction(work: Workspace, top: Number, bottom: Number) -> Ratio:
-    """Only the value's size is held to the limit, not that of its parts."""
-    if not top.sign:
+def fraction(work: Workspace, numerator: Number, denominator: Number) -> Ratio:
+    """Makes a Ratio. The limit applies to the size of its value, not to that of its terms."""
+    if not numerator.sign:
         return Ratio(work.zero)
-    if abs(top.magnitude - bottom.magnitude) > work.max_digits:
+    if abs(numerator.magnitude - denominator.magnitude) > work.max_digits:
         raise TooLarge
-    is_decimal = top.digits <= work.max_digits and work.compare(bottom, work.one) == 0
-    return Ratio(top, None if is_decimal else bottom)
+    is_decimal = numerator.digits <= work.max_digits and work.compare(denominator, work.one) == 0
+    return Ratio(numerator, None if is_decimal else denominator)
 
 
 def negate(work: Workspace, a: Ratio) -> Ratio:
-    return Ratio(work.negate(a.top), a.bottom)
+    return Ratio(work.negate(a.numerator), a.denominator)
 
 
 def add(work: Workspace, a: Ratio, b: Ratio, operation: Operation = ADD) -> Ratio:
-    if a.bottom is None and b.bottom is None:
-        return decimal(work, work.strict.apply(operation, a.top, b.top, None, DOWN)[0])
+    if a.denominator is None and b.denominator is None:
+        return decimal(work, work.strict.apply(operation, a.numerator, b.numerator, None, DOWN)[0])
 
-    def attempt(a: Ratio, b: Ratio, patience: int) -> Ratio:
-        x, y, bottom = _over_one_bottom(work, a, b, patience)
-        return fraction(work, work.apply(operation, x, y, None, DOWN)[0], bottom)
+    def attempt(a: Ratio, b: Ratio, gcd_steps: int) -> Ratio:
+        x, y, denominator = _over_one_denominator(work, a, b, gcd_steps)
+        return fraction(work, work.apply(operation, x, y, None, DOWN)[0], denominator)
 
     return _within_room(work, attempt, a, b)
 
@@ -64,79 +67,95 @@ def subtract(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
 
 
 def multiply(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
-    if a.bottom is None and b.bottom is None:
-        return decimal(work, work.strict.apply(MUL, a.top, b.top, None, DOWN)[0])
-    if a.top.sign and b.top.sign and abs(magnitude(a) + magnitude(b)) > work.max_digits + 2:
+    if a.denominator is None and b.denominator is None:
+        return decimal(work, work.strict.apply(MUL, a.numerator, b.numerator, None, DOWN)[0])
+    if (
+        a.numerator.sign
+        and b.numerator.sign
+        and abs(magnitude(a) + magnitude(b)) > work.max_digits + 2
+    ):
         raise TooLarge
 
-    def attempt(a: Ratio, b: Ratio, patience: int) -> Ratio:
-        x, y, x_bottom, y_bottom = a.top, b.top, bottom_of(work, a), bottom_of(work, b)
-        if x_bottom.digits + y_bottom.digits > _SHORT_DIGITS:
-            x, y_bottom = _cancelled(work, x, y_bottom, patience)
-            y, x_bottom = _cancelled(work, y, x_bottom, patience)
-        return fraction(work, work.multiply(x, y), work.multiply(x_bottom, y_bottom))
+    def attempt(a: Ratio, b: Ratio, gcd_steps: int) -> Ratio:
+        x, y, x_denominator, y_denominator = (
+            a.numerator,
+            b.numerator,
+            denominator_of(work, a),
+            denominator_of(work, b),
+        )
+        if x_denominator.digits + y_denominator.digits > _SHORT_DIGITS:
+            x, y_denominator = _cancelled(work, x, y_denominator, gcd_steps)
+            y, x_denominator = _cancelled(work, y, x_denominator, gcd_steps)
+        return fraction(work, work.multiply(x, y), work.multiply(x_denominator, y_denominator))
 
     return _within_room(work, attempt, a, b)
 
 
 def reciprocal(work: Workspace, a: Ratio) -> Ratio:
-    if not a.top.sign:
+    if not a.numerator.sign:
         raise division_by_zero()
-    top, bottom = work.shift(bottom_of(work, a), a.top.scale), work.shift(a.top, a.top.scale)
-    if bottom.sign < 0:
-        top, bottom = work.negate(top), work.negate(bottom)
-    return Ratio(top, bottom)
+    numerator, denominator = (
+        work.shift(denominator_of(work, a), a.numerator.scale),
+        work.shift(a.numerator, a.numerator.scale),
+    )
+    if denominator.sign < 0:
+        numerator, denominator = work.negate(numerator), work.negate(denominator)
+    return Ratio(numerator, denominator)
 
 
 def divide(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
     inverse = reciprocal(work, b)
-    if a.bottom is None and b.bottom is None:
+    if a.denominator is None and b.denominator is None:
         # Most such quotients are only rounded, so cancelling would double the work.
-        return fraction(work, work.multiply(a.top, inverse.top), bottom_of(work, inverse))
+        return fraction(
+            work, work.multiply(a.numerator, inverse.numerator), denominator_of(work, inverse)
+        )
     return multiply(work, a, inverse)
 
 
 def remainder(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
-    """It takes the sign of `a`."""
-    if not b.top.sign:
+    """Returns the remainder of a / b, which takes the sign of `a`."""
+    if not b.numerator.sign:
         raise division_by_zero()
 
-    def attempt(a: Ratio, b: Ratio, patience: int) -> Ratio:
-        x, y, bottom = _over_one_bottom(work, a, b, patience)
+    def attempt(a: Ratio, b: Ratio, gcd_steps: int) -> Ratio:
+        x, y, denominator = _over_one_denominator(work, a, b, gcd_steps)
         left = work.apply(DIV_MOD, x, y, 0, DOWN)[1]
         assert left is not None
-        return fraction(work, left, bottom)
+        return fraction(work, left, denominator)
 
     return _within_room(work, attempt, a, b)
 
 
 def compare(work: Workspace, a: Ratio, b: Ratio) -> int:
-    if (a.bottom is None and b.bottom is None) or a.top.sign * b.top.sign <= 0:
-        return work.compare(a.top, b.top)
-    return work.compare(*_over_one_bottom(work, a, b, 0)[:2])
+    if (
+        a.denominator is None and b.denominator is None
+    ) or a.numerator.sign * b.numerator.sign <= 0:
+        return work.compare(a.numerator, b.numerator)
+    return work.compare(*_over_one_denominator(work, a, b, 0)[:2])
 
 
 def magnitude(a: Ratio) -> int:
-    """The value's magnitude, or one less."""
-    return a.top.magnitude - (1 if a.bottom is None else a.bottom.magnitude)
+    """Returns the value's magnitude, or one less."""
+    return a.numerator.magnitude - (1 if a.denominator is None else a.denominator.magnitude)
 
 
 def log10(work: Workspace, a: Ratio) -> float:
-    """An estimate of log10 |a|, where a is not zero."""
-    return work.log10(a.top) - (0 if a.bottom is None else work.log10(a.bottom))
+    """Estimates log10 |a|, where a is not zero."""
+    return work.log10(a.numerator) - (0 if a.denominator is None else work.log10(a.denominator))
 
 
-def bottom_of(work: Workspace, a: Ratio) -> Number:
-    return work.one if a.bottom is None else a.bottom
+def denominator_of(work: Workspace, a: Ratio) -> Number:
+    return work.one if a.denominator is None else a.denominator
 
 
 def rounded(work: Workspace, a: Ratio, scale: int, rounding: int) -> tuple[Number, bool]:
-    """The value at that scale, and whether it was changed."""
-    if a.bottom is None:
-        number, _, inexact = work.strict.apply(ROUND, a.top, a.top, scale, rounding)
+    """Returns the value at that scale, and whether it was changed."""
+    if a.denominator is None:
+        number, _, inexact = work.strict.apply(ROUND, a.numerator, a.numerator, scale, rounding)
         return number, inexact
     check_fit(work, magnitude(a), scale)
-    number, _, inexact = work.apply(DIV, a.top, a.bottom, scale, rounding)
+    number, _, inexact = work.apply(DIV, a.numerator, a.denominator, scale, rounding)
     check_fit(work, number.magnitude, scale)
     return number, inexact
 
@@ -147,8 +166,12 @@ def check_fit(work: Workspace, least_magnitude: int, scale: int) -> None:
 
 
 def exact(work: Workspace, a: Ratio, least_scale: int) -> Number:
-    """The value at the smallest scale from `least_scale` up that holds it."""
-    number = a.top if a.bottom is None else work.apply(DIV, a.top, a.bottom, None, DOWN)[0]
+    """Returns the value at the smallest scale from `least_scale` up that holds it."""
+    number = (
+        a.numerator
+        if a.denominator is None
+        else work.apply(DIV, a.numerator, a.denominator, None, DOWN)[0]
+    )
     if number.scale > least_scale:
         number = work.trimmed(number)
     check_fit(work, number.magnitude, max(number.scale, least_scale))
@@ -156,51 +179,62 @@ def exact(work: Workspace, a: Ratio, least_scale: int) -> Number:
 
 
 def as_whole(work: Workspace, a: Ratio) -> Number | None:
-    if a.bottom is None and not a.top.scale:
-        return a.top
-    number, _, inexact = work.apply(DIV, a.top, bottom_of(work, a), 0, DOWN)
+    if a.denominator is None and not a.numerator.scale:
+        return a.numerator
+    number, _, inexact = work.apply(DIV, a.numerator, denominator_of(work, a), 0, DOWN)
     return None if inexact else number
 
 
-def whole_terms(work: Workspace, a: Ratio, patience: int) -> tuple[Number, Number]:
-    """A whole top and bottom: the lowest, if `patience` steps find them."""
-    top, bottom = work.shift(a.top, a.top.scale), work.shift(bottom_of(work, a), a.top.scale)
-    return _cancelled(work, top, bottom, patience)
+def whole_terms(work: Workspace, a: Ratio, gcd_steps: int) -> tuple[Number, Number]:
+    """Returns a whole numerator and denominator, which are the lowest if `gcd_steps` suffice."""
+    numerator, denominator = (
+        work.shift(a.numerator, a.numerator.scale),
+        work.shift(denominator_of(work, a), a.numerator.scale),
+    )
+    return _cancelled(work, numerator, denominator, gcd_steps)
 
 
-def _over_one_bottom(
-    work: Workspace, a: Ratio, b: Ratio, patience: int
+def _over_one_denominator(
+    work: Workspace, a: Ratio, b: Ratio, gcd_steps: int
 ) -> tuple[Number, Number, Number]:
-    """The tops of a and b over a common bottom, and that bottom."""
-    a_bottom, b_bottom = bottom_of(work, a), bottom_of(work, b)
-    if work.compare(a_bottom, b_bottom) == 0:
-        return a.top, b.top, a_bottom
-    a_only, b_only = a_bottom, b_bottom
-    if a_bottom.digits + b_bottom.digits > _SHORT_DIGITS:
-        a_only, b_only = _cancelled(work, a_bottom, b_bottom, patience)
+    """Returns the numerators of a and b over a common denominator, and that denominator."""
+    a_denominator, b_denominator = denominator_of(work, a), denominator_of(work, b)
+    if work.compare(a_denominator, b_denominator) == 0:
+        return a.numerator, b.numerator, a_denominator
+    a_only, b_only = a_denominator, b_denominator
+    if a_denominator.digits + b_denominator.digits > _SHORT_DIGITS:
+        a_only, b_only = _cancelled(work, a_denominator, b_denominator, gcd_steps)
     multiply = work.multiply
-    return multiply(a.top, b_only), multiply(b.top, a_only), multiply(a_bottom, b_only)
+    return (
+        multiply(a.numerator, b_only),
+        multiply(b.numerator, a_only),
+        multiply(a_denominator, b_only),
+    )
 
 
 def _cancelled(
-    work: Workspace, top: Number, bottom: Number, patience: int
+    work: Workspace, numerator: Number, denominator: Number, gcd_steps: int
 ) -> tuple[Number, Number]:
-    divisor = whole.common_divisor(work, work.shift(top, top.scale), bottom, patience)
-    return whole.without_factor(work, top, divisor), whole.without_factor(work, bottom, divisor)
+    divisor = whole.common_divisor(
+        work, work.shift(numerator, numerator.scale), denominator, gcd_steps
+    )
+    return whole.without_factor(work, numerator, divisor), whole.without_factor(
+        work, denominator, divisor
+    )
 
 
 def _within_room(
     work: Workspace, attempt: Callable[[Ratio, Ratio, int], Ratio], a: Ratio, b: Ratio
 ) -> Ratio:
-    """Tries again in lower terms if the parts outgrow the room."""
+    """Runs `attempt`, and runs it again in lower terms if the terms outgrow the room."""
     try:
-        return attempt(a, b, PATIENCE)
+        return attempt(a, b, GCD_STEPS)
     except EngineFault:
-        patience = last_patience(a.size + b.size)
-        a, b = (Ratio(*whole_terms(work, operand, patience)) for operand in (a, b))
-        return attempt(a, b, patience)
+        gcd_steps = most_gcd_steps(a.size + b.size)
+        a, b = (Ratio(*whole_terms(work, operand, gcd_steps)) for operand in (a, b))
+        return attempt(a, b, gcd_steps)
 
 
-def last_patience(digits: int) -> int:
-    """The steps to try on terms of that many digits, when the alternative is to refuse them."""
-    return max(PATIENCE, _LAST_EFFORT // digits)
+def most_gcd_steps(digits: int) -> int:
+    """Returns how many of Euclid's steps to try before terms of that many digits are refused."""
+    return max(GCD_STEPS, _LAST_EFFORT // digits)

@@ -8,17 +8,17 @@ _SHORT_DIGITS = 18
 _FACTORS_IN_A_LEAF = 32
 
 
-def common_divisor(work: Workspace, a: Number, b: Number, patience: int) -> Number:
-    """The greatest one, or 1 if Euclid's algorithm takes over `patience` steps on long numbers.
+def common_divisor(work: Workspace, a: Number, b: Number, gcd_steps: int) -> Number:
+    """Returns the greatest common divisor, or 1 if it takes over `gcd_steps` long divisions.
 
     The steps depend on what is left once the divisor is taken out, about two for each digit.
     So a few steps find the large divisors, and the quadratic search for small ones is left out.
     """
     while b.sign:
         if b.magnitude > _SHORT_DIGITS:
-            if not patience:
+            if not gcd_steps:
                 return work.one
-            patience -= 1
+            gcd_steps -= 1
             work.meter.check_cancelled()
         remainder = work.apply(DIV_MOD, a, b, 0, DOWN)[1]
         assert remainder is not None
@@ -27,14 +27,14 @@ def common_divisor(work: Workspace, a: Number, b: Number, patience: int) -> Numb
 
 
 def without_factor(work: Workspace, number: Number, factor: Number) -> Number:
-    """number / factor, where the factor divides the number's digits."""
+    """Returns number / factor, where the factor divides the number's digits."""
     if work.compare(factor, work.one) == 0:
         return number
     return work.apply(DIV, number, factor, number.scale, DOWN)[0]
 
 
 def significand(work: Workspace, number: Number) -> tuple[Number, int]:
-    """A whole number that does not end in 0, and the power of ten that makes it `number`."""
+    """Splits `number` into a whole number that does not end in 0, and an exponent of ten."""
     digits = work.trimmed(work.shift(number, -number.magnitude))
     return work.shift(digits, digits.scale), number.magnitude - digits.scale
 
@@ -44,7 +44,7 @@ def is_odd(work: Workspace, number: Number) -> bool:
 
 
 def power(work: Workspace, base: Number, exponent: int) -> Number:
-    """By squaring, for an exponent from 1 up."""
+    """Raises `base` to an exponent from 1 up, by squaring."""
     result = base
     for bit in bin(exponent)[3:]:
         result = work.multiply(result, result)
@@ -54,7 +54,7 @@ def power(work: Workspace, base: Number, exponent: int) -> Number:
 
 
 def product_of_range(work: Workspace, first: int, last: int) -> Number:
-    """By halves, so that the long multiplications have operands of like length."""
+    """Multiplies `first` to `last` by halves, so that long operands are of like length."""
     if last - first >= _FACTORS_IN_A_LEAF:
         middle = (first + last) // 2
         low = product_of_range(work, first, middle)

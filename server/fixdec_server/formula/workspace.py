@@ -18,7 +18,11 @@ _LEAST_ROOM = 400_000
 
 
 class Workspace:
-    """`strict` keeps to the caller's limit. `roomy` is for the parts of fractions and bounds."""
+    """Offers one call's arithmetic under two limits.
+
+    `strict` keeps to the caller's limit, and computes values. `roomy` allows `room` digits, and
+    computes the terms of fractions and the ends of bounds.
+    """
 
     def __init__(
         self,
@@ -36,9 +40,9 @@ class Workspace:
         self.meter = meter
         self.scale = requested.scale
         self.rounding = rounding = Rounding(requested.rounding)
-        # The mode of a `round` that names none.
+        # A `round` that names no mode uses this one.
         self.plain_rounding = Rounding.HALF_EVEN if rounding is Rounding.UNNECESSARY else rounding
-        # Significant digits of irrational values. The evaluator raises it until they suffice.
+        # Bounds get this many significant digits. The evaluator raises it until they suffice.
         self.precision = 0
 
         self.apply = self.roomy.apply
@@ -65,24 +69,24 @@ class Workspace:
         return self.apply(ROUND, a, a, scale, rounding)[0]
 
     def trimmed(self, a: Number) -> Number:
-        """Without trailing zeros after the point."""
+        """Drops trailing zeros after the point."""
         return self.roomy.read(self.roomy.write(a, True))
 
     def number(self, small: float) -> Number:
-        """A count, or a first guess."""
+        """Converts a count, or a first guess, to a Number."""
         return self.roomy.read(str(small))
 
     def count(self, whole: Number) -> int | None:
-        """A whole number as an int, or None if it is too long to be a count."""
+        """Converts a whole number to an int. Returns None if it is too long to be a count."""
         if whole.magnitude > COUNT_DIGITS:
             return None
         return int(self.roomy.write(whole, True))
 
     def leading(self, a: Number) -> float:
-        """|a| / 10^magnitude, from 0.1 to 1, as near as a float comes. For estimates only."""
+        """Estimates |a| / 10^magnitude, which lies from 0.1 to 1."""
         head = self.rounded(a, min(a.scale, 18 - a.magnitude), DOWN)
         return abs(float(self.roomy.write(self.shift(head, -a.magnitude), False)))
 
     def log10(self, a: Number) -> float:
-        """An estimate of log10 |a|, where a is not zero."""
+        """Estimates log10 |a|, where a is not zero."""
         return a.magnitude + math.log10(self.leading(a))

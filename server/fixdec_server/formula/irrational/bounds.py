@@ -9,7 +9,7 @@ from . import floating
 
 
 class Bounds:
-    """low <= value <= high, and if `strict` the value is at neither end.
+    """Holds a value between `low` and `high`. If `strict` is true, the value is at neither end.
 
     Strict bounds show that exp(-1e9) is above 0, which no count of digits would. An exact operand
     becomes strict bounds even if they meet: beside strict ones, it leaves the result strict.
@@ -28,7 +28,7 @@ Value = Ratio | Bounds
 
 
 def between(work: Workspace, low: Number, high: Number, strict: bool) -> Bounds:
-    """Bounds that keep to the limit, however large or small their ends."""
+    """Makes bounds that keep to the limit, however large or small their ends."""
     finest = least_magnitude(work)
     if low.magnitude < finest:
         low = work.zero if low.sign > 0 else work.shift(work.number(-1), finest)
@@ -43,37 +43,40 @@ def between(work: Workspace, low: Number, high: Number, strict: bool) -> Bounds:
 
 
 def least_magnitude(work: Workspace) -> int:
-    """Smaller ends are moved outward. This is past the limit, yet a product of two has room."""
+    """Returns the magnitude below which an end is moved outward.
+
+    It is past the limit, yet a product of two such ends has room.
+    """
     return -(work.room * 2 // 5)
 
 
 def enclose(work: Workspace, a: Value, digits: int = 0) -> Bounds:
-    """To `digits` significant digits, or else to the working precision."""
+    """Puts a value between bounds of `digits` significant digits, or of the working precision."""
     if isinstance(a, Bounds):
         return a
     digits = digits or work.precision
-    if a.bottom is None:
-        low = floating.rounded(work, a.top, digits, FLOOR)
-        return Bounds(low, floating.rounded(work, a.top, digits, CEILING), True)
+    if a.denominator is None:
+        low = floating.rounded(work, a.numerator, digits, FLOOR)
+        return Bounds(low, floating.rounded(work, a.numerator, digits, CEILING), True)
     scale = digits - ratios.magnitude(a)
-    low, _, inexact = work.apply(DIV, a.top, a.bottom, scale, FLOOR)
+    low, _, inexact = work.apply(DIV, a.numerator, a.denominator, scale, FLOOR)
     return Bounds(low, work.add(low, work.shift(work.one, -scale)) if inexact else low, True)
 
 
 def width(work: Workspace, a: Bounds, digits: int) -> Number:
-    """No less than high - low."""
+    """Returns a number that is no less than high - low."""
     return floating.add(work, a.high, work.negate(a.low), digits + 2, CEILING)
 
 
 def undecided(work: Workspace, a: Bounds, scale: int | None = None) -> Undecided:
-    """For a choice at that scale. The choice of a sign counts as one at the request's scale."""
+    """Reports that `a` leaves a choice at that scale open. A sign counts at the request's scale."""
     scale = max(0, work.scale or 0) if scale is None else scale
     return Undecided(width(work, a, work.precision).magnitude, scale)
 
 
 def sign(work: Workspace, a: Value) -> int:
     if isinstance(a, Ratio):
-        return a.top.sign
+        return a.numerator.sign
     if a.low.sign > 0 or (a.strict and not a.low.sign):
         return 1
     if a.high.sign < 0 or (a.strict and not a.high.sign):
@@ -100,7 +103,7 @@ def add(work: Workspace, a: Bounds, b: Bounds) -> Bounds:
 
 
 def multiply(work: Workspace, a: Bounds, b: Bounds) -> Bounds:
-    """Neither is exactly zero."""
+    """Multiplies two values, neither of which is exactly zero."""
     if a.low.sign < 0 and a.high.sign <= 0:
         return negate(work, multiply(work, negate(work, a), b))
     if b.low.sign < 0 and b.high.sign <= 0:
@@ -128,13 +131,13 @@ def reciprocal(work: Workspace, a: Bounds) -> Bounds:
 
 
 def extreme(work: Workspace, a: Bounds, b: Bounds, side: int, strict: bool) -> Bounds:
-    """Of the larger value if `side` is 1, or of the smaller if it is -1."""
+    """Bounds the larger value if `side` is 1, or the smaller if it is -1."""
     pick = _larger if side > 0 else _smaller
     return Bounds(pick(work, a.low, b.low), pick(work, a.high, b.high), strict)
 
 
 def rounded(work: Workspace, a: Bounds, scale: int, rounding: int) -> Number:
-    """The number to which everything between the bounds is rounded."""
+    """Returns the number to which everything between the bounds is rounded."""
     least = min(a.low.magnitude, a.high.magnitude) if a.low.sign == a.high.sign else 0
     ratios.check_fit(work, least, scale)
     if rounding == Rounding.UNNECESSARY:
@@ -154,13 +157,13 @@ def rounded(work: Workspace, a: Bounds, scale: int, rounding: int) -> Number:
 
 
 def number_within(work: Workspace, a: Bounds, scale: int) -> Number | None:
-    """The least number of that scale from low to high, if there is one."""
+    """Returns the least number of that scale from low to high, if there is one."""
     number = work.rounded(a.low, scale, CEILING)
     return number if work.compare(number, a.high) <= 0 else None
 
 
 def _just_past(work: Workspace, end: Number, direction: int, scale: int) -> Number:
-    """So near to `end` that no rounding boundary lies between them."""
+    """Returns a number so near to `end` that no rounding boundary lies between them."""
     return work.add(end, work.shift(work.number(direction), -max(end.scale, scale) - 2))
 
 

@@ -21,14 +21,14 @@ _TABLE_DIGITS = 16_000_000
 
 
 class Estimate(NamedTuple):
-    """The true value is less than 10^error away."""
+    """Says that a true value is less than 10^error away from `value`."""
 
     value: Number
     error: int
 
 
 def root(work: Workspace, x: Number, degree: int, digits: int) -> Estimate:
-    """Of a positive x, to about that many digits, by Newton's method at doubling precision."""
+    """Estimates a root of a positive x, by Newton's method at doubling precision."""
     tens, rest = divmod(x.magnitude, degree)
     guess = work.shift(work.number(10 ** ((rest + math.log10(work.leading(x))) / degree)), tens)
     # A guess's power is off by `degree` times as much as the guess.
@@ -43,7 +43,7 @@ def root(work: Workspace, x: Number, degree: int, digits: int) -> Estimate:
 
 
 def _newton_step(work: Workspace, x: Number, degree: int, guess: Number, places: int) -> Estimate:
-    """The root is guess * (1 + e)^(1/degree), where e = x / guess^degree - 1.
+    """Improves a guess. The root is guess * (1 + e)^(1/degree), where e = x / guess^degree - 1.
 
     Rounding moves x by under 10u of itself and the power by under 11u, so for |e| < 0.1 `excess`
     is within 25u of e, which moves the second factor by under 14u. By Taylor's theorem that factor
@@ -62,7 +62,7 @@ def _newton_step(work: Workspace, x: Number, degree: int, guess: Number, places:
 
 
 def exp(work: Workspace, x: Number, digits: int) -> Estimate:
-    """Off by less than 10^-digits of itself. The caller sees to it that it fits.
+    """Estimates exp(x) to within 10^-digits of itself. The caller sees to it that it fits.
 
     exp(x) is exp(r)^(10^k), where r = x / 10^k is small. Cutting r to `places` moves exp(r) by
     under 1.2u and the series is within 13u, together under 16u of a value above 0.9. Each tenth
@@ -83,10 +83,12 @@ def exp(work: Workspace, x: Number, digits: int) -> Estimate:
 
 
 def _exp_series(work: Workspace, r: Number, places: int) -> Number:
-    """Taylor's series for |r| < 0.1, within 13u.
+    """Sums Taylor's series for |r| < 0.1, to within 13u.
 
-    Horner's rule in blocks (Smith, 1989): a term costs a short division and an addition, and only
-    a block costs a multiplication. Each tabled power is within 1.12u. A term adds under 2.12u to
+    It uses Horner's rule in blocks (Smith, 1989): a term costs a short division and an addition,
+    and only a block costs a multiplication.
+
+    Each tabled power is within 1.12u. A term adds under 2.12u to
     the error, and a block's product under 2.26u, which with the error so far is divided by k. So
     the error stays under 6.5u while k > 1, and ends under 11u. The terms left out are under 1.2u.
     """
@@ -111,7 +113,7 @@ def _exp_series(work: Workspace, r: Number, places: int) -> Number:
 
 
 def ln(work: Workspace, x: Number, digits: int) -> Estimate:
-    """Of a positive x other than 1, to about that many digits."""
+    """Estimates the logarithm of a positive x other than 1, to about that many digits."""
     # Near 1 the logarithm starts with as many zeros as x - 1 does.
     zeros = max(0, -work.subtract(x, work.one).magnitude) if x.magnitude in (0, 1) else 0
     places = digits + zeros + 1
@@ -119,7 +121,7 @@ def ln(work: Workspace, x: Number, digits: int) -> Estimate:
 
 
 def _ln(work: Workspace, x: Number, zeros: int, places: int) -> Number:
-    """Within 10u: ln(x) is guess + ln(1 + e), where e = x * exp(-guess) - 1.
+    """Finds ln(x) to within 10u, as guess + ln(1 + e), where e = x * exp(-guess) - 1.
 
     Cutting x, the exponential and their product put `excess` within 2.3u of e, which moves the
     logarithm by under 2.6u for |e| < 0.1. The series is within 5u.
@@ -137,7 +139,7 @@ def _ln(work: Workspace, x: Number, zeros: int, places: int) -> Number:
 
 
 def _ln_series(work: Workspace, e: Number, places: int) -> Number:
-    """ln(1 + e) = e * (1 - e * (1/2 - e * (1/3 - ...))), within 5u.
+    """Sums ln(1 + e) = e * (1 - e * (1/2 - e * (1/3 - ...))), to within 5u.
 
     The bracket is worked to fewer places, since e's leading zeros shrink its error to under 2.3u.
     The last product loses u, and the terms left out are under 1.2u.

@@ -15,7 +15,7 @@ def rounded(work: Workspace, a: Number, digits: int, rounding: int) -> Number:
 
 
 def add(work: Workspace, a: Number, b: Number, digits: int, rounding: int) -> Number:
-    """For FLOOR and CEILING. Here the error is a share of the larger operand."""
+    """Adds, rounding to FLOOR or CEILING. Here the error is a share of the larger operand."""
     if not a.sign or not b.sign:
         return rounded(work, a if a.sign else b, digits, rounding)
     if a.magnitude < b.magnitude:
@@ -40,7 +40,7 @@ def divide(work: Workspace, a: Number, b: Number, digits: int, rounding: int) ->
 
 
 def power(work: Workspace, base: Number, exponent: int, digits: int, rounding: int) -> Number:
-    """For a base from 0 up and an exponent from 1 up. It errs as exponent - 1 products do."""
+    """Raises a base from 0 up to an exponent from 1 up. It errs as exponent - 1 products do."""
     work.meter.check_cancelled()
     result = base
     for bit in bin(exponent)[3:]:

@@ -17,34 +17,36 @@ from .precision import FURTHER_DIGITS
 
 # Up to exponents this long, a float tells a power's magnitude to well within a digit.
 _SQUARING_DIGITS = 12
-# Digits past the last of a possible exact root, so that few irrational ones come near it.
+# A root gets this many digits past a possible exact one, so that few irrational roots come near it.
 _ROOT_GUARD = 16
-# Enough for an amount that only moves a bound outward.
+# This many digits are enough for an amount that only moves a bound outward.
 _ROUGH_DIGITS = 4
 
 
 def root(work: Workspace, a: Value, degree: int) -> Value:
-    """Of a value from 0 up."""
+    """Takes a root of a value from 0 up."""
     if isinstance(a, Bounds):
         return _root(work, a, degree, work.precision)
-    bottom = ratios.bottom_of(work, a)
-    if not a.top.sign or work.compare(a.top, bottom) == 0:
+    denominator = ratios.denominator_of(work, a)
+    if not a.numerator.sign or work.compare(a.numerator, denominator) == 0:
         return a
     # Any other power of this degree has a term of 2^degree or more.
     if degree > a.size * 10 // 3:
         return _root(work, bounds.enclose(work, a), degree, work.precision)
 
-    # root * bottom is a root of the decimal top * bottom^(degree - 1). If it is rational, it is
-    # therefore a decimal itself, of no more than this scale.
-    scale = a.top.scale // degree
-    digits = ratios.magnitude(a) // degree + bottom.magnitude + scale + _ROOT_GUARD
+    # root * denominator is a root of the decimal numerator * denominator^(degree - 1). If it is
+    # rational, it is therefore a decimal itself, of no more than this scale.
+    scale = a.numerator.scale // degree
+    digits = ratios.magnitude(a) // degree + denominator.magnitude + scale + _ROOT_GUARD
     digits = max(digits, work.precision)
     found = _root(work, bounds.enclose(work, a, digits), degree, digits)
-    scaled = Bounds(work.multiply(found.low, bottom), work.multiply(found.high, bottom), True)
-    top = bounds.number_within(work, scaled, scale)
-    if top is None:
+    scaled = Bounds(
+        work.multiply(found.low, denominator), work.multiply(found.high, denominator), True
+    )
+    numerator = bounds.number_within(work, scaled, scale)
+    if numerator is None:
         return found
-    candidate = Ratio(top, a.bottom)
+    candidate = Ratio(numerator, a.denominator)
     side = ratios.compare(work, a, powers.working_power(work, candidate, degree))
     if not side:
         return candidate
@@ -70,7 +72,7 @@ def _root(work: Workspace, a: Bounds, degree: int, digits: int) -> Bounds:
 
 
 def exp(work: Workspace, a: Value) -> Value:
-    if isinstance(a, Ratio) and not a.top.sign:
+    if isinstance(a, Ratio) and not a.numerator.sign:
         return Ratio(work.one)
     x = bounds.enclose(work, a)
     # 2.31 is over ln(10), so past these ends the value is surely too large, or all but zero.
@@ -96,11 +98,11 @@ def exp(work: Workspace, a: Value) -> Value:
 
 
 def ln(work: Workspace, a: Value) -> Value:
-    """Of a positive value."""
-    if isinstance(a, Ratio) and work.compare(a.top, ratios.bottom_of(work, a)) == 0:
+    """Takes the natural logarithm of a positive value."""
+    if isinstance(a, Ratio) and work.compare(a.numerator, ratios.denominator_of(work, a)) == 0:
         return Ratio(work.zero)
     # A decimal is not cut short, since near 1 its last digits are the logarithm's first.
-    is_decimal = isinstance(a, Ratio) and a.bottom is None
+    is_decimal = isinstance(a, Ratio) and a.denominator is None
     x = bounds.enclose(work, a, a.size if is_decimal else 0)
     if not x.low.sign:
         raise bounds.undecided(work, x)
@@ -125,7 +127,7 @@ def can_square(exponent: Number) -> bool:
 
 
 def whole_power(work: Workspace, a: Bounds, exponent: Number) -> Bounds:
-    """For a positive whole exponent: one that `can_square`, or any if |a| is under 0.1."""
+    """Raises `a` to a positive whole exponent that `can_square`, or to any if |a| is under 0.1."""
     count = work.count(exponent) if can_square(exponent) else 10**_SQUARING_DIGITS
     assert count
     size = bounds.absolute(work, a)
@@ -153,7 +155,7 @@ def whole_power(work: Workspace, a: Bounds, exponent: Number) -> Bounds:
 
 
 def _negligible(work: Workspace) -> Number:
-    """An upper bound for a value under 10^least_magnitude, no longer than the precision needs."""
+    """Bounds a value under 10^least_magnitude from above, as briefly as the precision allows."""
     return work.shift(work.one, max(bounds.least_magnitude(work), -work.precision - FURTHER_DIGITS))
 
 
@@ -164,7 +166,7 @@ def _ends(work: Workspace, estimate: Estimate, digits: int) -> tuple[Number, Num
 
 
 def _spread(work: Workspace, a: Bounds, digits: int) -> Number:
-    """No less than high / low - 1, where low is positive."""
+    """Returns no less than high / low - 1, where low is positive."""
     if work.compare(a.low, a.high) == 0:
         return work.zero
     low = floating.rounded(work, a.low, _ROUGH_DIGITS, FLOOR)
@@ -172,6 +174,6 @@ def _spread(work: Workspace, a: Bounds, digits: int) -> Number:
 
 
 def _grown(work: Workspace, high: Number, share: Number, digits: int) -> Number:
-    """No less than high * (1 + share)."""
+    """Returns no less than high * (1 + share)."""
     growth = floating.multiply(work, high, share, _ROUGH_DIGITS, CEILING)
     return floating.add(work, high, growth, digits, CEILING)

@@ -9,7 +9,7 @@ from ..workspace import Workspace
 
 # A choice is undecidable once bounds this many digits past it leave it open.
 FURTHER_DIGITS = 1_000
-# The digits past a choice to aim for, in turn. The first nearly always suffice.
+# Runs aim for these counts of digits past a choice, in turn. The first nearly always suffices.
 _AIMS = (16, 100, FURTHER_DIGITS + 10)
 # Above this scale, a cheap first run finds out what the costly one needs.
 _FIRST_SCALE = 100
@@ -22,13 +22,13 @@ def first_precision(scale: int | None) -> int:
 
 
 def is_exhausted(work: Workspace, choice: Undecided) -> bool:
-    """The bounds are narrow enough to give up, and not merely because the value is small."""
+    """Tells whether bounds are narrow enough to give up, and not just because the value is tiny."""
     further = min(-choice.width, work.precision) - choice.scale
     return further >= FURTHER_DIGITS and work.precision >= FURTHER_DIGITS
 
 
 def next_precision(work: Workspace, choice: Undecided, tries: int) -> int | None:
-    """After that many tries at this choice. None if it is undecidable."""
+    """Returns the precision to use after that many tries, or None if the choice is undecidable."""
     if is_exhausted(work, choice) or tries >= _MOST_TRIES:
         return None
     further = -choice.width - choice.scale
