@@ -10,7 +10,7 @@ from fixdec_server.formula import Workspace
 from fixdec_server.formula.faults import StepFault, Undecided
 from fixdec_server.formula.irrational import estimates
 from fixdec_server.formula.irrational.bounds import Bounds
-from fixdec_server.formula.operations import OPERATIONS
+from fixdec_server.formula.language import PRIMITIVES
 from fixdec_server.formula.ratios import Ratio
 from tests.formula import trees
 from tests.support import oracle
@@ -168,7 +168,7 @@ def test_bounds_hold_for_all_that_lies_between_their_operands(work, runs, operat
     for _ in runs(400):
         (a, a_points), (b, b_points) = operand(), operand()
         try:
-            result = OPERATIONS[operation](work, *([a] if is_unary else [a, b]))
+            result = PRIMITIVES[operation].value(work, *([a] if is_unary else [a, b]))
         except (Undecided, StepFault):
             continue
         if isinstance(result, Ratio):

@@ -2,8 +2,24 @@
 
 from .columns import evaluate_columns
 from .evaluator import Evaluator
-from .parser import MAX_VARIABLES, parse
+from .language import CONSTANTS, FUNCTIONS
+from .parser import MAX_VARIABLES, parse, parse_unbound
+from .powers import EXACT_POWER_DIGITS
 from .program import Program
+from .tokens import Token, tokenize
 from .workspace import Workspace
 
-__all__ = ["MAX_VARIABLES", "Evaluator", "Program", "Workspace", "evaluate_columns", "parse"]
+__all__ = [
+    "CONSTANTS",
+    "EXACT_POWER_DIGITS",
+    "FUNCTIONS",
+    "MAX_VARIABLES",
+    "Evaluator",
+    "Program",
+    "Token",
+    "Workspace",
+    "evaluate_columns",
+    "parse",
+    "parse_unbound",
+    "tokenize",
+]

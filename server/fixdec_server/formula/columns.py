@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..engine.interface import Column, EngineFault, Operation, Rounding
-from .program import LITERAL, Program, Step
+from .program import LITERAL, VARIABLE, Program, Step
 from .workspace import ADD, CEILING, DIV, DIV_MOD, DOWN, FLOOR, MUL, ROUND, SUB, UP, Workspace
 
 # With longer rows, cancelling fractions matters more than Python's cost for each row.
@@ -107,7 +107,7 @@ class _ColumnEvaluator:
             # Arithmetic can pick a row's value, but not its scale.
             return self._work.scale is not None
         # A fault of `round` could hide an earlier division by zero.
-        known = not step.operands or step.operation in self._operations
+        known = step.operation in (LITERAL, VARIABLE) or step.operation in self._operations
         return known and step.rounding is not Rounding.UNNECESSARY
 
     def _constant(self, text: str) -> Column:

@@ -11,10 +11,10 @@ from .faults import FIELD, StepFault, TooLarge, Undecided, error_at
 from .irrational import bounds
 from .irrational.bounds import Bounds, Value
 from .irrational.precision import FURTHER_DIGITS, first_precision, next_precision
-from .operations import OPERATIONS
-from .program import LITERAL, Program, Step
+from .language import PRIMITIVES
+from .program import ELSE, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Program, Step
 from .ratios import Ratio
-from .scales import natural_scale
+from .scales import Worked
 from .workspace import Workspace
 
 # Live values may hold this many times the room of one working number.
@@ -76,44 +76,64 @@ class Evaluator:
 
     def _run(self, variables: Mapping[str, Number]) -> tuple[Value, int]:
         """Returns the formula's value, and its natural scale if the request has no scale."""
-        work = self.work
+        work, steps = self.work, self._steps
         # The stack holds values, but the left operand of a chained step may be a Chain.
         stack: list[Any] = []
         scales: list[int] = []
-        live = 0
-        for step in self._steps:
+        slots: dict[int, tuple[Value, int]] = {}
+        live = index = 0
+        while index < len(steps):
+            step = steps[index]
+            index += 1
             if live > LONG_DIGITS:
                 work.meter.announce(live)
             else:
                 work.meter.check_cancelled()
-            count = step.operands
-            if count:
-                operands = stack[-count:]
+            operation = step.operation
+            if operation in PRIMITIVES:
+                first = len(stack) - step.operands
+                operands = stack[first:]
                 for operand in operands:
                     live -= operand.size
-                value = self._apply(step, operands)
-                scale = 0
+                value, scale = self._apply(step, operands), 0
                 if work.scale is None:
-                    scale = natural_scale(work, step.operation, operands, scales[-count:], value)
-                del stack[-count:], scales[-count:], operands
-            else:
-                number = (self._literals if step.operation == LITERAL else variables)[step.text]
+                    worked = Worked(operands, scales[first:], value)
+                    scale = PRIMITIVES[operation].scale(work, worked)
+                    del worked
+                del stack[first:], scales[first:], operands
+            elif operation in (LITERAL, VARIABLE):
+                number = (self._literals if operation == LITERAL else variables)[step.text]
                 value, scale = ratios.decimal(work, number), number.scale
+            elif operation == LOAD:
+                value, scale = slots[step.slot]
+            elif operation == STORE:
+                live -= slots[step.slot][0].size if step.slot in slots else 0
+                slots[step.slot] = stack.pop(), scales.pop()
+                continue
+            else:
+                if step.operands:
+                    live -= stack[-1].size
+                    scales.pop()
+                if _jumps(step, stack):
+                    index = step.target
+                continue
             stack.append(value)
             scales.append(scale)
             live += value.size
             if live > work.limits.max_total:
-                self._check_live(stack, live, step)
+                self._check_live([*stack, *(held for held, _ in slots.values())], live, step)
         return stack[0], scales[0]
 
     def _apply(self, step: Step, operands: list[Any]) -> Any:
-        work, first = self.work, operands[0]
+        work, operate = self.work, PRIMITIVES[step.operation].value
         try:
-            if isinstance(first, Chain) or (step.chained and first.size >= LONG_DIGITS):
-                return self._chain(step, *operands)
+            if step.operands == 2:
+                left = operands[0]
+                if isinstance(left, Chain) or (step.chained and left.size >= LONG_DIGITS):
+                    return self._chain(step, *operands)
             if step.rounding:
-                return OPERATIONS[step.operation](work, *operands, rounding=step.rounding)
-            return OPERATIONS[step.operation](work, *operands)
+                return operate(work, *operands, rounding=step.rounding)
+            return operate(work, *operands)
         except Undecided as choice:
             choice.position = step.position
             raise
@@ -133,12 +153,12 @@ class Evaluator:
                 left.extend(step.operation, right)
                 return left if step.chained else left.total()
             left = left.total()
-        return OPERATIONS[step.operation](self.work, left, right)
+        return PRIMITIVES[step.operation].value(self.work, left, right)
 
-    def _check_live(self, stack: list[Value | Chain], live: int, step: Step) -> None:
+    def _check_live(self, held: list[Value | Chain], live: int, step: Step) -> None:
         """Holds the live values to the limit. The terms of fractions and bounds need only room."""
         limits = self.work.limits
-        if sum(map(_least_digits, stack)) > limits.max_total or live > _ROOMS * self.work.room:
+        if sum(map(_least_digits, held)) > limits.max_total or live > _ROOMS * self.work.room:
             error = limits.too_many_in_total(f"the values held at position {step.position}", FIELD)
             error.details["position"] = step.position
             raise error
@@ -146,6 +166,16 @@ class Evaluator:
     def _too_large(self, what: str, position: int) -> CallError:
         what = f"{what} at position {position}"
         return self.work.limits.too_many_digits(what, FIELD, position=position)
+
+
+def _jumps(step: Step, stack: list[Ratio]) -> bool:
+    """Works a step of a branch, or a requirement. Tells whether to go on from its target."""
+    if step.operation == REQUIRE and not stack.pop().numerator.sign:
+        assert step.reason
+        raise error_at(step.position, step.text, step.hint, step.reason)
+    if step.operation == IF:
+        return not stack.pop().numerator.sign
+    return step.operation == ELSE
 
 
 def _least_digits(value: Value | Chain) -> int:

@@ -1,14 +1,8 @@
 """How a formula fails."""
 
-from collections.abc import Iterable
-
-from ..engine.interface import Meter
-from ..errors import CallError, Reason, quote
+from ..errors import CallError, Reason
 
 FIELD = "expression"
-# Comparing names takes quadratic time, and nobody misspells a longer one.
-_LONGEST_SUGGESTION = 40
-_LEAST_LIKENESS = 0.6
 
 
 class StepFault(Exception):
@@ -53,23 +47,3 @@ def division_by_zero() -> StepFault:
 
 def out_of_domain(problem: str, hint: str) -> StepFault:
     return StepFault(Reason.OUT_OF_DOMAIN, problem, hint)
-
-
-def suggestion(name: str, known: Iterable[str], meter: Meter) -> str | None:
-    """Offers the known name that is most like `name`, whatever order they come in."""
-    from difflib import SequenceMatcher  # Slow to import, and only errors need it.
-
-    if len(name) > _LONGEST_SUGGESTION:
-        return None
-    matcher = SequenceMatcher(b=name.casefold())
-
-    def likeness(other: str) -> float:
-        meter.check_cancelled()
-        matcher.set_seq1(other.casefold())
-        return matcher.ratio()
-
-    short = sorted(other for other in known if len(other) <= _LONGEST_SUGGESTION)
-    best = max(short, key=likeness, default=None)
-    if best is None or likeness(best) < _LEAST_LIKENESS:
-        return None
-    return f"did you mean {quote(best)}?"

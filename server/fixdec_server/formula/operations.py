@@ -1,7 +1,4 @@
-"""Each operator and function of a formula, on exact values and on bounds alike."""
-
-from collections.abc import Callable
-from functools import partial
+"""Arithmetic, rounding, powers and roots, on exact values and on bounds alike."""
 
 from ..engine.interface import Number, Rounding
 from . import powers, ratios, whole
@@ -9,9 +6,9 @@ from .faults import TooLarge, division_by_zero, out_of_domain
 from .irrational import bounds, functions
 from .irrational.bounds import Bounds, Value, enclose
 from .irrational.estimates import MAX_DEGREE
-from .irrational.precision import FURTHER_DIGITS, is_exhausted
+from .irrational.precision import FURTHER_DIGITS
 from .ratios import Ratio
-from .workspace import CEILING, DOWN, FLOOR, Workspace
+from .workspace import DOWN, Workspace
 
 # Euclid's algorithm finds any denominator up to MAX_DEGREE in this many steps.
 _DEGREE_GCD_STEPS = 50
@@ -62,24 +59,6 @@ def mod(work: Workspace, a: Value, b: Value) -> Value:
     return subtract(work, a, multiply(work, quotient, b))
 
 
-def extreme(work: Workspace, a: Value, b: Value, *, side: int) -> Value:
-    """Returns the larger if `side` is 1, the smaller if it is -1, and `a` on a tie."""
-    if isinstance(a, Ratio) and isinstance(b, Ratio):
-        return b if ratios.compare(work, b, a) == side else a
-    x, y = enclose(work, a), enclose(work, b)
-    if work.compare(x.high, y.low) <= 0:
-        return b if side > 0 else a
-    if work.compare(y.high, x.low) <= 0:
-        return a if side > 0 else b
-    if isinstance(a, Bounds) and isinstance(b, Bounds):
-        return bounds.extreme(work, x, y, side, x.strict and y.strict)
-    # If the exact one is chosen the result is exact, so that is worth finding out.
-    choice = bounds.undecided(work, x if isinstance(a, Bounds) else y)
-    if not is_exhausted(work, choice):
-        raise choice
-    return bounds.extreme(work, x, y, side, False)
-
-
 def round_(
     work: Workspace, a: Value, places: Value | None = None, *, rounding: Rounding | None = None
 ) -> Value:
@@ -87,6 +66,28 @@ def round_(
     if places is not None:
         problem = "round to a count of places that is not whole"
         scale = work.count(_whole(work, places, problem, "give a whole number"))
+    return _rounded(work, a, scale, rounding)
+
+
+def round_significant(
+    work: Workspace, a: Value, digits: Value, *, rounding: Rounding | None = None
+) -> Value:
+    problem = "a count of significant digits that is not a whole number from 1 up"
+    count = work.count(_positive_whole(work, digits, problem, "use 1, 2, 3 and so on"))
+    if _is_zero(a):
+        return a
+    if isinstance(a, Ratio):
+        magnitude = ratios.exact_magnitude(work, a)
+    elif a.low.sign * a.high.sign > 0:
+        # If the bounds hold a power of ten, they can only agree on that, at either magnitude.
+        magnitude = min(a.low.magnitude, a.high.magnitude)
+    else:
+        raise bounds.undecided(work, a)
+    return _rounded(work, a, None if count is None else count - magnitude, rounding)
+
+
+def _rounded(work: Workspace, a: Value, scale: int | None, rounding: Rounding | None) -> Ratio:
+    """Rounds to a scale, for which None stands if it is too long to be a count."""
     if scale is None or abs(scale) > work.max_digits:
         raise TooLarge
     rounding = rounding or work.plain_rounding
@@ -111,7 +112,7 @@ def power(work: Workspace, a: Value, b: Value) -> Value:
             raise division_by_zero()
         return a
     if _is_negative(work, a):
-        hint = "for an odd root, take the sign outside, as in -(8^(1/3))"
+        hint = "write root(x, n) for an odd root, as in root(-8, 3)^2 for (-8)^(2/3)"
         return _whole_power(work, a, _whole(work, b, "a fractional power of a negative base", hint))
     if isinstance(b, Ratio):
         numerator, denominator = ratios.whole_terms(work, b, _DEGREE_GCD_STEPS)
@@ -142,28 +143,22 @@ def sqrt(work: Workspace, a: Value) -> Value:
     return functions.root(work, a, 2)
 
 
-def ln(work: Workspace, a: Value) -> Value:
-    _check_logarithm(work, a)
-    return functions.ln(work, a)
-
-
-def log10(work: Workspace, a: Value) -> Value:
-    _check_logarithm(work, a)
-    tens = 0
-    if isinstance(a, Ratio):
-        # Taking out the nearest power of ten leaves 1 in just the cases that are rational.
-        tens = round(ratios.log10(work, a))
-        a = Ratio(work.shift(a.numerator, -tens), a.denominator)
-    rest = functions.ln(work, a)
-    if isinstance(rest, Bounds):
-        rest = divide(work, rest, functions.ln(work, Ratio(work.number(10))))
-    return add(work, Ratio(work.number(tens)), rest)
-
-
-def _check_logarithm(work: Workspace, a: Value) -> None:
-    if (a.high.sign <= 0) if isinstance(a, Bounds) else (a.numerator.sign <= 0):
-        raise out_of_domain("the logarithm of zero or less", "give a positive number")
-    bounds.sign(work, a)
+def root(work: Workspace, a: Value, degree: Value) -> Value:
+    problem, hint = "a root whose degree is not a whole number from 1 up", "write x^(1/n) instead"
+    count = _positive_whole(work, degree, problem, hint)
+    if work.compare(count, work.one) == 0:
+        return a
+    exponent = Ratio(work.one, count)
+    if not whole.is_odd(work, count):
+        if _is_negative(work, a):
+            raise out_of_domain("an even root of a negative number", "give zero or more")
+        return power(work, a, exponent)
+    size = power(work, absolute(work, a), exponent)
+    if isinstance(a, Bounds) and a.low.sign < 0 < a.high.sign:
+        # An odd root passes through zero without a jump, so the sign need not be known.
+        most = enclose(work, size).high
+        return Bounds(work.negate(most), most, False)
+    return negate(work, size) if _is_negative(work, a) else size
 
 
 def _is_zero(a: Value) -> bool:
@@ -186,24 +181,7 @@ def _whole(work: Workspace, a: Value, problem: str, hint: str) -> Number:
     raise out_of_domain(problem, hint)
 
 
-OPERATIONS: dict[str, Callable[..., Value]] = {
-    "add": add,
-    "subtract": subtract,
-    "multiply": multiply,
-    "divide": divide,
-    "negate": negate,
-    "power": power,
-    "factorial": factorial,
-    "abs": absolute,
-    "ceil": partial(round_, rounding=CEILING),
-    "exp": functions.exp,
-    "floor": partial(round_, rounding=FLOOR),
-    "ln": ln,
-    "log10": log10,
-    "max": partial(extreme, side=1),
-    "min": partial(extreme, side=-1),
-    "mod": mod,
-    "round": round_,
-    "sqrt": sqrt,
-    "trunc": partial(round_, rounding=DOWN),
-}
+def _positive_whole(work: Workspace, a: Value, problem: str, hint: str) -> Number:
+    if _is_zero(a) or _is_negative(work, a):
+        raise out_of_domain(problem, hint)
+    return _whole(work, a, problem, hint)

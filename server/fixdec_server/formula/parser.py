@@ -1,159 +1,216 @@
 """Turns a formula's text into a Program, by Dijkstra's shunting yard."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from ..engine.interface import Meter, Rounding
 from ..errors import CallError, Reason, quote
-from .faults import FIELD, error_at, suggestion
-from .program import LITERAL, VARIABLE, Program, Step
-from .tokens import BRACKETED, END, NAME, NUMBER, Token, Tokens
+from . import hints, syntax
+from .arguments import Call, Expansion, open_call
+from .assembler import Assembler
+from .faults import FIELD, error_at
+from .language import CONSTANTS, FUNCTIONS
+from .program import Program, Step
+from .syntax import CONDITION, VALUE
+from .tokens import BRACKETED, END, NAME, NUMBER, PERCENT, STRAY, Token, tokenize
 
 MAX_CHARACTERS = 100_000
 MAX_VARIABLES = 1_000
 MAX_LEVELS = 200
 
-# The fewest and the most arguments. A function with no most is applied to two at a time.
-FUNCTIONS: dict[str, tuple[int, int | None]] = {
-    "abs": (1, 1),
-    "ceil": (1, 1),
-    "exp": (1, 1),
-    "floor": (1, 1),
-    "ln": (1, 1),
-    "log10": (1, 1),
-    "max": (1, None),
-    "min": (1, None),
-    "mod": (2, 2),
-    "round": (1, 3),
-    "sqrt": (1, 1),
-    "trunc": (1, 1),
-}
-_OTHER_NAMES = {
-    "log": "write ln for base e, or log10 for base 10",
-    "pow": "write a power as a^b",
-    "power": "write a power as a^b",
-}
 _MODES = {mode.name.lower(): mode for mode in Rounding}
 
-# How tightly each kind of operator binds.
-_PARENTHESIS, _SUM, _PRODUCT, _SIGN, _POWER = range(5)
+# Each of these kinds of operator binds more tightly than the one before.
+_PARENTHESIS, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER = range(8)
 _INFIX = {
+    "or": ("or", _OR),
+    "and": ("and", _AND),
+    "<": ("less", _COMPARISON),
+    "<=": ("less_equal", _COMPARISON),
+    ">": ("greater", _COMPARISON),
+    ">=": ("greater_equal", _COMPARISON),
+    "=": ("equal", _COMPARISON),
+    "!=": ("not_equal", _COMPARISON),
     "+": ("add", _SUM),
     "-": ("subtract", _SUM),
     "*": ("multiply", _PRODUCT),
     "/": ("divide", _PRODUCT),
     "^": ("power", _POWER),
-    "**": ("power", _POWER),
 }
 
 
 def parse(text: str, names: Collection[str], meter: Meter) -> Program:
-    """`names` are the variables that have a value. Raises CallError."""
+    """Parses a formula whose variables must all be among `names`. Raises CallError."""
+    program = parse_unbound(text, names, meter)
+    for name, position in program.variables.items():
+        if name not in names:
+            raise hints.unknown_name(name, position, names, meter)
+    return program
+
+
+def parse_unbound(text: str, names: Collection[str] = (), meter: Meter | None = None) -> Program:
+    """Parses a formula that may use any variable. Raises CallError.
+
+    The Program depends on `names` only in that a variable wins over a constant of its name.
+    """
     if len(text) > MAX_CHARACTERS:
         cause = (
             f"{len(text):,} characters are past the fixed limit of {MAX_CHARACTERS:,};"
             " pass long numbers as variables"
         )
         raise CallError(Reason.LIMIT_EXCEEDED, cause, FIELD)
-    program = _Parser(text, meter).parse()
-    for name, position in program.variables.items():
-        if name not in names:
-            hint = suggestion(name, names, meter) or "give it a value"
-            if name.lower() in FUNCTIONS:
-                hint = f"give it a value, or call the function as {name.lower()}(x)"
-            raise error_at(position, f"unknown name {quote(name)}", hint)
-    return program
+    assembler = Assembler()
+    syntax.check_number(_Parser(text, names, meter or Meter(), assembler).parse())
+    return assembler.finish()
 
 
-class _Open:
+class _Open(NamedTuple):
     """An operator, a parenthesis or a call whose last operand is still being read."""
 
-    __slots__ = ("arguments", "operation", "position", "rounding", "tightness")
-
-    def __init__(self, operation: str | None, tightness: int, position: int) -> None:
-        # None for what computes nothing: a plus sign, or a parenthesis that is not a call.
-        self.operation = operation
-        self.tightness = tightness
-        self.position = position
-        self.arguments = 0
-        self.rounding: Rounding | None = None
+    tightness: int
+    token: Token
+    # This is empty for what computes nothing: a plus sign, or a parenthesis.
+    operation: str = ""
+    call: Call | None = None
+    # This is the open jump of an `and` or an `or`.
+    jump: int = 0
 
 
 class _Parser:
-    def __init__(self, text: str, meter: Meter) -> None:
-        self._tokens = Tokens(text, meter)
-        self._meter = meter
-        self._program = Program([], {}, {})
-        self._steps = self._program.steps
-        self._open: list[_Open] = []
-        self._levels = 0
+    """Reads a caller's formula or, if it is given an `expansion`, one from that definition."""
 
-    def parse(self) -> Program:
+    def __init__(
+        self,
+        text: str,
+        names: Collection[str],
+        meter: Meter,
+        assembler: Assembler,
+        expansion: Expansion | None = None,
+    ) -> None:
+        self._names = names
+        self._meter = meter
+        self._assembler = assembler
+        self._steps = assembler.steps
+        self._expansion = expansion
+        self._tokens = tokenize(text, meter)
+        if expansion:
+            # An error inside a definition points at the call.
+            position = expansion.position
+            self._tokens = (Token(kind, word, position) for kind, word, _ in self._tokens)
+        self._previous = self._current = self._next = next(self._tokens)
+        self._open: list[_Open] = []
+        # These describe the values that the steps so far leave on the stack; see syntax.py.
+        self._operands: list[Token] = []
+        self._levels = 0
+        self._separator = ""
+
+    def parse(self) -> Token:
+        """Adds the formula's steps, and describes its value."""
         self._read_operand()
-        while (token := self._tokens.take()).kind != END:
-            if token.kind in _INFIX:
-                self._infix(token)
+        while (token := self._take()).kind != END:
+            if infix := _INFIX.get(token.text.lower() if token.kind == NAME else token.kind):
+                self._infix(token, *infix)
             elif token.kind == "!":
-                self._steps.append(Step("factorial", 1, token.position))
+                syntax.check_number(self._operands.pop())
+                self._add(Step("factorial", 1, token.position))
             elif token.kind == ")":
                 self._close_parenthesis(token)
-            elif token.kind == ",":
-                self._comma(token)
+            elif token.kind in (",", ";"):
+                self._separate(token)
             else:
-                hint = 'put one such as "*" there'
-                if token.kind == NAME and self._steps[-1].operation == VARIABLE:
-                    hint += ", or put a name with spaces in [brackets]"
-                raise error_at(token.position, f"no operator before {quote(token.text)}", hint)
-        self._close_operators(_SUM)
+                raise hints.missing_operator(self._previous, token)
+        self._close_operators(_OR)
         if self._open:
-            raise error_at(self._open[-1].position, "an unclosed parenthesis", 'add a ")"')
-        return self._program
+            raise error_at(self._open[-1].token.position, "an unclosed parenthesis", 'add a ")"')
+        return self._operands[0]
+
+    def _take(self) -> Token:
+        token = self._next
+        if token.kind == STRAY:
+            raise hints.stray_character(token)
+        self._previous, self._current, self._next = self._current, token, next(self._tokens, token)
+        return token
+
+    def _add(self, step: Step, kind: str = VALUE) -> None:
+        self._steps.append(step)
+        self._operands.append(Token(kind, "", step.position))
 
     def _read_operand(self) -> None:
         """Reads signs, opening parentheses and the starts of calls, up to a number or a name."""
         while True:
-            token = self._tokens.take()
-            if token.kind == NUMBER:
-                self._program.literals.setdefault(token.text, token.position)
-                self._steps.append(Step(LITERAL, 0, token.position, token.text))
-                return
-            if token.kind == NAME and self._tokens.peek().kind == "(":
-                self._open_call(token)
+            token = self._take()
+            if token.kind in (NUMBER, PERCENT):
+                return self._literal(token)
+            if token.kind == NAME and self._next.kind == "(":
+                call = self._open_call(token)
+                if self._next.kind == ")" or call.function.most == 0:
+                    return self._close_empty_call(call)
             elif token.kind in (NAME, BRACKETED):
-                self._variable(token)
-                return
+                return self._name(token)
             elif token.kind == "(":
-                self._nest(_Open(None, _PARENTHESIS, token.position))
+                self._nest(_Open(_PARENTHESIS, token))
             elif token.kind in ("+", "-"):
-                self._nest(_Open("negate" if token.kind == "-" else None, _SIGN, token.position))
+                self._nest(_Open(_SIGN, token, "negate" if token.kind == "-" else ""))
             else:
-                found = "the formula ends" if token.kind == END else f"found {quote(token.text)}"
-                raise error_at(token.position, found, 'expected a number, a name or "("')
+                raise hints.missing_operand(self._previous, token)
 
-    def _variable(self, token: Token) -> None:
+    def _literal(self, token: Token) -> None:
+        if token.kind == NUMBER:
+            self._assembler.literal(token.text.replace("_", ""), token.position)
+        else:
+            syntax.check_after_percent(token, self._next)
+            for index, factor in enumerate(syntax.factors_of_percent(token.text)):
+                self._assembler.literal(factor, token.position)
+                if index:
+                    self._steps.append(Step("multiply", 2, token.position))
+        self._operands.append(token)
+
+    def _name(self, token: Token) -> None:
         name = token.text[1:-1] if token.kind == BRACKETED else token.text
-        self._program.variables.setdefault(name, token.position)
-        if len(self._program.variables) > MAX_VARIABLES:
-            problem = f"the variables pass the fixed limit of {MAX_VARIABLES:,}"
-            raise error_at(token.position, problem, "use fewer", Reason.LIMIT_EXCEEDED)
-        self._steps.append(Step(VARIABLE, 0, token.position, name))
+        if token.text in CONSTANTS and name not in self._names:
+            self._steps.append(Step(CONSTANTS[name], 0, token.position))
+        elif self._expansion:
+            self._steps.append(self._expansion.scope[name])
+        else:
+            self._assembler.variable(name, token.position)
+            if len(self._assembler.variables) > MAX_VARIABLES:
+                problem = f"the variables pass the fixed limit of {MAX_VARIABLES:,}"
+                raise error_at(token.position, problem, "use fewer", Reason.LIMIT_EXCEEDED)
+        self._operands.append(Token(VALUE, "", token.position))
 
-    def _infix(self, token: Token) -> None:
-        operation, tightness = _INFIX[token.kind]
-        operator = _Open(operation, tightness, token.position)
+    def _infix(self, token: Token, operation: str, tightness: int) -> None:
         if tightness == _POWER:
             # Nothing that is still open binds tighter, and powers go from right to left.
-            self._nest(operator)
+            self._nest(_Open(tightness, token, operation))
         else:
             self._close_operators(tightness, chained=tightness)
-            self._open.append(operator)
+            jump = self._branch(token, operation) if tightness <= _AND else 0
+            self._open.append(_Open(tightness, token, operation, jump=jump))
         self._read_operand()
+
+    def _branch(self, token: Token, operation: str) -> int:
+        """Starts `a and b` as if(a, b, 0), or `a or b` as if(a, 1, b). Returns the open jump."""
+        syntax.check_condition(self._operands.pop())
+        jump = self._assembler.begin_if(token.position)
+        if operation == "or":
+            self._assembler.literal("1", token.position)
+            jump = self._assembler.begin_else(jump)
+        return jump
+
+    def _end_branch(self, closed: _Open) -> None:
+        syntax.check_condition(self._operands[-1])
+        jump = closed.jump
+        if closed.operation == "and":
+            jump = self._assembler.begin_else(jump)
+            self._assembler.literal("0", closed.token.position)
+        self._assembler.end_if(jump)
 
     def _nest(self, opened: _Open) -> None:
         self._levels += 1
-        if self._levels > MAX_LEVELS:
+        if self._levels > MAX_LEVELS and not self._expansion:
             problem = f"nesting passes the fixed limit of {MAX_LEVELS} levels"
             hint = "use fewer parentheses, signs and powers inside each other"
-            raise error_at(opened.position, problem, hint, Reason.LIMIT_EXCEEDED)
+            raise error_at(opened.token.position, problem, hint, Reason.LIMIT_EXCEEDED)
         self._open.append(opened)
 
     def _close_operators(self, loosest: int, chained: int | None = None) -> None:
@@ -161,79 +218,91 @@ class _Parser:
             closed = self._open.pop()
             if closed.tightness >= _SIGN:
                 self._levels -= 1
-            if closed.operation:
-                operands = 1 if closed.tightness == _SIGN else 2
-                goes_on = closed.tightness == chained
-                self._steps.append(
-                    Step(closed.operation, operands, closed.position, chained=goes_on)
-                )
+            if closed.tightness <= _AND:
+                self._end_branch(closed)
+            elif closed.tightness == _SIGN:
+                self._end_sign(closed)
+            else:
+                self._end_infix(closed, closed.tightness == chained)
 
-    def _open_call(self, token: Token) -> None:
-        name = token.text.lower()
-        if name not in FUNCTIONS:
-            hint = _OTHER_NAMES.get(name) or suggestion(name, FUNCTIONS, self._meter)
-            hint = hint or f"the functions are {', '.join(FUNCTIONS)}"
-            raise error_at(token.position, f"unknown function {quote(token.text)}", hint)
-        self._nest(_Open(name, _PARENTHESIS, token.position))
-        self._tokens.take()
-        if self._tokens.peek().kind == ")":
-            raise _wrong_count(name, token.position)
+    def _end_sign(self, closed: _Open) -> None:
+        operand = self._operands[-1]
+        syntax.check_number(operand)
+        if closed.operation:
+            self._steps.append(Step(closed.operation, 1, closed.token.position))
+            # A percentage stays one whatever its sign, but -1 is not the literal 1.
+            if operand.kind != PERCENT:
+                self._operands[-1] = Token(VALUE, "", closed.token.position)
 
-    def _comma(self, token: Token) -> None:
-        self._close_operators(_SUM)
-        if not self._open or not self._open[-1].operation:
-            hint = 'write the decimal mark as ".", and digits without separators'
-            raise error_at(token.position, "a comma outside a function's arguments", hint)
-        call = self._open[-1]
-        assert call.operation
-        self._end_argument(call.operation, call)
-        if call.arguments == FUNCTIONS[call.operation][1]:
-            raise _wrong_count(call.operation, call.position)
-        if call.operation == "round" and call.arguments == 2:
+    def _end_infix(self, closed: _Open, goes_on: bool) -> None:
+        right, left, token = self._operands.pop(), self._operands.pop(), closed.token
+        compares = closed.tightness == _COMPARISON
+        if compares and goes_on:
+            hint = 'join two with "and", as in 0 < x and x < 5'
+            raise error_at(self._current.position, "a chain of comparisons", hint)
+        syntax.check_number(left)
+        syntax.check_number(right)
+        if closed.tightness == _SUM:
+            syntax.check_added_percent(left, token.kind, right)
+        step = Step(closed.operation, 2, token.position, chained=goes_on)
+        self._add(step, CONDITION if compares else VALUE)
+
+    def _open_call(self, token: Token) -> Call:
+        function = FUNCTIONS.get(token.text.lower())
+        if function is None:
+            raise hints.unknown_function(token)
+        call = open_call(function, token.position, self._assembler, self._read_definition)
+        self._nest(_Open(_PARENTHESIS, token, call=call))
+        self._take()
+        return call
+
+    def _read_definition(self, text: str, expansion: Expansion) -> None:
+        _Parser(text, (), self._meter, self._assembler, expansion).parse()
+
+    def _close_empty_call(self, call: Call) -> None:
+        if self._take().kind != ")":
+            raise call.wrong_count()
+        self._open.pop()
+        self._levels -= 1
+        self._operands.append(call.close(None))
+
+    def _separate(self, token: Token) -> None:
+        self._close_operators(_OR)
+        call = self._open[-1].call if self._open else None
+        if call is None:
+            raise hints.separator_outside_call(token)
+        self._separator = self._separator or token.kind
+        if token.kind != self._separator:
+            hint = 'separate all arguments alike, and write the decimal mark as "."'
+            raise error_at(token.position, 'a mix of "," and ";"', hint)
+        if token.kind == "," and not self._expansion:
+            call.check_comma(self._previous, token, self._next)
+        call.separate(self._operands.pop())
+        if call.wants_mode:
             call.rounding = self._read_mode(call)
         else:
             self._read_operand()
 
-    def _read_mode(self, call: _Open) -> Rounding:
-        token = self._tokens.take()
+    def _read_mode(self, call: Call) -> Rounding:
+        token = self._take()
         mode = _MODES.get(token.text.lower())
+        if self._expansion and token.text == "mode":
+            mode = self._expansion.rounding
         if mode is None:
             hint = f"the modes are {', '.join(_MODES)}"
             raise error_at(token.position, f"unknown rounding mode {quote(token.text)}", hint)
-        after = self._tokens.peek()
-        if after.kind == ",":
-            raise _wrong_count("round", call.position)
+        after = self._next
+        if after.kind in (",", ";"):
+            raise call.wrong_count()
         if after.kind not in (")", END):
             raise error_at(after.position, f"found {quote(after.text)}", 'expected ")"')
         return mode
 
-    def _end_argument(self, name: str, call: _Open) -> None:
-        call.arguments += 1
-        if FUNCTIONS[name][1] is None and call.arguments > 1:
-            self._steps.append(Step(name, 2, call.position))
-
     def _close_parenthesis(self, token: Token) -> None:
-        self._close_operators(_SUM)
+        self._close_operators(_OR)
         if not self._open:
             raise error_at(token.position, 'a ")" that closes nothing', 'remove it, or add a "("')
-        call = self._open.pop()
+        call = self._open.pop().call
         self._levels -= 1
-        if not call.operation:
-            return
-        if not call.rounding:
-            self._end_argument(call.operation, call)
-        fewest, most = FUNCTIONS[call.operation]
-        if call.arguments < fewest:
-            raise _wrong_count(call.operation, call.position)
-        if most is not None:
-            step = Step(call.operation, call.arguments, call.position, rounding=call.rounding)
-            self._steps.append(step)
-
-
-def _wrong_count(name: str, position: int) -> CallError:
-    fewest, most = FUNCTIONS[name]
-    if most is None:
-        count = f"{fewest} or more"
-    else:
-        count = str(most) if most == fewest else f"{fewest} to {most}"
-    return error_at(position, f"a wrong count of arguments for {name}", f"it takes {count}")
+        if call:
+            self._operands.append(call.close(None if call.rounding else self._operands.pop()))

@@ -1,6 +1,7 @@
 """Exact whole powers and factorials. Their size is estimated, and refused, before any work."""
 
 import math
+from collections.abc import Iterator
 
 from ..engine.interface import Number
 from . import ratios, whole
@@ -8,6 +9,11 @@ from .faults import TooLarge
 from .ratios import Ratio
 from .workspace import Workspace
 
+# A whole power whose terms would be longer than this is first tried between bounds, wherever the
+# result is rounded or compared.
+EXACT_POWER_DIGITS = 2_000
+# This is the largest prime that is short enough to be a count.
+_PRIME = 10**18 - 11
 # A size estimated in floats is trusted to this share of itself.
 _ESTIMATE_MARGIN = 1e-6
 
@@ -36,6 +42,21 @@ def power(work: Workspace, base: Ratio, exponent: Number) -> Ratio:
 def working_power(work: Workspace, base: Ratio, count: int) -> Ratio:
     """Raises a base other than zero. The result may pass the limit, as long as it has room."""
     return Ratio(*_raised(work, *_terms(work, base, count), count))
+
+
+def may_be_equal(work: Workspace, a: Ratio, a_count: int, b: Ratio, b_count: int) -> bool:
+    """Tests a^a_count = b^b_count modulo a prime. Powers that fail the test surely differ."""
+    prime = work.number(_PRIME)
+
+    def residues(value: Ratio, count: int) -> Iterator[int]:
+        scale = value.numerator.scale
+        for term in (value.numerator, ratios.denominator_of(work, value)):
+            residue = work.count(whole.remainder(work, work.shift(term, scale), prime))
+            yield pow(residue or 0, count, _PRIME)
+
+    a_numerator, a_denominator = residues(a, a_count)
+    b_numerator, b_denominator = residues(b, b_count)
+    return (a_numerator * b_denominator - b_numerator * a_denominator) % _PRIME == 0
 
 
 def factorial(work: Workspace, number: Number) -> Ratio:

@@ -1,30 +1,50 @@
-"""A parsed formula: steps for a stack, so that neither length nor depth needs recursion."""
+"""A parsed formula: steps for a stack, so that neither length nor depth needs recursion.
 
+Most steps take their operands off the stack and put one value on; `language.PRIMITIVES` lists
+those. A condition is the value 1 if it holds, and 0 if not. The other steps are named here.
+"""
+
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..engine.interface import Rounding
+from ..errors import Reason
 
-LITERAL = "literal"
-VARIABLE = "variable"
+# These push the number that `text` spells, or names.
+LITERAL, VARIABLE = "literal", "variable"
+# STORE pops a value into `slot`, and LOAD pushes it. Later calls use the same slots again.
+STORE, LOAD = "store", "load"
+# A branch is a condition, IF, steps, ELSE, steps, END_IF, and each arm pushes one value. IF pops
+# the condition and, if it is false, goes on from `target`, just past the ELSE. ELSE goes on from
+# `target`, which is the END_IF.
+IF, ELSE, END_IF = "if", "else", "end_if"
+# This pops a condition and, if it is false, fails with `reason`, the problem in `text`, and `hint`.
+REQUIRE = "require"
 
 
 class Step(NamedTuple):
-    """Takes `operands` values off the stack, and puts one on."""
-
     operation: str
+    # The step takes this many values off the stack.
     operands: int
-    # The character that an error points at, counted from 1.
+    # An error points at this character, counted from 1.
     position: int
-    # A literal's digits or a variable's name.
     text: str = ""
-    # The mode that `round` names.
+    # This is the mode that a rounding function names, if it names one.
     rounding: Rounding | None = None
-    # True if the result is the left operand of an operator as tight, like a + b in a + b - c.
+    # This is true if the result is the left operand of an operator as tight: a + b in a + b - c.
     chained: bool = False
+    slot: int = 0
+    target: int = 0
+    reason: Reason | None = None
+    hint: str = ""
 
 
 class Program(NamedTuple):
-    steps: list[Step]
-    # Each maps a text to the position of its first use, in that order.
-    literals: dict[str, int]
-    variables: dict[str, int]
+    """Holds a formula's steps. It is immutable, so calls may share it."""
+
+    steps: tuple[Step, ...]
+    # Each of these maps a text to the position of its first use, in that order.
+    literals: Mapping[str, int]
+    variables: Mapping[str, int]
+    # The steps use this many slots, numbered from 0.
+    slots: int

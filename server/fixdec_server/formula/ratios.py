@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..engine.interface import EngineFault, Number, Operation
 from . import whole
 from .faults import TooLarge, division_by_zero
-from .workspace import ADD, DIV, DIV_MOD, DOWN, MUL, ROUND, SUB, Workspace
+from .workspace import ADD, DIV, DOWN, MUL, ROUND, SUB, Workspace
 
 # Fractions are cancelled only once their denominators are longer than this.
 _SHORT_DIGITS = 36
@@ -120,9 +120,7 @@ def remainder(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
 
     def attempt(a: Ratio, b: Ratio, gcd_steps: int) -> Ratio:
         x, y, denominator = _over_one_denominator(work, a, b, gcd_steps)
-        left = work.apply(DIV_MOD, x, y, 0, DOWN)[1]
-        assert left is not None
-        return fraction(work, left, denominator)
+        return fraction(work, whole.remainder(work, x, y), denominator)
 
     return _within_room(work, attempt, a, b)
 
@@ -138,6 +136,17 @@ def compare(work: Workspace, a: Ratio, b: Ratio) -> int:
 def magnitude(a: Ratio) -> int:
     """Returns the value's magnitude, or one less."""
     return a.numerator.magnitude - (1 if a.denominator is None else a.denominator.magnitude)
+
+
+def exact_magnitude(work: Workspace, a: Ratio) -> int:
+    """Returns the m with 10^(m-1) <= |a| < 10^m, where a is not zero."""
+    least = magnitude(a)
+    leading = work.shift(work.absolute(a.numerator), -least)
+    return least + (work.compare(leading, denominator_of(work, a)) >= 0)
+
+
+def is_one(work: Workspace, a: Ratio) -> bool:
+    return work.compare(a.numerator, denominator_of(work, a)) == 0
 
 
 def log10(work: Workspace, a: Ratio) -> float:

@@ -20,10 +20,14 @@ def common_divisor(work: Workspace, a: Number, b: Number, gcd_steps: int) -> Num
                 return work.one
             gcd_steps -= 1
             work.meter.check_cancelled()
-        remainder = work.apply(DIV_MOD, a, b, 0, DOWN)[1]
-        assert remainder is not None
-        a, b = b, remainder
+        a, b = b, remainder(work, a, b)
     return work.absolute(a)
+
+
+def remainder(work: Workspace, a: Number, b: Number) -> Number:
+    left = work.apply(DIV_MOD, a, b, 0, DOWN)[1]
+    assert left is not None
+    return left
 
 
 def without_factor(work: Workspace, number: Number, factor: Number) -> Number:

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from ...engine.interface import Number
-from ..workspace import ADD, DIV, DOWN, MUL, Workspace
+from ..workspace import ADD, CEILING, DIV, DOWN, FLOOR, MUL, Workspace
 from . import floating
 
 # A first guess is good enough for Newton's method below this degree.
@@ -25,6 +25,13 @@ class Estimate(NamedTuple):
 
     value: Number
     error: int
+
+
+def ends(work: Workspace, estimate: Estimate, digits: int) -> tuple[Number, Number]:
+    """Returns numbers of that many digits that lie below and above the true value."""
+    error = work.shift(work.one, estimate.error)
+    low = floating.rounded(work, work.subtract(estimate.value, error), digits, FLOOR)
+    return low, floating.rounded(work, work.add(estimate.value, error), digits, CEILING)
 
 
 def root(work: Workspace, x: Number, degree: int, digits: int) -> Estimate:

@@ -12,7 +12,6 @@ from ..ratios import Ratio
 from ..workspace import CEILING, FLOOR, Workspace
 from . import bounds, estimates, floating
 from .bounds import Bounds, Value
-from .estimates import Estimate
 from .precision import FURTHER_DIGITS
 
 # Up to exponents this long, a float tells a power's magnitude to well within a digit.
@@ -28,10 +27,9 @@ def root(work: Workspace, a: Value, degree: int) -> Value:
     if isinstance(a, Bounds):
         return _root(work, a, degree, work.precision)
     denominator = ratios.denominator_of(work, a)
-    if not a.numerator.sign or work.compare(a.numerator, denominator) == 0:
+    if not a.numerator.sign or ratios.is_one(work, a):
         return a
-    # Any other power of this degree has a term of 2^degree or more.
-    if degree > a.size * 10 // 3:
+    if degree > highest_exact_degree(a):
         return _root(work, bounds.enclose(work, a), degree, work.precision)
 
     # root * denominator is a root of the decimal numerator * denominator^(degree - 1). If it is
@@ -47,7 +45,13 @@ def root(work: Workspace, a: Value, degree: int) -> Value:
     if numerator is None:
         return found
     candidate = Ratio(numerator, a.denominator)
-    side = ratios.compare(work, a, powers.working_power(work, candidate, degree))
+    try:
+        side = ratios.compare(work, a, powers.working_power(work, candidate, degree))
+    except TooLarge:
+        # A near miss may have far longer terms than an exact root could.
+        if powers.may_be_equal(work, a, 1, candidate, degree):
+            raise
+        return found
     if not side:
         return candidate
     # A near miss still shows its side, so floor(sqrt(n)) is decided however long n is.
@@ -55,9 +59,15 @@ def root(work: Workspace, a: Value, degree: int) -> Value:
     return Bounds(near.low, found.high, True) if side > 0 else Bounds(found.low, near.high, True)
 
 
+def highest_exact_degree(a: Ratio) -> int:
+    """Returns a limit to the degree of any rational root of `a`, which is neither 0 nor 1."""
+    # A power of that degree has a term of 2^degree or more.
+    return a.size * 10 // 3
+
+
 def _root(work: Workspace, a: Bounds, degree: int, digits: int) -> Bounds:
     def ends(x: Number) -> tuple[Number, Number]:
-        return _ends(work, estimates.root(work, x, degree, digits), digits)
+        return estimates.ends(work, estimates.root(work, x, degree, digits), digits)
 
     if not a.low.sign:
         return Bounds(work.zero, ends(a.high)[1], a.strict)
@@ -85,7 +95,7 @@ def exp(work: Workspace, a: Value) -> Value:
     if width.sign and width.magnitude > 0:
         raise bounds.undecided(work, x, 0)
 
-    low, high = _ends(work, estimates.exp(work, x.low, work.precision), work.precision)
+    low, high = estimates.ends(work, estimates.exp(work, x.low, work.precision), work.precision)
     if width.sign:
         # exp(w) is under 1 + 2w for w up to 1.
         high = _grown(work, high, work.add(width, width), work.precision)
@@ -99,18 +109,16 @@ def exp(work: Workspace, a: Value) -> Value:
 
 def ln(work: Workspace, a: Value) -> Value:
     """Takes the natural logarithm of a positive value."""
-    if isinstance(a, Ratio) and work.compare(a.numerator, ratios.denominator_of(work, a)) == 0:
+    if isinstance(a, Ratio) and ratios.is_one(work, a):
         return Ratio(work.zero)
-    # A decimal is not cut short, since near 1 its last digits are the logarithm's first.
-    is_decimal = isinstance(a, Ratio) and a.denominator is None
-    x = bounds.enclose(work, a, a.size if is_decimal else 0)
+    x = a if isinstance(a, Bounds) else _enclose_for_ln(work, a)
     if not x.low.sign:
         raise bounds.undecided(work, x)
 
     def ends(number: Number) -> tuple[Number, Number]:
         if work.compare(number, work.one) == 0:
             return work.zero, work.zero
-        return _ends(work, estimates.ln(work, number, work.precision), work.precision)
+        return estimates.ends(work, estimates.ln(work, number, work.precision), work.precision)
 
     low, high = ends(x.low)
     spread = _spread(work, x, work.precision)
@@ -120,6 +128,16 @@ def ln(work: Workspace, a: Value) -> Value:
         # ln(1 + s) is under s.
         high = floating.add(work, high, spread, work.precision, CEILING)
     return bounds.between(work, low, high, x.strict)
+
+
+def _enclose_for_ln(work: Workspace, a: Ratio) -> Bounds:
+    """Keeps further digits of a value near 1, since its last digits are the logarithm's first."""
+    if a.denominator is None:
+        return bounds.enclose(work, a, a.size)
+    zeros = 0
+    if ratios.magnitude(a) in (-1, 0, 1):
+        zeros = a.denominator.magnitude - work.subtract(a.numerator, a.denominator).magnitude
+    return bounds.enclose(work, a, work.precision + max(0, zeros))
 
 
 def can_square(exponent: Number) -> bool:
@@ -157,12 +175,6 @@ def whole_power(work: Workspace, a: Bounds, exponent: Number) -> Bounds:
 def _negligible(work: Workspace) -> Number:
     """Bounds a value under 10^least_magnitude from above, as briefly as the precision allows."""
     return work.shift(work.one, max(bounds.least_magnitude(work), -work.precision - FURTHER_DIGITS))
-
-
-def _ends(work: Workspace, estimate: Estimate, digits: int) -> tuple[Number, Number]:
-    error = work.shift(work.one, estimate.error)
-    low = floating.rounded(work, work.subtract(estimate.value, error), digits, FLOOR)
-    return low, floating.rounded(work, work.add(estimate.value, error), digits, CEILING)
 
 
 def _spread(work: Workspace, a: Bounds, digits: int) -> Number:

@@ -1,0 +1,197 @@
+"""Turns one call of a function into steps, argument by argument."""
+
+import re
+from collections.abc import Callable
+
+from ..engine.interface import Rounding
+from ..errors import CallError, quote
+from .assembler import Assembler
+from .faults import error_at
+from .language import DROP_SCALE, Definition, Function, Requirement, Thousands
+from .program import IF, REQUIRE, Step
+from .syntax import CONDITION, VALUE, check_condition, check_number
+from .tokens import NUMBER, Token
+
+_OPTIONAL = re.compile(r"\{([^}]*)\}")
+_THREE_DIGITS = re.compile("[0-9]{3}(?![0-9_])")
+
+
+class Call:
+    """Reads a call of a primitive, whose arguments stay on the stack until its one step."""
+
+    def __init__(self, function: Function, position: int, assembler: Assembler) -> None:
+        self.function = function
+        self.position = position
+        self.rounding: Rounding | None = None
+        self._assembler = assembler
+        self._names = function.names
+        self._most = function.most
+        # These arguments have ended. A rounding mode is not counted.
+        self._count = 0
+        # This is the first comma that may be a thousands separator, with the digits around it.
+        self._suspect: Token | None = None
+        self._has_spaced_comma = False
+
+    @property
+    def wants_mode(self) -> bool:
+        return self._names[self._count : self._count + 1] == ["mode"]
+
+    def check_comma(self, before: Token, comma: Token, after: Token) -> None:
+        """Refuses a comma that is likely to be a thousands separator."""
+        if after.position > comma.end:
+            self._has_spaced_comma = True
+        elif _may_be_one_number(before, comma, after):
+            suspect = Token(",", f"{before.text},{after.text[:3]}", comma.position)
+            self._suspect = self._suspect or suspect
+            if after.text[0] == "0" and self.function.thousands is not Thousands.NEVER:
+                raise _two_readings(suspect)
+        is_strict = self.function.thousands is Thousands.IF_SUSPECT
+        if is_strict and self._suspect and self._has_spaced_comma:
+            raise _two_readings(self._suspect)
+
+    def separate(self, operand: Token) -> None:
+        """Ends an argument that another follows."""
+        if self._count + 1 == self._most:
+            raise self.wrong_count()
+        self._take(operand)
+        self._count += 1
+
+    def close(self, operand: Token | None) -> Token:
+        """Ends the call, after its last operand if that is still open. Describes its result."""
+        if self._count + bool(operand) < self.function.fewest:
+            raise self.wrong_count()
+        if operand:
+            self._take_last(operand)
+            self._count += 1
+        self._finish()
+        return Token(CONDITION if self._names == [CONDITION] else VALUE, "", self.position)
+
+    def wrong_count(self) -> CallError:
+        name, fewest, most = self.function.name, self.function.fewest, self._most
+        if most is None:
+            count = f"{fewest} or more"
+        else:
+            count = str(most) if most == fewest else f"{fewest} to {most}"
+        hint = f"it takes {count}: {self.function.signature}"
+        if self._suspect:
+            hint += ", and numbers have no thousands separators"
+        elif name == "log":
+            hint = "write ln for base e, log10 for base 10, or log(x, base)"
+        return error_at(self.position, f"a wrong count of arguments for {name}", hint)
+
+    def _take(self, operand: Token) -> None:
+        (check_condition if self._names == [CONDITION] else check_number)(operand)
+        if self._most is None and self._count:
+            self._add_step(2)
+
+    def _take_last(self, operand: Token) -> None:
+        self._take(operand)
+
+    def _finish(self) -> None:
+        if self._most is not None:
+            self._add_step(self._count)
+
+    def _add_step(self, operands: int) -> None:
+        value = self.function.value
+        operation = value if isinstance(value, str) else self.function.name
+        step = Step(operation, operands, self.position, rounding=self.rounding)
+        self._assembler.steps.append(step)
+
+
+class _Choice(Call):
+    """Reads a call of `if`. Each further condition is a branch in the ELSE of the one before."""
+
+    def __init__(self, function: Function, position: int, assembler: Assembler) -> None:
+        super().__init__(function, position, assembler)
+        self._jumps: list[int] = []
+
+    def _take(self, operand: Token) -> None:
+        if self._count % 2:
+            check_number(operand)
+            self._jumps.append(self._assembler.begin_else(self._jumps.pop()))
+        else:
+            check_condition(operand)
+            self._jumps.append(self._assembler.begin_if(self.position))
+
+    def _take_last(self, operand: Token) -> None:
+        if self._count % 2:
+            hint = f"end with the value for when no condition holds: {self.function.signature}"
+            raise error_at(self.position, "an even count of arguments for if", hint)
+        check_number(operand)
+
+    def _finish(self) -> None:
+        for jump in reversed(self._jumps):
+            self._assembler.end_if(jump)
+
+
+class Expansion(Call):
+    """Reads a call of a function that a formula defines, and puts that formula in its place."""
+
+    def __init__(
+        self, function: Function, position: int, assembler: Assembler, read: "Reader"
+    ) -> None:
+        super().__init__(function, position, assembler)
+        self._read = read
+        # For each name that the definition may use, this holds the step that pushes its value.
+        self.scope: dict[str, Step] = {}
+        self._start = len(assembler.steps)
+        self._slots_before = assembler.slots_in_use
+
+    def _take(self, operand: Token) -> None:
+        check_number(operand)
+        is_named = self._count < len(self._names)
+        self._bind(self._names[self._count] if is_named else f"_{self._count}", self._start)
+        self._start = len(self._assembler.steps)
+
+    def _finish(self) -> None:
+        definition, steps = self.function.value, self._assembler.steps
+        assert isinstance(definition, Definition)
+        formula = definition.formula
+        if callable(formula):
+            formula = formula(list(self.scope))
+        for line in definition.given:
+            if not isinstance(line, Requirement):
+                name, _, text = line.partition(" = ")
+                start = len(steps)
+                self._read(self._as_called(text), self)
+                self._bind(name, start)
+            elif condition := self._as_called(line.condition):
+                self._read(condition, self)
+                step = Step(REQUIRE, 1, self.position, line.problem)
+                steps.append(step._replace(reason=line.reason, hint=line.hint))
+        self._read(self._as_called(formula), self)
+        if not definition.keeps_scale:
+            steps.append(Step(DROP_SCALE, 1, self.position))
+        self._assembler.slots_in_use = self._slots_before
+
+    def _bind(self, name: str, start: int) -> None:
+        self.scope[name] = self._assembler.set_aside(start, self.position)
+
+    def _as_called(self, text: str) -> str:
+        """Leaves out the parts in braces that name an omitted argument."""
+        omitted = set(self._names[self._count + bool(self.rounding) :])
+        return _OPTIONAL.sub(
+            lambda part: "" if omitted & set(re.findall(r"\w+", part[1])) else part[1], text
+        )
+
+
+# A Reader adds the steps of one of a definition's formulas.
+Reader = Callable[[str, Expansion], object]
+
+
+def open_call(function: Function, position: int, assembler: Assembler, read: Reader) -> Call:
+    if isinstance(function.value, Definition):
+        return Expansion(function, position, assembler, read)
+    return (_Choice if function.value == IF else Call)(function, position, assembler)
+
+
+def _may_be_one_number(before: Token, comma: Token, after: Token) -> bool:
+    is_group = before.kind == NUMBER and before.text.isdigit() and len(before.text) <= 3
+    return is_group and before.end == comma.position and bool(_THREE_DIGITS.match(after.text))
+
+
+def _two_readings(suspect: Token) -> CallError:
+    joined, spaced = suspect.text.replace(",", ""), suspect.text.replace(",", ", ")
+    problem = f"the comma in {quote(suspect.text)} has two readings"
+    hint = f"write {joined} for one number, or {quote(spaced)} for two arguments"
+    return error_at(suspect.position, problem, hint)
