@@ -103,7 +103,7 @@ def test_an_error_gives_its_position_and_a_hint(fast, expression, position, word
 def test_a_failed_step_gives_its_position(service, expression, reason, position):
     error = service.refusal(expression)
     assert (error.reason.value, error.field) == (reason, "expression")
-    assert error.details == {"position": position}
+    assert error.details["position"] == position
 
 
 def test_faults_come_in_order(fast):

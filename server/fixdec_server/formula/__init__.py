@@ -3,7 +3,7 @@
 from .columns import evaluate_columns
 from .evaluator import Evaluator
 from .language import CONSTANTS, FUNCTIONS
-from .parser import MAX_VARIABLES, parse, parse_unbound
+from .parser import MAX_VARIABLES, MODES, parse, parse_unbound
 from .powers import EXACT_POWER_DIGITS
 from .program import Program
 from .tokens import Token, tokenize
@@ -14,6 +14,7 @@ __all__ = [
     "EXACT_POWER_DIGITS",
     "FUNCTIONS",
     "MAX_VARIABLES",
+    "MODES",
     "Evaluator",
     "Program",
     "Token",

@@ -18,7 +18,7 @@ MAX_CHARACTERS = 100_000
 MAX_VARIABLES = 1_000
 MAX_LEVELS = 200
 
-_MODES = {mode.name.lower(): mode for mode in Rounding}
+MODES = {mode.name.lower(): mode for mode in Rounding}
 
 # Each of these kinds of operator binds more tightly than the one before.
 _PARENTHESIS, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER = range(8)
@@ -285,11 +285,11 @@ class _Parser:
 
     def _read_mode(self, call: Call) -> Rounding:
         token = self._take()
-        mode = _MODES.get(token.text.lower())
+        mode = MODES.get(token.text.lower())
         if self._expansion and token.text == "mode":
             mode = self._expansion.rounding
         if mode is None:
-            hint = f"the modes are {', '.join(_MODES)}"
+            hint = f"the modes are {', '.join(MODES)}"
             raise error_at(token.position, f"unknown rounding mode {quote(token.text)}", hint)
         after = self._next
         if after.kind in (",", ";"):
