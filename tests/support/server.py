@@ -42,6 +42,8 @@ class Server:
         match = re.search(r'listening on ([^\s"]+)', self.ready_line)
         assert match, f"the server did not start: {self.log()}"
         self.address = match[1]
+        # This is the page's URL, given `--http-listen 127.0.0.1:0`.
+        self.url = next(iter(re.findall(r'https?://[^\s"]+', self.ready_line)), None)
 
     def log(self):
         """Its standard error so far."""

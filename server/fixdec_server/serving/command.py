@@ -94,6 +94,7 @@ _LIMITS = Limits()
 )
 @click.version_option(version("fixdec"), message="%(prog)s %(version)s")
 @_flag("--listen", "HOST:PORT", Address.parse, "127.0.0.1:50051", "Port 0 takes any free port.")
+@_flag("--http-listen", "HOST:PORT", Address.parse, None, "Serve the calls over HTTP as well.")
 @_flag("--reuse-port", None, bool, False, "Let several servers share the port.", is_flag=True)
 @_flag("--default-scale", "N", int, None, "The scale for requests that give none.")
 @_flag("--default-rounding", "MODE", _rounding, None, "The mode that goes with --default-scale.")
@@ -162,7 +163,7 @@ def _command(
     log_level: str,
     **flags: Any,
 ) -> None:
-    """Serve exact decimal arithmetic over gRPC."""
+    """Serve exact decimal arithmetic over gRPC, and over HTTP if asked."""
     if default_scale is None and default_rounding is not None:
         raise click.UsageError("--default-rounding applies with --default-scale; set that too")
     if default_scale is not None and abs(default_scale) > max_digits:

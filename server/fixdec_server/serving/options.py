@@ -14,6 +14,7 @@ class StartupError(Exception):
 class Options(NamedTuple):
     settings: Settings
     listen: Address
+    http_listen: Address | None
     reuse_port: bool
     max_message_bytes: int
     max_seconds: float

@@ -9,6 +9,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from time import monotonic
+from typing import TYPE_CHECKING
 
 import grpc
 import uvloop
@@ -23,6 +24,9 @@ from .security import Token, server_credentials
 from .service import Service
 from .standard import Health, add_standard_services
 from .uploads import Uploads
+
+if TYPE_CHECKING:
+    from .http.door import HttpDoor
 
 # A small call takes the GIL many times, and each time may wait this long for a worker that is
 # running Python. The default is 5 ms.
@@ -62,10 +66,17 @@ async def _serve(options: Options) -> None:
     await add_standard_services(server, health, token)
     service = Service(options, admission, token, metrics)
     add_decimal_service(server, service, uploads)
+    http = page = None
+    if options.http_listen:
+        from .http.door import HttpDoor  # Only a server that asks for HTTP pays for the import.
+
+        http = HttpDoor(options, service)
+        with _listening("--http-listen", options.http_listen):
+            page = await http.open(options.http_listen)
     await server.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.
     gc.freeze()
-    _announce(options, address, metrics_address)
+    _announce(options, address, metrics_address, page)
 
     tending = asyncio.create_task(allocator.tend(admission.budget, options.workers))
 
@@ -73,7 +84,7 @@ async def _serve(options: Options) -> None:
     _log.info("stopping", extra={"fields": {"signal": first.name}})
     service.draining = True
     await health.enter_graceful_shutdown()
-    finished = asyncio.create_task(_wind_down(server, service, health, options))
+    finished = asyncio.create_task(_wind_down(server, http, service, health, options))
     impatient = asyncio.create_task(signals.get())
     await asyncio.wait([finished, impatient], return_when=asyncio.FIRST_COMPLETED)
     tending.cancel()
@@ -84,7 +95,11 @@ async def _serve(options: Options) -> None:
 
 
 async def _wind_down(
-    server: grpc.aio.Server, service: Service, health: Health, options: Options
+    server: grpc.aio.Server,
+    http: "HttpDoor | None",
+    service: Service,
+    health: Health,
+    options: Options,
 ) -> None:
     await asyncio.sleep(options.drain_seconds)
     deadline = monotonic() + options.grace_seconds
@@ -97,7 +112,8 @@ async def _wind_down(
     while monotonic() < give_up:
         if service.quiet_seconds() > _QUIET_SECONDS:
             health.end_watches()
-            await server.stop(deadline - monotonic())
+            left = deadline - monotonic()
+            await asyncio.gather(server.stop(left), *([http.stop(left)] if http else []))
             return
         await asyncio.sleep(_QUIET_SECONDS / 10)
 
@@ -147,16 +163,20 @@ def _listening(flag: str, address: Address) -> Iterator[None]:
         raise StartupError(f"{flag}: cannot listen on {address}: {error.strerror}") from None
 
 
-def _announce(options: Options, address: Address, metrics_address: Address | None) -> None:
+def _announce(
+    options: Options, address: Address, metrics_address: Address | None, page: str | None
+) -> None:
     engine = options.settings.engine
     if engine.fallback_cause:
         _log.warning("using the slow reference engine: %s", engine.fallback_cause)
-    if not options.tls_cert and not address.is_loopback():
+    exposed = any(at and not at.is_loopback() for at in (address, options.http_listen))
+    if exposed and not options.tls_cert:
         _log.warning(
             "serving beyond loopback in clear text; set --tls-cert and --tls-key,"
             " unless a proxy or mesh encrypts the traffic"
         )
     fields = {
+        "http": page,
         "engine": str(engine),
         "workers": options.workers,
         "max_memory": options.max_memory,
