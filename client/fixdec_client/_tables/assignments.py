@@ -30,7 +30,7 @@ def parse_assignment(argument: str) -> Assignment:
 
 
 def key_of(name: str) -> str:
-    """Returns a key that is the same for names that differ only in case, spacing or Unicode form."""
+    """Returns a key that is equal for names that differ only in case, spacing or Unicode form."""
     return " ".join(visible(unicodedata.normalize("NFKC", name)).casefold().split())
 
 
