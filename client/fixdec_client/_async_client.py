@@ -1,11 +1,13 @@
 """The client for asyncio."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Protocol
+from collections.abc import Mapping
+from typing import Any, Literal, Protocol
 
-from ._calls import Calls, Exchange, Fields, OnErrors, T
+from ._calls import Calls, Exchange, Fields, OnErrors, OnMissing, T
+from ._columns import Values
 from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, FilePath
 from ._errors import FixdecError
+from ._frames import Table
 from ._operands import Operand
 from ._results import BatchResult, Result
 
@@ -16,8 +18,42 @@ class _Transport(Protocol):
     async def close(self) -> None: ...
 
 
+def _open(connection: Connection | None) -> _Transport:
+    # The transports are imported here, so that neither pays for the other's modules.
+    if connection is None:
+        from ._local import AsyncLocalTransport
+
+        return AsyncLocalTransport()
+    from ._remote import AsyncRemoteTransport
+
+    return AsyncRemoteTransport(connection)
+
+
 class AsyncClient:
-    """Client's arguments and methods, for asyncio. Cancelling a call stops its work."""
+    """Does what Client does, for asyncio. Cancelling a call stops its work.
+
+    >>> import asyncio
+    >>> async def main():
+    ...     async with AsyncClient(scale=2) as client:
+    ...         return await client.div("10", 3)
+    >>> asyncio.run(main())
+    Result('3.33', inexact=True)
+
+    Args:
+        target: The server, as "host:port".
+        scale, rounding: The default precision, for calls that give no scale. `rounding` is a mode's
+            name, such as "half_up"; with none, ties go to the even digit.
+        timeout: Each request's deadline in seconds, retries included, or None for no deadline.
+        tls: Use TLS, and trust the system's authorities.
+        ca_file: Use TLS, and trust this authority.
+        cert_file, key_file: This client's certificate and key, for mutual TLS.
+        token_file: A file that holds the bearer token.
+        max_message_bytes: The largest message to send or receive.
+
+    Besides the errors that it lists, any method may raise TypeError for a float, which is not
+    exact, InvalidRequestError for an unknown mode, and LimitExceededError. With a server it may
+    also raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
+    """
 
     def __init__(
         self,
@@ -33,19 +69,19 @@ class AsyncClient:
         token_file: FilePath | None = None,
         max_message_bytes: int = DEFAULT_MESSAGE_BYTES,
     ) -> None:
-        self._calls = Calls(scale, rounding, max_message_bytes)
-        self._transport: _Transport
-        # Imported here, so that neither way pays for the other's modules.
-        if target is None:
-            from ._local import AsyncLocalTransport
+        self._calls = Calls(scale, rounding, max_message_bytes, in_process=target is None)
+        files = (ca_file, cert_file, key_file, token_file)
+        self._connection = (
+            None if target is None else Connection(target, timeout, tls, *files, max_message_bytes)
+        )
+        self._transport = _open(self._connection)
 
-            self._transport = AsyncLocalTransport()
-        else:
-            from ._remote import AsyncRemoteTransport
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_transport"}
 
-            files = (ca_file, cert_file, key_file, token_file)
-            connection = Connection(target, timeout, tls, *files, max_message_bytes)
-            self._transport = AsyncRemoteTransport(connection)
+    def __setstate__(self, settings: dict[str, Any]) -> None:
+        vars(self).update(settings)
+        self._transport = _open(self._connection)
 
     async def __aenter__(self) -> "AsyncClient":
         return self
@@ -54,11 +90,15 @@ class AsyncClient:
         await self.close()
 
     async def close(self) -> None:
-        """Closes the connection, if there is one."""
+        """Waits for the calls under way, and closes the connection if there is one."""
         await self._transport.close()
 
     async def check_health(self) -> None:
-        """As Client.check_health."""
+        """Checks that the server is reachable and says that it is serving.
+
+        Raises:
+            UnavailableError: It is not.
+        """
         await self._run(self._calls.check_health())
 
     async def add(
@@ -70,7 +110,17 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """As Client.add."""
+        """Returns a + b. With no scale, it is exact.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return await self._run(self._calls.pair("Add", a, b, precision))
 
@@ -83,7 +133,17 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """As Client.sub."""
+        """Returns a - b. With no scale, it is exact.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return await self._run(self._calls.pair("Sub", a, b, precision))
 
@@ -96,7 +156,17 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """As Client.mul."""
+        """Returns a * b. With no scale, it is exact.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return await self._run(self._calls.pair("Mul", a, b, precision))
 
@@ -109,7 +179,18 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """As Client.div."""
+        """Returns a / b. With no scale, it is exact or an error.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            DivisionByZeroError: b is zero.
+            RoundingNecessaryError: The quotient does not fit, and nothing says how to round it.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return await self._run(self._calls.pair("Div", a, b, precision))
 
@@ -122,7 +203,19 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> tuple[Result, Result]:
-        """As Client.divmod."""
+        """Returns the quotient of a / b and the exact remainder.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding: The quotient's. By default it is whole and rounded toward zero,
+                whatever the client's own settings.
+            trim: Whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            DivisionByZeroError: b is zero.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim, use_default=False)
         return await self._run(self._calls.divmod(a, b, precision))
 
@@ -134,46 +227,104 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """As Client.round."""
+        """Returns a rounded to the scale, which is the client's or else 0.
+
+        Args:
+            a: A str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return await self._run(self._calls.round(a, precision))
 
     async def compare(self, a: Operand, b: Operand) -> int:
-        """As Client.compare."""
+        """Returns -1 if a < b, 0 if their values are equal, and 1 if a > b.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+        """
         return await self._run(self._calls.compare(a, b))
 
     async def sum(
         self,
-        values: Iterable[Operand],
+        values: Values,
         *,
         scale: int | None = None,
         rounding: str | None = None,
         trim: bool = False,
+        missing: Literal["error", "zero"] = "error",
     ) -> Result:
-        """As Client.sum."""
+        """Returns the exact sum of the values, rounded once.
+
+        Args:
+            values: A column: a list or other iterable, a numpy or Arrow array, or a pandas or
+                Polars series.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+            missing: With "error" a missing value fails the call, and with "zero" it is 0.
+
+        Raises:
+            InvalidNumberError: A value is missing or is no number. `index` is its row.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.sum(values, precision))
+        return await self._run(self._calls.sum(values, precision, missing))
 
     async def allocate(
-        self, amount: Operand, weights: Iterable[Operand], *, scale: int | None = None
+        self, amount: Operand, weights: Values, *, scale: int | None = None
     ) -> list[Result]:
-        """As Client.allocate."""
+        """Splits an amount into shares that add up to it exactly.
+
+        Args:
+            amount: A str, an integer, a Decimal or a Result.
+            weights: A column, to which the shares are in proportion: a list or other iterable, a
+                numpy or Arrow array, or a pandas or Polars series.
+            scale: The shares' digits after the point: by default the client's, or the amount's.
+
+        Raises:
+            InvalidNumberError: The amount or a weight is not a decimal number.
+            InvalidRequestError: A weight is negative, or none is positive.
+            RoundingNecessaryError: The amount does not fit the scale.
+        """
         return await self._run(self._calls.allocate(amount, weights, scale))
 
     async def batch(
         self,
         operation: str,
-        a: Operand | Iterable[Operand],
-        b: Operand | Iterable[Operand] | None = None,
+        a: Operand | Values,
+        b: Operand | Values | None = None,
         *,
         scale: int | None = None,
         rounding: str | None = None,
         trim: bool = False,
         errors: OnErrors = "raise",
+        missing: OnMissing = "error",
     ) -> BatchResult:
-        """As Client.batch."""
+        """Applies one operation to each row.
+
+        Args:
+            operation: "add", "sub", "mul", "div", "divmod" or "round", which takes no b.
+            a, b: Each is one operand that serves every row, or a column: a list or other iterable,
+                a numpy or Arrow array, or a pandas or Polars series.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+            errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
+            missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
+                always collected, and with "zero" it is 0.
+
+        Raises:
+            InvalidRequestError: The operation is unknown, or the columns differ in length.
+            FixdecError: A row fails as the single call would. `index` is that row.
+        """
         precision = self._calls.precision(scale, rounding, trim, use_default=operation != "divmod")
-        return await self._run(self._calls.batch(operation, a, b, precision, errors))
+        return await self._run(self._calls.batch(operation, a, b, precision, errors, missing))
 
     async def evaluate(
         self,
@@ -184,23 +335,56 @@ class AsyncClient:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """As Client.evaluate."""
+        """Returns a formula's value, worked exactly and rounded once.
+
+        Args:
+            expression: The formula, such as "price * (1 + vat)".
+            variables: An operand for each name in the formula.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidExpressionError: The formula has bad syntax or an unknown name.
+            InvalidNumberError: A variable is not a decimal number.
+            DivisionByZeroError, OutOfDomainError: A step has no value, as in 1/0 or sqrt(-1).
+            RoundingNecessaryError: The value does not fit, and nothing says how to round it.
+            UndecidableError: An irrational value is too close to a rounding boundary.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return await self._run(self._calls.evaluate(expression, variables, precision))
 
     async def evaluate_batch(
         self,
         expression: str,
-        columns: Mapping[str, Operand | Iterable[Operand]],
+        columns: Table,
         *,
         scale: int | None = None,
         rounding: str | None = None,
         trim: bool = False,
         errors: OnErrors = "raise",
+        missing: OnMissing = "error",
     ) -> BatchResult:
-        """As Client.evaluate_batch."""
+        """Works out a formula for each row.
+
+        Args:
+            expression: The formula, such as "price * (1 + vat)".
+            columns: A pyarrow, pandas or Polars table, or a mapping from each name to a column or
+                to one operand that serves every row. Only those that the formula names are read.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+            errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
+            missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
+                always collected, and with "zero" it is 0.
+
+        Raises:
+            InvalidExpressionError: The formula has bad syntax or an unknown name.
+            InvalidRequestError: The columns differ in length.
+            FixdecError: A row fails as `evaluate` would. `index` is that row.
+        """
         precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.evaluate_batch(expression, columns, precision, errors))
+        return await self._run(
+            self._calls.evaluate_batch(expression, columns, precision, errors, missing)
+        )
 
     async def _run(self, exchange: Exchange[T]) -> T:
         try:

@@ -4,50 +4,63 @@ A method is an Exchange: a generator that yields each request and is sent its re
 call's error thrown into it. The two clients differ only in how they wait.
 """
 
-from collections.abc import Generator, Iterable, Mapping
+import warnings
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
 
-from ._errors import FixdecError, count_rows_from
+from ._columns import Column, Values, read_column
+from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for
+from ._frames import Frame, Table, read_operands, read_table
 from ._operands import (
     Operand,
     Precision,
     checked_scale,
-    column_of,
     operation_number,
     rounding_number,
     text_of,
-    texts_of,
 )
-from ._results import BatchResult, Result
-from ._row_errors import row_error
+from ._results import BatchResult, Result, batch_result
+from ._rows import Parts, Rows
 from ._splitting import Columns, Splitter
 
 T = TypeVar("T")
 Fields = dict[str, Any]
 Exchange = Generator[tuple[str, Fields], Any, T]
 OnErrors = Literal["raise", "collect"]
+OnMissing = Literal["error", "empty", "zero"]
 
 # Stands for gRPC's standard health check among the service's method names.
 HEALTH = "Health"
 
 _UNNECESSARY = rounding_number("unnecessary")
 _EXACT = Precision(rounding=_UNNECESSARY)
+_MODE_DROPPED = (
+    "this call gives its own scale, so it rounds half_even and not by the client's rounding;"
+    " pass rounding= with the scale"
+)
 
 
 class Calls:
-    def __init__(self, scale: int | None, rounding: str | None, max_message_bytes: int) -> None:
+    def __init__(
+        self, scale: int | None, rounding: str | None, max_message_bytes: int, *, in_process: bool
+    ) -> None:
         if rounding is not None and scale is None:
             raise ValueError("a client's rounding applies with its scale; set the scale too")
         self._scale = None if scale is None else checked_scale(scale)
         self._rounding = rounding_number(rounding)
         self._splitter = Splitter(max_message_bytes)
+        self._in_process = in_process
 
     def precision(
         self, scale: int | None, rounding: str | None, trim: bool, *, use_default: bool = True
     ) -> Precision:
+        """Fills in the client's defaults. The clients' public methods call this directly."""
         mode = rounding_number(rounding)
         if scale is not None:
             scale = checked_scale(scale)
+            if self._rounding and use_default and not mode:
+                warnings.warn(_MODE_DROPPED, stacklevel=3)
         elif use_default and mode != _UNNECESSARY:
             scale, mode = self._scale, mode or self._rounding
         return Precision(scale, mode, bool(trim))
@@ -74,8 +87,13 @@ class Calls:
         response = yield "Compare", {"a": text_of(a), "b": text_of(b)}
         return int(response.order)
 
-    def sum(self, values: Iterable[Operand], precision: Precision) -> Exchange[Result]:
-        texts = texts_of(values)
+    def sum(self, values: Values, precision: Precision, missing: OnMissing) -> Exchange[Result]:
+        _check_choice("missing", missing, "error", "zero")
+        column = read_column(values, missing == "zero")
+        with _explaining_missing(column, 'pass missing="zero" to count it as 0'):
+            return (yield from self._total(column.texts, precision))
+
+    def _total(self, texts: Sequence[str], precision: Precision) -> Exchange[Result]:
         while True:
             # Subtotals are exact, so that the total is still rounded once.
             parts = yield from self._in_parts(
@@ -91,24 +109,26 @@ class Calls:
         return Result(response.result, response.inexact)
 
     def allocate(
-        self, amount: Operand, weights: Iterable[Operand], scale: int | None
+        self, amount: Operand, weights: Values, scale: int | None
     ) -> Exchange[list[Result]]:
-        scale = self.precision(scale, None, False).scale
-        fields = {"amount": text_of(amount), "weights": texts_of(weights), "scale": scale}
-        response = yield "Allocate", fields
+        scale = self._scale if scale is None else checked_scale(scale)
+        text, column = text_of(amount), read_column(weights)
+        with _explaining_missing(column, "give 0 for no share"):
+            response = yield "Allocate", {"amount": text, "weights": column.texts, "scale": scale}
         return list(map(Result, response.shares))
 
     def batch(
         self,
         operation: str,
-        a: Operand | Iterable[Operand],
-        b: Operand | Iterable[Operand] | None,
+        a: Operand | Values,
+        b: Operand | Values | None,
         precision: Precision,
         errors: OnErrors,
+        missing: OnMissing,
     ) -> Exchange[BatchResult]:
         fields = {"operation": operation_number(operation), "precision": precision}
-        columns = {"a": column_of(a)} if b is None else {"a": column_of(a), "b": column_of(b)}
-        return self._rows("Batch", columns, fields, errors)
+        frame = read_operands({"a": a} if b is None else {"a": a, "b": b}, missing == "zero")
+        return self._rows("Batch", frame, fields, errors, missing)
 
     def evaluate(
         self, expression: str, variables: Mapping[str, Operand] | None, precision: Precision
@@ -123,47 +143,45 @@ class Calls:
     def evaluate_batch(
         self,
         expression: str,
-        columns: Mapping[str, Operand | Iterable[Operand]],
+        columns: Table,
         precision: Precision,
         errors: OnErrors,
+        missing: OnMissing,
     ) -> Exchange[BatchResult]:
-        texts = {name: column_of(values) for name, values in columns.items()}
-        return self._rows(
-            "EvaluateBatch", texts, {"expression": expression, "precision": precision}, errors
-        )
+        fields = {"expression": expression, "precision": precision}
+        frame = read_table(columns, expression, missing == "zero")
+        return self._rows("EvaluateBatch", frame, fields, errors, missing)
 
     def _rows(
-        self, method: str, columns: Columns, fields: Fields, errors: OnErrors
+        self, method: str, frame: Frame, fields: Fields, errors: OnErrors, missing: OnMissing
     ) -> Exchange[BatchResult]:
-        if errors not in ("raise", "collect"):
-            raise ValueError(f'errors is "raise" or "collect", not {errors!r}')
-        rows = BatchResult([], [], [], {})
-        for start, response in (yield from self._in_parts(method, columns, fields, fields)):
-            rows.texts.extend(response.results[:])
-            rows.inexact.extend(response.inexact[:])
-            if method == "Batch":
-                rows.remainders.extend(response.remainders[:])
-            for bad in response.errors:
-                index = start + bad.index
-                error = row_error(index, bad.reason, bad.message)
-                if errors == "raise":
-                    raise error
-                rows.errors[index] = error
-        return rows
+        _check_choice("errors", errors, "raise", "collect")
+        _check_choice("missing", missing, "error", "empty", "zero")
+        parts = yield from self._in_parts(method, frame.columns, fields, fields)
+        rows = Rows(parts, frame.missing)
+        if errors == "raise" and (error := rows.first_error(skip_missing=missing == "empty")):
+            raise error
+        return batch_result(rows, fields["precision"].scale)
 
     def _in_parts(
         self, method: str, columns: Columns, whole: Fields, partial: Fields
-    ) -> Exchange[list[tuple[int, Any]]]:
-        """Each part's first row and response. A lone part gets `whole`, others `partial`."""
+    ) -> Exchange[Parts]:
+        """Sends the columns in parts that fit. A lone part gets `whole`, and others `partial`."""
         rows = max(map(len, columns.values()), default=0)
-        parts: list[tuple[int, Any]] = []
+        parts: Parts = []
         start = 0
+        # In this process there is no message, so nothing is measured unless a limit is passed.
+        measure = not self._in_process
         while start < rows or not parts:
-            part, end = self._splitter.part(columns, start, rows)
+            part, end = self._splitter.part(columns, start, rows, measure)
             fields = {"columns": part} if method == "EvaluateBatch" else part
             try:
                 response = yield method, {**fields, **(whole if end - start == rows else partial)}
             except FixdecError as error:
+                if not measure and error.limit == "max_total_digits":
+                    measure = True
+                    if self._splitter.part(columns, start, rows, measure)[1] < end:
+                        continue
                 if self._splitter.adapt(error, end - start):
                     continue
                 count_rows_from(error, start)
@@ -171,3 +189,21 @@ class Calls:
             parts.append((start, response))
             start = end
         return parts
+
+
+def _check_choice(name: str, value: str, *choices: str) -> None:
+    if value not in choices:
+        listed = " or ".join(f'"{choice}"' for choice in choices)
+        raise ValueError(f"{name} is {listed}, not {value!r}")
+
+
+@contextmanager
+def _explaining_missing(column: Column, hint: str) -> Iterator[None]:
+    """Tells a missing value from a bad number, which is all that the service sees in it."""
+    try:
+        yield
+    except InvalidNumberError as error:
+        if error.index is None or not column.missing or not column.missing[error.index]:
+            raise
+        cause = f"the value is missing; {hint}"
+        raise error_for(error.reason, cause, error.field, {"row": error.index}) from None

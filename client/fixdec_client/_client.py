@@ -1,11 +1,13 @@
 """The blocking client."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Protocol
+from collections.abc import Mapping
+from typing import Any, Literal, Protocol
 
-from ._calls import Calls, Exchange, Fields, OnErrors, T
+from ._calls import Calls, Exchange, Fields, OnErrors, OnMissing, T
+from ._columns import Values
 from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, FilePath
 from ._errors import FixdecError
+from ._frames import Table
 from ._operands import Operand
 from ._results import BatchResult, Result
 
@@ -16,15 +18,40 @@ class _Transport(Protocol):
     def close(self) -> None: ...
 
 
+def _open(connection: Connection | None) -> _Transport:
+    # The transports are imported here, so that neither pays for the other's modules.
+    if connection is None:
+        from ._local import LocalTransport
+
+        return LocalTransport()
+    from ._remote import RemoteTransport
+
+    return RemoteTransport(connection)
+
+
 class Client:
-    """Calls the server at `target` ("host:port"), or computes in this process if there is none.
+    """Calls the server at `target`, or computes in this process if there is none.
 
-    `scale`, and with it `rounding`, fill in for calls that give no scale, except in divmod.
-    The other arguments are for a server. `timeout` is each call's deadline in seconds, retries
-    included. `tls` trusts the system's authorities, and `ca_file` one of your own. `cert_file`
-    and `key_file` identify this client, and `token_file` holds its bearer token.
+    Threads may share a client, and it pickles as its settings.
 
-    Every method raises a FixdecError for a failed call. Threads may share a client.
+    >>> with Client(scale=2) as client:
+    ...     client.div("10", 3)
+    Result('3.33', inexact=True)
+
+    Args:
+        target: The server, as "host:port".
+        scale, rounding: The default precision, for calls that give no scale. `rounding` is a mode's
+            name, such as "half_up"; with none, ties go to the even digit.
+        timeout: Each request's deadline in seconds, retries included, or None for no deadline.
+        tls: Use TLS, and trust the system's authorities.
+        ca_file: Use TLS, and trust this authority.
+        cert_file, key_file: This client's certificate and key, for mutual TLS.
+        token_file: A file that holds the bearer token.
+        max_message_bytes: The largest message to send or receive.
+
+    Besides the errors that it lists, any method may raise TypeError for a float, which is not
+    exact, InvalidRequestError for an unknown mode, and LimitExceededError. With a server it may
+    also raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
     """
 
     def __init__(
@@ -41,19 +68,19 @@ class Client:
         token_file: FilePath | None = None,
         max_message_bytes: int = DEFAULT_MESSAGE_BYTES,
     ) -> None:
-        self._calls = Calls(scale, rounding, max_message_bytes)
-        self._transport: _Transport
-        # Imported here, so that neither way pays for the other's modules.
-        if target is None:
-            from ._local import LocalTransport
+        self._calls = Calls(scale, rounding, max_message_bytes, in_process=target is None)
+        files = (ca_file, cert_file, key_file, token_file)
+        self._connection = (
+            None if target is None else Connection(target, timeout, tls, *files, max_message_bytes)
+        )
+        self._transport = _open(self._connection)
 
-            self._transport = LocalTransport()
-        else:
-            from ._remote import RemoteTransport
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_transport"}
 
-            files = (ca_file, cert_file, key_file, token_file)
-            connection = Connection(target, timeout, tls, *files, max_message_bytes)
-            self._transport = RemoteTransport(connection)
+    def __setstate__(self, settings: dict[str, Any]) -> None:
+        vars(self).update(settings)
+        self._transport = _open(self._connection)
 
     def __enter__(self) -> "Client":
         return self
@@ -66,7 +93,11 @@ class Client:
         self._transport.close()
 
     def check_health(self) -> None:
-        """Raises UnavailableError unless the server is reachable and says that it is serving."""
+        """Checks that the server is reachable and says that it is serving.
+
+        Raises:
+            UnavailableError: It is not.
+        """
         self._run(self._calls.check_health())
 
     def add(
@@ -78,7 +109,17 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """a + b. With no scale, it is exact."""
+        """Returns a + b. With no scale, it is exact.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Add", a, b, precision))
 
@@ -91,7 +132,17 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """a - b. With no scale, it is exact."""
+        """Returns a - b. With no scale, it is exact.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Sub", a, b, precision))
 
@@ -104,7 +155,17 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """a * b. With no scale, it is exact."""
+        """Returns a * b. With no scale, it is exact.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Mul", a, b, precision))
 
@@ -117,7 +178,18 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """a / b. With no scale, it is exact or raises RoundingNecessaryError."""
+        """Returns a / b. With no scale, it is exact or an error.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            DivisionByZeroError: b is zero.
+            RoundingNecessaryError: The quotient does not fit, and nothing says how to round it.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Div", a, b, precision))
 
@@ -130,7 +202,19 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> tuple[Result, Result]:
-        """The quotient (by default whole, rounded toward zero) and the exact remainder."""
+        """Returns the quotient of a / b and the exact remainder.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+            scale, rounding: The quotient's. By default it is whole and rounded toward zero,
+                whatever the client's own settings.
+            trim: Whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            DivisionByZeroError: b is zero.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim, use_default=False)
         return self._run(self._calls.divmod(a, b, precision))
 
@@ -142,49 +226,104 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """a at the scale, which is 0 by default."""
+        """Returns a rounded to the scale, which is the client's or else 0.
+
+        Args:
+            a: A str, an integer, a Decimal or a Result.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.round(a, precision))
 
     def compare(self, a: Operand, b: Operand) -> int:
-        """-1 if a < b, 0 if their values are equal, 1 if a > b."""
+        """Returns -1 if a < b, 0 if their values are equal, and 1 if a > b.
+
+        Args:
+            a, b: Each is a str, an integer, a Decimal or a Result.
+
+        Raises:
+            InvalidNumberError: An operand is not a decimal number.
+        """
         return self._run(self._calls.compare(a, b))
 
     def sum(
         self,
-        values: Iterable[Operand],
+        values: Values,
         *,
         scale: int | None = None,
         rounding: str | None = None,
         trim: bool = False,
+        missing: Literal["error", "zero"] = "error",
     ) -> Result:
-        """The sum of the values, rounded once."""
+        """Returns the exact sum of the values, rounded once.
+
+        Args:
+            values: A column: a list or other iterable, a numpy or Arrow array, or a pandas or
+                Polars series.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+            missing: With "error" a missing value fails the call, and with "zero" it is 0.
+
+        Raises:
+            InvalidNumberError: A value is missing or is no number. `index` is its row.
+            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
+        """
         precision = self._calls.precision(scale, rounding, trim)
-        return self._run(self._calls.sum(values, precision))
+        return self._run(self._calls.sum(values, precision, missing))
 
     def allocate(
-        self, amount: Operand, weights: Iterable[Operand], *, scale: int | None = None
+        self, amount: Operand, weights: Values, *, scale: int | None = None
     ) -> list[Result]:
-        """Shares in proportion to the weights, which add up to the amount exactly."""
+        """Splits an amount into shares that add up to it exactly.
+
+        Args:
+            amount: A str, an integer, a Decimal or a Result.
+            weights: A column, to which the shares are in proportion: a list or other iterable, a
+                numpy or Arrow array, or a pandas or Polars series.
+            scale: The shares' digits after the point: by default the client's, or the amount's.
+
+        Raises:
+            InvalidNumberError: The amount or a weight is not a decimal number.
+            InvalidRequestError: A weight is negative, or none is positive.
+            RoundingNecessaryError: The amount does not fit the scale.
+        """
         return self._run(self._calls.allocate(amount, weights, scale))
 
     def batch(
         self,
         operation: str,
-        a: Operand | Iterable[Operand],
-        b: Operand | Iterable[Operand] | None = None,
+        a: Operand | Values,
+        b: Operand | Values | None = None,
         *,
         scale: int | None = None,
         rounding: str | None = None,
         trim: bool = False,
         errors: OnErrors = "raise",
+        missing: OnMissing = "error",
     ) -> BatchResult:
-        """One of add, sub, mul, div, divmod or round on each row. A lone value serves every row.
+        """Applies one operation to each row.
 
-        The first bad row raises its error, unless `errors` is "collect".
+        Args:
+            operation: "add", "sub", "mul", "div", "divmod" or "round", which takes no b.
+            a, b: Each is one operand that serves every row, or a column: a list or other iterable,
+                a numpy or Arrow array, or a pandas or Polars series.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+            errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
+            missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
+                always collected, and with "zero" it is 0.
+
+        Raises:
+            InvalidRequestError: The operation is unknown, or the columns differ in length.
+            FixdecError: A row fails as the single call would. `index` is that row.
         """
         precision = self._calls.precision(scale, rounding, trim, use_default=operation != "divmod")
-        return self._run(self._calls.batch(operation, a, b, precision, errors))
+        return self._run(self._calls.batch(operation, a, b, precision, errors, missing))
 
     def evaluate(
         self,
@@ -195,23 +334,56 @@ class Client:
         rounding: str | None = None,
         trim: bool = False,
     ) -> Result:
-        """A formula's value, worked exactly and rounded once."""
+        """Returns a formula's value, worked exactly and rounded once.
+
+        Args:
+            expression: The formula, such as "price * (1 + vat)".
+            variables: An operand for each name in the formula.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+
+        Raises:
+            InvalidExpressionError: The formula has bad syntax or an unknown name.
+            InvalidNumberError: A variable is not a decimal number.
+            DivisionByZeroError, OutOfDomainError: A step has no value, as in 1/0 or sqrt(-1).
+            RoundingNecessaryError: The value does not fit, and nothing says how to round it.
+            UndecidableError: An irrational value is too close to a rounding boundary.
+        """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.evaluate(expression, variables, precision))
 
     def evaluate_batch(
         self,
         expression: str,
-        columns: Mapping[str, Operand | Iterable[Operand]],
+        columns: Table,
         *,
         scale: int | None = None,
         rounding: str | None = None,
         trim: bool = False,
         errors: OnErrors = "raise",
+        missing: OnMissing = "error",
     ) -> BatchResult:
-        """A formula's value for each row of the columns. Bad rows are as in `batch`."""
+        """Works out a formula for each row.
+
+        Args:
+            expression: The formula, such as "price * (1 + vat)".
+            columns: A pyarrow, pandas or Polars table, or a mapping from each name to a column or
+                to one operand that serves every row. Only those that the formula names are read.
+            scale, rounding, trim: The result's digits after the point, the mode that rounds to
+                them, and whether to drop trailing zeros.
+            errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
+            missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
+                always collected, and with "zero" it is 0.
+
+        Raises:
+            InvalidExpressionError: The formula has bad syntax or an unknown name.
+            InvalidRequestError: The columns differ in length.
+            FixdecError: A row fails as `evaluate` would. `index` is that row.
+        """
         precision = self._calls.precision(scale, rounding, trim)
-        return self._run(self._calls.evaluate_batch(expression, columns, precision, errors))
+        return self._run(
+            self._calls.evaluate_batch(expression, columns, precision, errors, missing)
+        )
 
     def _run(self, exchange: Exchange[T]) -> T:
         try:

@@ -1,13 +1,14 @@
 """Turns a caller's values into the text and enum numbers of a request."""
 
-from collections.abc import Iterable, Mapping
+import operator
 from decimal import Decimal
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, SupportsIndex
 
 from ._errors import error_for
+from ._integers import integer_text
 from ._results import Result
 
-Operand = str | int | Decimal | Result
+Operand = str | SupportsIndex | Decimal | Result
 
 # In the order of their numbers in decimal.proto, from 1.
 ROUNDINGS = (
@@ -33,37 +34,32 @@ class Precision(NamedTuple):
     trim: bool = False
 
 
-def text_of(operand: Operand) -> str:
+def text_of(operand: object) -> str:
     if isinstance(operand, str):
         return operand
-    if isinstance(operand, Result | Decimal):
+    if isinstance(operand, (Result, Decimal)):
         return str(operand)
-    if isinstance(operand, int) and not isinstance(operand, bool):
-        # str() refuses an int of more than 4,300 digits; Decimal has no such limit.
-        return str(Decimal(operand))
     if isinstance(operand, float):
         raise TypeError(f"a float is not exact; pass a str such as '{operand}', or a Decimal")
-    raise TypeError(f"an operand is a str, int, Decimal or Result, not {type(operand).__name__}")
+    integer = _integer(operand)
+    if integer is None:
+        kind = type(operand).__name__
+        raise TypeError(f"an operand is a str, int, Decimal or Result, not {kind}")
+    return integer_text(integer)
 
 
-def texts_of(operands: Iterable[Operand]) -> list[str]:
-    if isinstance(operands, str | bytes | bytearray | Mapping):
-        raise TypeError(f"expected an iterable of operands, not one {type(operands).__name__}")
-    values = operands if isinstance(operands, list) else list(operands)
-    if set(map(type, values)) == {str}:
-        return cast(list[str], values)
-    return list(map(text_of, values))
-
-
-def column_of(operands: Operand | Iterable[Operand]) -> list[str]:
-    """A lone operand is a column of one value, which serves every row."""
-    if isinstance(operands, str) or not isinstance(operands, Iterable):
-        return [text_of(operands)]
-    return texts_of(operands)
+def _integer(value: Any) -> int | None:
+    # Before version 2, numpy's bool has __index__ too.
+    if type(value).__name__ in ("bool", "bool_"):
+        return None
+    try:
+        return operator.index(value)
+    except TypeError:
+        return None
 
 
 def rounding_number(name: str | None) -> int:
-    """Also takes "half-up" and the constants of `decimal`, such as "ROUND_HALF_UP"."""
+    """Returns a mode's number. "half-up" and `decimal`'s "ROUND_HALF_UP" are names too."""
     if name is None:
         return 0
     if not isinstance(name, str):
@@ -76,10 +72,11 @@ def operation_number(name: str) -> int:
 
 
 def checked_scale(scale: int) -> int:
-    if not isinstance(scale, int) or isinstance(scale, bool):
+    integer = scale if type(scale) is int else _integer(scale)
+    if integer is None:
         raise TypeError(f"scale is an int, not {type(scale).__name__}")
     # The wire holds 32 bits, and every limit is lower: the server's refusal names its own.
-    return max(-(2**31), min(scale, 2**31 - 1))
+    return max(-(2**31), min(integer, 2**31 - 1))
 
 
 def _number(name: str, names: tuple[str, ...], field: str) -> int:

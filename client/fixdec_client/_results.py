@@ -1,16 +1,21 @@
 """What calls return."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import Decimal
-from typing import overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from ._errors import FixdecError
+from ._rows import Rows
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Result:
-    """An answer: `str(result)` is its digits. It can be the operand of another call."""
+    """An answer: `str(result)` is its digits. It can be the operand of another call.
+
+    It is always true, even if it is zero, and equals only a Result with the same digits and
+    `inexact`. Use `decimal` for arithmetic.
+    """
 
     _text: str
     inexact: bool = False
@@ -22,6 +27,10 @@ class Result:
 
     def __str__(self) -> str:
         return self._text
+
+    def __format__(self, spec: str) -> str:
+        """Formats the value as a Decimal would. With no spec, it gives the digits as they are."""
+        return format(self.decimal, spec) if spec else self._text
 
     def __repr__(self) -> str:
         return f"Result({self._text!r}{', inexact=True' if self.inexact else ''})"
@@ -40,8 +49,24 @@ class BatchResult(Sequence[Result]):
     remainders: list[str]
     errors: dict[int, FixdecError]
 
+    # A client's result has these attributes, and makes each field from `_rows` on first use.
+    # They have no annotations, which would make them fields.
+    _rows = cast(Rows | None, None)
+    _scale = cast(int | None, None)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in BatchResult.__dataclass_fields__ or self._rows is None:
+                raise AttributeError(f"'BatchResult' object has no attribute {name!r}")
+            return vars(self).setdefault(name, getattr(self._rows, name)())
+
+    def __getstate__(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {**values, "_scale": self._scale}
+
     def __len__(self) -> int:
-        return len(self.texts)
+        return len(self.texts if self._rows is None or "texts" in vars(self) else self._rows)
 
     @overload
     def __getitem__(self, index: int) -> Result: ...
@@ -58,3 +83,10 @@ class BatchResult(Sequence[Result]):
 
     def __iter__(self) -> Iterator[Result]:
         return super().__iter__() if self.errors else map(Result, self.texts, self.inexact)
+
+
+def batch_result(rows: Rows, scale: int | None) -> BatchResult:
+    """Makes a BatchResult whose fields are still to be read. `scale` is the request's."""
+    result = object.__new__(BatchResult)
+    vars(result).update(_rows=rows, _scale=scale)
+    return result

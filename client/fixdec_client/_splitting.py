@@ -1,10 +1,14 @@
 """Cuts columns that are too long for one message into parts."""
 
+from collections.abc import Sequence
+
 from ._errors import FixdecError
 
-Columns = dict[str, list[str]]
+Columns = dict[str, Sequence[str]]
 
-_PART_ROWS = 100_000
+# The service's limit, unless a server says that its own is lower.
+_DEFAULT_MAX_ROWS = 1_000_000
+_MESSAGE_ROWS = 100_000
 # A string's tag and length on the wire, at most.
 _FRAMING_BYTES = 5
 
@@ -13,20 +17,23 @@ class Splitter:
     def __init__(self, max_message_bytes: int) -> None:
         # The rest is room for answers that are longer than their operands.
         self._max_bytes = max_message_bytes // 4
-        self._max_rows = _PART_ROWS
+        self._max_rows = _DEFAULT_MAX_ROWS
 
-    def part(self, columns: Columns, start: int, rows: int) -> tuple[Columns, int]:
-        """The rows from `start` that fit one message, and where they end."""
+    def part(self, columns: Columns, start: int, rows: int, measure: bool) -> tuple[Columns, int]:
+        """Returns the rows from `start` that fit one call, and where they end.
+
+        With `measure`, they fit one message too.
+        """
         if any(len(values) not in (1, rows) for values in columns.values()):
             # Cutting could make uneven columns look even; whole, the service names the fault.
             return columns, rows
-        end = min(rows, start + self._max_rows)
+        end = min(rows, start + self._max_rows, start + _MESSAGE_ROWS if measure else rows)
         while True:
             part = {
                 name: values if len(values) in (1, end - start) else values[start:end]
                 for name, values in columns.items()
             }
-            if end - start <= 1 or _size(part, end - start) <= self._max_bytes:
+            if not measure or end - start <= 1 or _size(part, end - start) <= self._max_bytes:
                 return part, end
             end = (start + end) // 2
 

@@ -1,11 +1,16 @@
 """Client and AsyncClient in process. tests/serving has them against a server."""
 
 import asyncio
+import doctest
 import inspect
 import pickle
+import random
+import re
 import threading
+import warnings
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import fixdec_client
@@ -29,7 +34,7 @@ def test_every_kind_of_operand(client):
     assert str(client.add(10**5000, 1)) == "1" + "0" * 4999 + "1"
 
 
-@pytest.mark.parametrize("operand", [0.1, True, None, b"1"])
+@pytest.mark.parametrize("operand", [0.1, True, np.True_, np.float32(1), b"1"])
 def test_other_types_are_refused(client, operand):
     with pytest.raises(TypeError, match=type(operand).__name__):
         client.add(operand, 1)
@@ -49,9 +54,34 @@ def test_a_result_keeps_every_digit_as_a_decimal(client):
     assert f"{third}" == "0." + "3" * 50
 
 
-def test_a_format_cannot_cut_a_result_short(client):
-    with pytest.raises(TypeError):
-        format(client.add("1234.5", 0), ".2")
+def test_a_result_is_formatted_as_a_decimal(client):
+    assert f"{client.add('1234567.125', 0):>14,.2f}" == "  1,234,567.12"
+    assert f"{client.add('1e-9', 0)}" == "0.000000001"
+
+
+def test_whatever_has_an_index_is_an_integer(client):
+    assert str(client.div(np.int64(3), np.array(4), scale=np.int8(3))) == "0.750"
+    assert client.batch("add", np.array(1), np.uint8(2)).texts == ["3"]
+
+
+@pytest.mark.parametrize("bits", [2047, 2048, 2049, 4097, 50_001])
+def test_a_long_int_keeps_every_digit(client, bits):
+    for integer in (2**bits, 1 - 2**bits, random.Random(bits).getrandbits(bits), 10 ** (bits // 3)):
+        assert str(client.add(integer, 0)) == str(Decimal(integer))
+
+
+def test_a_scale_that_drops_the_clients_mode_warns():
+    client = Client(scale=2, rounding="half_up")
+    with pytest.warns(UserWarning, match="rounding=") as caught:
+        assert str(client.round("1.125", scale=2)) == "1.12"
+    assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert str(client.round("1.125")) == "1.13"
+        client.round(1, scale=2, rounding="half_even")
+        client.divmod(1, 3, scale=2)
+        client.allocate(1, [1], scale=2)
+        Client(scale=2).round(1, scale=3)
 
 
 def test_a_quotient_is_inexact_when_something_is_left(client):
@@ -80,6 +110,22 @@ def test_an_error_says_where_and_survives_pickling(client):
         client.sum(["1", "2,5"])
     for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
         assert (error.field, error.index, error.position) == ("values[1]", 1, 2)
+        assert str(error) == f"values[1]: {error.cause}"
+
+
+def test_a_bad_row_has_its_field_and_cause_apart(any_client):
+    name = 'net: "a"' + "x" * 50
+    rows = any_client.evaluate_batch(f"1 / [{name}]", {name: [0, "?"]}, errors="collect")
+    zero, bad = rows.errors.values()
+    assert zero.field == "expression" and zero.cause.startswith("division by zero")
+    assert bad.field.startswith('columns["net: ') and bad.cause.startswith('"?" has')
+    assert str(bad) == f"row 1: {bad.field}: {bad.cause}"
+
+
+def test_an_error_names_the_limit(any_client):
+    with pytest.raises(LimitExceededError) as caught:
+        any_client.add("1e999999999", 1)
+    assert caught.value.limit == "max_digits"
 
 
 def test_a_bad_row_is_hard_to_miss(client):
@@ -115,6 +161,18 @@ def test_the_async_client_has_the_same_methods():
         return {name: inspect.signature(getattr(kind, name)) for name in names}
 
     assert signatures(AsyncClient) == signatures(Client)
+
+
+@pytest.mark.parametrize("kind", [Client, AsyncClient])
+def test_each_argument_is_documented_and_the_example_runs(kind):
+    for name, method in vars(kind).items():
+        if not name.startswith("_"):
+            arguments = list(inspect.signature(method).parameters)[1:]
+            described = re.findall(r"^ +([\w, ]+): ", method.__doc__, re.M)
+            assert set(arguments) <= set(", ".join(described).split(", ")), name
+    (example,) = doctest.DocTestFinder(recurse=False).find(kind)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 @pytest.mark.parametrize(

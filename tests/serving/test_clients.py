@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import pickle
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
@@ -249,3 +250,15 @@ def test_tls_trusts_the_authorities_that_grpcs_variable_names(ours, theirs, monk
         assert str(Client(server.address, tls=True).add(1, 2)) == "3"
         with pytest.raises(UnavailableError, match="TLS"):
             Client(server.address, ca_file=theirs.ca).add(1, 2)
+
+
+def test_a_client_pickles_as_its_settings(ours):
+    with running_server(*ours.tls_flags, "--token-file", ours.token) as server:
+        settings = {"scale": 1, "rounding": "up", "ca_file": ours.ca, "token_file": ours.token}
+        for target in (server.address, None):
+            with Client(target, **settings) as client:
+                client.add(1, 2)
+                pickled = pickle.dumps([client, AsyncClient(target, **settings)])
+            assert ours.token.read_bytes().strip() not in pickled
+            blocking, waiting = pickle.loads(pickled)
+            assert str(blocking.div(1, 3)) == str(asyncio.run(waiting.div(1, 3))) == "0.4"

@@ -1,0 +1,87 @@
+"""Lines up the columns of one batch, whether they come one by one or as a table."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from . import _arrow
+from ._columns import ArrowStream, Values, is_lone, length_of, read_column, read_lone
+from ._errors import error_for
+from ._operands import Operand
+from ._splitting import Columns
+
+Table = Mapping[str, Operand | Values | None] | ArrowStream
+
+
+class Frame(NamedTuple):
+    columns: Columns
+    # By request field, the `missing` bytes of each column that has some.
+    missing: dict[str, bytes]
+
+
+def read_operands(operands: Mapping[str, Any], missing_is_zero: bool) -> Frame:
+    """Reads columns and lone operands, each of which serves every row."""
+    frame, lone = Frame({}, {}), []
+    for name, values in operands.items():
+        if is_lone(values):
+            lone.append(name)
+            column = read_lone(values, missing_is_zero)
+        else:
+            column = read_column(values, missing_is_zero)
+        frame.columns[name] = column.texts
+        if column.missing:
+            frame.missing[name] = column.missing
+    if not all(map(len, frame.columns.values())):
+        # The service would count a lone operand as a row, and find the columns uneven.
+        frame.columns.update(dict.fromkeys(lone, ()))
+    return frame
+
+
+def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
+    """Reads the columns that the formula names. The others only count the rows."""
+    from ._engine import MAX_VARIABLES, column_field, variables_of
+
+    named = _named_columns(table)
+    used = variables_of(expression, tuple(name for name, _ in named))
+    operands: dict[str, Any] = {}
+    for name, values in named:
+        if name in used:
+            if name in operands:
+                cause = "two columns have this name; rename one"
+                raise error_for("INVALID_REQUEST", cause, column_field(name))
+            operands[name] = values
+    unused = {name: _length(values) for name, values in named if name not in used}
+    if 0 in unused.values():
+        operands = {name: [] if is_lone(values) else values for name, values in operands.items()}
+    columns, missing = read_operands(operands, missing_is_zero)
+
+    lengths = {len(texts) for texts in columns.values()}
+    for name, length in unused.items():
+        # The service still hears of these names, so that it can suggest one for a misspelling.
+        if length is not None and length not in lengths:
+            columns[name] = [""] * length
+            lengths.add(length)
+        elif isinstance(table, Mapping) or len(columns) < MAX_VARIABLES:
+            columns[name] = [] if 0 in (*lengths, *unused.values()) else [""]
+    return Frame(columns, {column_field(name): rows for name, rows in missing.items()})
+
+
+def _length(values: Any) -> int | None:
+    return None if is_lone(values) or isinstance(values, bytes) else length_of(values)
+
+
+def _named_columns(table: Any) -> list[tuple[str, Any]]:
+    kind = type(table)
+    if hasattr(kind, "items"):
+        # This serves pandas too, whose labels need not be strings.
+        return [(str(name), values) for name, values in table.items()]
+    if hasattr(kind, "get_columns"):
+        # Polars hands its series over without pyarrow.
+        return [(series.name, series) for series in table.get_columns()]
+    if _arrow.is_offered_by(table):
+        pa = _arrow.pyarrow_for(f"reading a {kind.__name__}")
+        if isinstance(table, pa.Table | pa.RecordBatch):
+            return list(zip(table.column_names, table.columns, strict=True))
+        array = _arrow.array_of(table)
+        if array is not None and _arrow.kind_of(array) == "table":
+            return list(zip((field.name for field in array.type), array.flatten(), strict=True))
+    raise TypeError(f"columns is a table, or a mapping from names to columns, not {kind.__name__}")

@@ -1,0 +1,63 @@
+"""The responses to the parts of one batch, read only as far as the caller needs."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ._errors import FixdecError, error_for
+
+# The first row of each part, and its response.
+Parts = list[tuple[int, Any]]
+
+# The protocol's RowError holds the field and the cause as one string, "field: cause". A column's
+# name is quoted, escaped and perhaps cut short.
+_FIELD = re.compile(r'(a|b|expression|columns\["(?:[^"\\]|\\.)*"\.*\]): ')
+_MISSING = 'the value is missing; pass missing="zero" to count it as 0, or "empty" to skip it'
+
+
+class Rows:
+    def __init__(self, parts: Parts, missing: Mapping[str, bytes]) -> None:
+        """`missing` marks, for each request field, the rows in which it has no value."""
+        self._parts = parts
+        self._missing = missing
+
+    def __len__(self) -> int:
+        return sum(len(response.results) for _, response in self._parts)
+
+    def texts(self) -> list[str]:
+        return [text for _, response in self._parts for text in response.results]
+
+    def inexact(self) -> list[bool]:
+        return [flag for _, response in self._parts for flag in response.inexact]
+
+    def remainders(self) -> list[str]:
+        return [text for _, part in self._parts for text in getattr(part, "remainders", ())]
+
+    def errors(self) -> dict[int, FixdecError]:
+        return {index: self._error(index, bad) for index, bad in self._bad_rows()}
+
+    def first_error(self, skip_missing: bool) -> FixdecError | None:
+        for index, bad in self._bad_rows():
+            if not (skip_missing and self._missing_field(index)):
+                return self._error(index, bad)
+        return None
+
+    def _bad_rows(self) -> Iterator[tuple[int, Any]]:
+        for start, response in self._parts:
+            for bad in response.errors:
+                yield start + bad.index, bad
+
+    def _missing_field(self, index: int) -> str | None:
+        # A column of one value serves every row.
+        lacking = (field for field, rows in self._missing.items() if rows[index % len(rows)])
+        return next(lacking, None)
+
+    def _error(self, index: int, bad: Any) -> FixdecError:
+        if field := self._missing_field(index):
+            cause = _MISSING
+        elif named := _FIELD.match(bad.message):
+            field, cause = named[1], bad.message[named.end() :]
+        else:
+            # Only a call's first bad rows have a message.
+            cause = bad.message or bad.reason.lower().replace("_", " ")
+        return error_for(bad.reason, cause, field, {"row": index})
