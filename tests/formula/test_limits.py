@@ -113,7 +113,7 @@ def test_a_fraction_that_outgrows_its_room_is_cancelled(fast):
 def test_working_digits_are_limited_too(fast):
     limited, part = fast.under(max_digits=1000), "(1 + 1/7^100)^4000"
     assert limited.evaluate(part, 2).result == "1.00"
-    assert "held" in limited.refusal(f"{part} - ({part} - {part})", 2).message
+    assert "held" in limited.refusal(f"{part} - ({part} - {part})").message
 
 
 def test_the_variables_together_are_limited(service):

@@ -3,8 +3,8 @@
 from .columns import evaluate_columns
 from .evaluator import Evaluator
 from .language import CONSTANTS, FUNCTIONS
+from .large_powers import EXACT_POWER_DIGITS
 from .parser import MAX_VARIABLES, MODES, parse, parse_unbound
-from .powers import EXACT_POWER_DIGITS
 from .program import Program
 from .tokens import Token, tokenize
 from .workspace import Workspace

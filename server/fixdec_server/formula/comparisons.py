@@ -36,6 +36,9 @@ def extreme(work: Workspace, a: Value, b: Value, *, side: int) -> Value:
     """Returns the larger if `side` is 1, the smaller if it is -1, and `a` on a tie."""
     if isinstance(a, Ratio) and isinstance(b, Ratio):
         return b if ratios.compare(work, b, a) == side else a
+    if work.bounded_digits and work.scale is None:
+        # Both may be rational, and then the natural scale depends on which one is chosen.
+        return b if holds(work, b, a, orders={side}).numerator.sign else a
     x, y = enclose(work, a), enclose(work, b)
     if work.compare(x.high, y.low) <= 0:
         return b if side > 0 else a

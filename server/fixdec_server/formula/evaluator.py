@@ -1,26 +1,30 @@
-"""Runs a Program on one set of variables."""
+"""Finds a Program's answer for one set of variables, running it as often as that takes."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
 
 from ..engine.interface import EngineFault, FaultCode, Number, Rounding
-from ..errors import CallError, Reason, quote
+from ..errors import CallError, Reason
 from . import ratios
-from .chains import LONG_DIGITS, Chain
-from .faults import FIELD, StepFault, TooLarge, Undecided, error_at
+from .faults import TooLarge, Undecided, error_at
 from .irrational import bounds
 from .irrational.bounds import Bounds, Value
 from .irrational.precision import FURTHER_DIGITS, first_precision, next_precision
-from .language import PRIMITIVES
-from .program import ELSE, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Program, Step
+from .language import DECIDING
+from .large_powers import EXACT_POWER_DIGITS
+from .machine import Machine
+from .program import Program
 from .ratios import Ratio
-from .scales import Worked
 from .workspace import Workspace
 
-# Live values may hold this many times the room of one working number.
-_ROOMS = 3
-_UNSETTLED = f"{FURTHER_DIGITS:,} further digits do not settle"
-_ON_A_BOUNDARY = "the value may lie exactly on a boundary, so round it to a few more places first"
+# Bounds on a power are given up once they would need this share of its exact length.
+_WORTHWHILE_SHARE = 1 / 50
+# An exact power leaves room for the steps after it, by taking at most this share of the limit.
+_EXACT_SHARE = 1 / 8
+
+
+class _LeftOpen(Exception):
+    """Only a power's exact value can give the answer."""
 
 
 class Evaluator:
@@ -28,14 +32,13 @@ class Evaluator:
 
     def __init__(self, work: Workspace, program: Program) -> None:
         self.work = work
-        self._steps = program.steps
-        self._literals: dict[str, Number] = {}
-        for text, position in program.literals.items():
-            work.meter.check_cancelled()
-            try:
-                self._literals[text] = work.strict.read(text)
-            except EngineFault:
-                raise self._too_large(f"{quote(text)}, written out,", position) from None
+        self._machine = Machine(work, program)
+        self._operations = operations = {step.operation for step in program.steps}
+        # Bounds stand in first for every long power, and then only for those past the limits.
+        self._exact_power_digits: tuple[float, ...] = ()
+        if "power" in operations and (work.scale is not None or operations & DECIDING):
+            short = min(EXACT_POWER_DIGITS, work.max_digits * _EXACT_SHARE)
+            self._exact_power_digits = short, math.inf
 
     def evaluate(self, variables: Mapping[str, Number]) -> tuple[Number, bool]:
         """Returns the result at the request's scale, and whether it is inexact.
@@ -43,18 +46,38 @@ class Evaluator:
         A result that cannot be given that scale raises EngineFault, as in the other calls.
         """
         work = self.work
+        try:
+            for digits in self._exact_power_digits:
+                try:
+                    return self._narrow(variables, digits)
+                except (_LeftOpen, TooLarge, CallError) as error:
+                    # Bounds prove every error but a passed limit, which may be their own doing.
+                    if not work.bounded_digits or _is_proven(error):
+                        raise
+            return self._narrow(variables, None)
+        except TooLarge:
+            raise EngineFault(FaultCode.RESULT_TOO_LARGE) from None
+
+    def _narrow(
+        self, variables: Mapping[str, Number], exact_power_digits: float | None
+    ) -> tuple[Number, bool]:
+        """Runs the formula at rising precisions, until its bounds settle every choice."""
+        work = self.work
+        work.exact_power_digits, work.bounded_digits = exact_power_digits, 0
         work.precision = first_precision(work.scale)
         earlier: list[int | None] = []
         while True:
             try:
-                return self._finish(*self._run(variables))
-            except TooLarge:
-                raise EngineFault(FaultCode.RESULT_TOO_LARGE) from None
+                return self._finish(*self._machine.run(variables))
             except Undecided as choice:
                 earlier.append(choice.position)
                 precision = next_precision(work, choice, earlier.count(choice.position))
+                if work.bounded_digits and (
+                    precision is None or _exact_is_cheaper(work, precision)
+                ):
+                    raise _LeftOpen from None
                 if precision is None:
-                    raise _undecidable(choice.position) from None
+                    raise self._undecidable(choice.position) from None
                 work.precision = precision
 
     def _finish(self, value: Value, natural: int) -> tuple[Number, bool]:
@@ -63,6 +86,8 @@ class Evaluator:
             if work.scale is None:
                 return ratios.exact(work, value, natural), False
             return ratios.rounded(work, value, work.scale, work.rounding)
+        if work.bounded_digits:
+            return _round_possibly_rational(work, value), True
         if work.scale is None:
             cause = "the result depends on an irrational value; set a scale to round it to"
             raise CallError(Reason.ROUNDING_NECESSARY, cause)
@@ -74,122 +99,33 @@ class Evaluator:
             raise CallError(Reason.ROUNDING_NECESSARY, cause)
         return bounds.rounded(work, value, work.scale, work.rounding), True
 
-    def _run(self, variables: Mapping[str, Number]) -> tuple[Value, int]:
-        """Returns the formula's value, and its natural scale if the request has no scale."""
-        work, steps = self.work, self._steps
-        # The stack holds values, but the left operand of a chained step may be a Chain.
-        stack: list[Any] = []
-        scales: list[int] = []
-        slots: dict[int, tuple[Value, int]] = {}
-        live = index = 0
-        while index < len(steps):
-            step = steps[index]
-            index += 1
-            if live > LONG_DIGITS:
-                work.meter.announce(live)
-            else:
-                work.meter.check_cancelled()
-            operation = step.operation
-            if operation in PRIMITIVES:
-                first = len(stack) - step.operands
-                operands = stack[first:]
-                for operand in operands:
-                    live -= operand.size
-                value, scale = self._apply(step, operands), 0
-                if work.scale is None:
-                    worked = Worked(operands, scales[first:], value)
-                    scale = PRIMITIVES[operation].scale(work, worked)
-                    del worked
-                del stack[first:], scales[first:], operands
-            elif operation in (LITERAL, VARIABLE):
-                number = (self._literals if operation == LITERAL else variables)[step.text]
-                value, scale = ratios.decimal(work, number), number.scale
-            elif operation == LOAD:
-                value, scale = slots[step.slot]
-            elif operation == STORE:
-                live -= slots[step.slot][0].size if step.slot in slots else 0
-                slots[step.slot] = stack.pop(), scales.pop()
-                continue
-            else:
-                if step.operands:
-                    live -= stack[-1].size
-                    scales.pop()
-                if _jumps(step, stack):
-                    index = step.target
-                continue
-            stack.append(value)
-            scales.append(scale)
-            live += value.size
-            if live > work.limits.max_total:
-                self._check_live([*stack, *(held for held, _ in slots.values())], live, step)
-        return stack[0], scales[0]
-
-    def _apply(self, step: Step, operands: list[Any]) -> Any:
-        work, operate = self.work, PRIMITIVES[step.operation].value
-        try:
-            if step.operands == 2:
-                left = operands[0]
-                if isinstance(left, Chain) or (step.chained and left.size >= LONG_DIGITS):
-                    return self._chain(step, *operands)
-            if step.rounding:
-                return operate(work, *operands, rounding=step.rounding)
-            return operate(work, *operands)
-        except Undecided as choice:
-            choice.position = step.position
-            raise
-        except StepFault as fault:
-            raise fault.at(step.position) from None
-        except (TooLarge, EngineFault) as fault:
-            if isinstance(fault, EngineFault) and fault.code == FaultCode.ROUNDING_NECESSARY:
-                problem, hint = "round would lose digits", "allow more places, or another mode"
-                raise error_at(step.position, problem, hint, Reason.ROUNDING_NECESSARY) from None
-            raise self._too_large("the exact value", step.position) from None
-
-    def _chain(self, step: Step, left: Value | Chain, right: Value) -> Value | Chain:
-        if isinstance(left, Ratio):
-            left = Chain(self.work, left, step.operation)
-        if isinstance(left, Chain):
-            if isinstance(right, Ratio):
-                left.extend(step.operation, right)
-                return left if step.chained else left.total()
-            left = left.total()
-        return PRIMITIVES[step.operation].value(self.work, left, right)
-
-    def _check_live(self, held: list[Value | Chain], live: int, step: Step) -> None:
-        """Holds the live values to the limit. The terms of fractions and bounds need only room."""
-        limits = self.work.limits
-        if sum(map(_least_digits, held)) > limits.max_total or live > _ROOMS * self.work.room:
-            error = limits.too_many_in_total(f"the values held at position {step.position}", FIELD)
-            error.details["position"] = step.position
-            raise error
-
-    def _too_large(self, what: str, position: int) -> CallError:
-        what = f"{what} at position {position}"
-        return self.work.limits.too_many_digits(what, FIELD, position=position)
+    def _undecidable(self, position: int | None) -> CallError:
+        unsettled = f"{FURTHER_DIGITS:,} further digits do not settle"
+        hint = "the value may lie exactly on a boundary, so round it to a few more places first"
+        if "divide" in self._operations and self._operations & {"ln", "log10"}:
+            hint += ", or write a quotient of logarithms as log(x, base), which can be exact"
+        if position is None:
+            return CallError(Reason.UNDECIDABLE, f"{unsettled} the result's rounding; {hint}")
+        return error_at(position, f"{unsettled} the step", hint, Reason.UNDECIDABLE)
 
 
-def _jumps(step: Step, stack: list[Ratio]) -> bool:
-    """Works a step of a branch, or a requirement. Tells whether to go on from its target."""
-    if step.operation == REQUIRE and not stack.pop().numerator.sign:
-        assert step.reason
-        raise error_at(step.position, step.text, step.hint, step.reason)
-    if step.operation == IF:
-        return not stack.pop().numerator.sign
-    return step.operation == ELSE
+def _round_possibly_rational(work: Workspace, value: Bounds) -> Number:
+    """Rounds a result that holds a power between bounds, once they prove that it is inexact."""
+    if work.scale is None:
+        raise _LeftOpen
+    bounds.check_fit(work, value, work.scale)
+    if bounds.may_be_at(work, value, work.scale):
+        raise bounds.undecided(work, value, work.scale)
+    if work.rounding is Rounding.UNNECESSARY:
+        raise EngineFault(FaultCode.ROUNDING_NECESSARY)
+    return bounds.rounded(work, value, work.scale, work.rounding)
 
 
-def _least_digits(value: Value | Chain) -> int:
-    """Returns how many digits the value has at least, written out plainly."""
-    if isinstance(value, Chain):
-        return _least_digits(value.longest)
-    if isinstance(value, Bounds):
-        return max(1, value.low.magnitude)
-    return value.size if value.denominator is None else max(1, abs(ratios.magnitude(value)))
+def _exact_is_cheaper(work: Workspace, precision: int) -> bool:
+    """Tells whether to write a power out rather than narrow its bounds to that precision."""
+    has_choice = work.exact_power_digits != math.inf
+    return has_choice and precision > work.bounded_digits * _WORTHWHILE_SHARE
 
 
-def _undecidable(position: int | None) -> CallError:
-    if position is None:
-        return CallError(
-            Reason.UNDECIDABLE, f"{_UNSETTLED} the result's rounding; {_ON_A_BOUNDARY}"
-        )
-    return error_at(position, f"{_UNSETTLED} the step", _ON_A_BOUNDARY, Reason.UNDECIDABLE)
+def _is_proven(error: Exception) -> bool:
+    return isinstance(error, CallError) and error.reason is not Reason.LIMIT_EXCEEDED

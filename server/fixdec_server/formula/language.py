@@ -247,6 +247,17 @@ FUNCTIONS = {function.name: function for function in _FUNCTIONS}
 # A constant may be written without parentheses, unless a variable has that name.
 CONSTANTS = {"pi": "pi", "π": "pi"}
 
+# A comparison holds if the sign of a - b is one of these.
+_ORDERS = {
+    "less": {-1},
+    "less_equal": {-1, 0},
+    "greater": {1},
+    "greater_equal": {0, 1},
+    "equal": {0},
+    "not_equal": {-1, 1},
+}
+# These steps round or compare, so bounds on an operand may settle their exact result.
+DECIDING = {*_ORDERS, "min", "max", "round", "round_sig", "floor", "ceil", "trunc"}
 # This step leaves a value as it is, and gives it a natural scale of 0.
 DROP_SCALE = "drop_scale"
 PRIMITIVES = {
@@ -257,12 +268,7 @@ PRIMITIVES = {
     "negate": Primitive(operations.negate, scales.first),
     "power": Primitive(operations.power, scales.power),
     "factorial": Primitive(operations.factorial),
-    "less": Primitive(partial(comparisons.holds, orders={-1})),
-    "less_equal": Primitive(partial(comparisons.holds, orders={-1, 0})),
-    "greater": Primitive(partial(comparisons.holds, orders={1})),
-    "greater_equal": Primitive(partial(comparisons.holds, orders={0, 1})),
-    "equal": Primitive(partial(comparisons.holds, orders={0})),
-    "not_equal": Primitive(partial(comparisons.holds, orders={-1, 1})),
+    **{name: Primitive(partial(comparisons.holds, orders=each)) for name, each in _ORDERS.items()},
     DROP_SCALE: Primitive(lambda work, a: a),
     **{each.name: each.value for each in _FUNCTIONS if isinstance(each.value, Primitive)},
 }

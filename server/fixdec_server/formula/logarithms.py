@@ -36,7 +36,7 @@ def log10(work: Workspace, a: Value) -> Value:
 def log(work: Workspace, a: Value, base: Value) -> Value:
     _check_positive(work, a)
     _check_positive(work, base, "a logarithm to a base of zero or less")
-    if isinstance(base, Ratio) and ratios.is_one(work, base):
+    if isinstance(base, Ratio) and ratios.is_unit(work, base):
         raise out_of_domain("a logarithm to base 1", "give another base")
     precision, work.precision = work.precision, max(work.precision, _TELLING_DIGITS)
     try:

@@ -1,7 +1,7 @@
 """Arithmetic, rounding, powers and roots, on exact values and on bounds alike."""
 
 from ..engine.interface import Number, Rounding
-from . import powers, ratios, whole
+from . import large_powers, powers, ratios, whole
 from .faults import TooLarge, division_by_zero, out_of_domain
 from .irrational import bounds, functions
 from .irrational.bounds import Bounds, Value, enclose
@@ -125,7 +125,7 @@ def power(work: Workspace, a: Value, b: Value) -> Value:
 
 def _whole_power(work: Workspace, a: Value, exponent: Number) -> Value:
     if isinstance(a, Ratio):
-        return powers.power(work, a, exponent)
+        return large_powers.power(work, a, exponent)
     if not exponent.sign:
         return Ratio(work.one)
     if exponent.sign < 0:

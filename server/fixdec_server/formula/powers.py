@@ -9,9 +9,6 @@ from .faults import TooLarge
 from .ratios import Ratio
 from .workspace import Workspace
 
-# A whole power whose terms would be longer than this is first tried between bounds, wherever the
-# result is rounded or compared.
-EXACT_POWER_DIGITS = 2_000
 # This is the largest prime that is short enough to be a count.
 _PRIME = 10**18 - 11
 # A size estimated in floats is trusted to this share of itself.
@@ -25,7 +22,7 @@ def power(work: Workspace, base: Ratio, exponent: Number) -> Ratio:
         base = ratios.reciprocal(work, base)
     if not base.numerator.sign:
         return base
-    if work.compare(work.absolute(base.numerator), ratios.denominator_of(work, base)) == 0:
+    if ratios.is_unit(work, base):
         return Ratio(work.number(base.numerator.sign if whole.is_odd(work, exponent) else 1))
     count = abs(_count(work, exponent))
     magnitude = count * ratios.log10(work, base)

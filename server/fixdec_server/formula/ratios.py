@@ -145,8 +145,9 @@ def exact_magnitude(work: Workspace, a: Ratio) -> int:
     return least + (work.compare(leading, denominator_of(work, a)) >= 0)
 
 
-def is_one(work: Workspace, a: Ratio) -> bool:
-    return work.compare(a.numerator, denominator_of(work, a)) == 0
+def is_unit(work: Workspace, a: Ratio) -> bool:
+    """Tells whether the value is 1 or -1."""
+    return work.compare(work.absolute(a.numerator), denominator_of(work, a)) == 0
 
 
 def log10(work: Workspace, a: Ratio) -> float:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from . import ratios
-from .irrational.bounds import Value
+from .irrational import bounds
+from .irrational.bounds import Bounds, Value
 from .ratios import Ratio
 from .workspace import COUNT_DIGITS, Workspace
 
@@ -41,7 +42,13 @@ def quotient(work: Workspace, step: Worked) -> int:
 
 
 def power(work: Workspace, step: Worked) -> int:
-    return step.scales[0] and step.scales[0] * _count(work, step.operands[1])
+    if not step.scales[0]:
+        return 0
+    exponent = step.operands[1]
+    # An exponent that comes from a large power may be whole, though it is held between bounds.
+    if work.bounded_digits and isinstance(exponent, Bounds) and bounds.may_be_at(work, exponent, 0):
+        raise bounds.undecided(work, exponent, 0)
+    return step.scales[0] * _count(work, exponent)
 
 
 def chosen(work: Workspace, step: Worked) -> int:

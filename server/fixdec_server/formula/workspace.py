@@ -44,6 +44,11 @@ class Workspace:
         self.plain_rounding = Rounding.HALF_EVEN if rounding is Rounding.UNNECESSARY else rounding
         # Bounds get this many significant digits. The evaluator raises it until they suffice.
         self.precision = 0
+        # A whole power whose terms are longer than this, or past the limits, is held between
+        # bounds. The evaluator sets it, to None if every power must be exact.
+        self.exact_power_digits: float | None = None
+        # Of the powers that were so held, this is the shortest one's length, or 0 if there is none.
+        self.bounded_digits: float = 0
 
         self.apply = self.roomy.apply
         self.compare = self.roomy.compare

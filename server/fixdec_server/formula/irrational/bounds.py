@@ -138,8 +138,7 @@ def extreme(work: Workspace, a: Bounds, b: Bounds, side: int, strict: bool) -> B
 
 def rounded(work: Workspace, a: Bounds, scale: int, rounding: int) -> Number:
     """Returns the number to which everything between the bounds is rounded."""
-    least = min(a.low.magnitude, a.high.magnitude) if a.low.sign == a.high.sign else 0
-    ratios.check_fit(work, least, scale)
+    check_fit(work, a, scale)
     if rounding == Rounding.UNNECESSARY:
         if number_within(work, a, scale) is None:
             raise EngineFault(FaultCode.ROUNDING_NECESSARY)
@@ -156,10 +155,26 @@ def rounded(work: Workspace, a: Bounds, scale: int, rounding: int) -> Number:
     return low
 
 
+def check_fit(work: Workspace, a: Bounds, scale: int) -> None:
+    """Raises TooLarge if the value is surely past the limit at that scale."""
+    least = min(a.low.magnitude, a.high.magnitude) if a.low.sign == a.high.sign else 0
+    ratios.check_fit(work, least, scale)
+
+
 def number_within(work: Workspace, a: Bounds, scale: int) -> Number | None:
     """Returns the least number of that scale from low to high, if there is one."""
     number = work.rounded(a.low, scale, CEILING)
     return number if work.compare(number, a.high) <= 0 else None
+
+
+def may_be_at(work: Workspace, a: Bounds, scale: int) -> bool:
+    """Tells whether the value may be a number of that scale."""
+    number = work.rounded(a.low, scale, CEILING)
+    if not a.strict:
+        return work.compare(number, a.high) <= 0
+    if work.compare(number, a.low) == 0:
+        number = work.add(number, work.shift(work.one, -scale))
+    return work.compare(number, a.high) < 0
 
 
 def _just_past(work: Workspace, end: Number, direction: int, scale: int) -> Number:

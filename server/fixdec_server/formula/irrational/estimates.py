@@ -1,4 +1,4 @@
-"""Roots, exp and ln of one number. Each is computed once, with a proven limit to its error.
+"""Roots, powers, exp and ln of one number. Each is computed once, with a proven limit to its error.
 
 In the proofs, u is 10^-places: more than any one fixed-point step loses. Floats only make first
 guesses, and no proof depends on how good those are.
@@ -66,6 +66,18 @@ def _newton_step(work: Workspace, x: Number, degree: int, guess: Number, places:
     share = work.apply(DIV, excess, work.number(degree), places, DOWN)[0]
     step = work.apply(MUL, guess, share, places - guess.magnitude, DOWN)[0]
     return Estimate(work.add(guess, step), guess.magnitude + max(2 - places, 2 * excess.magnitude))
+
+
+def power(work: Workspace, x: Number, y: Number, exponent: int, digits: int) -> Estimate:
+    """Estimates (x / y)^exponent, for positive x and y and an exponent from 1 up.
+
+    The quotient loses under u of itself, which counts `exponent` times, and the products lose that
+    share one time fewer. In all that is under 2 * exponent * u, or 10^-digits / 5, of the power.
+    """
+    places = digits + len(str(exponent)) + 1
+    base = floating.divide(work, x, y, places + 1, DOWN)
+    value = floating.power(work, base, exponent, places + 1, DOWN)
+    return Estimate(value, value.magnitude - digits)
 
 
 def exp(work: Workspace, x: Number, digits: int) -> Estimate:

@@ -27,7 +27,7 @@ def root(work: Workspace, a: Value, degree: int) -> Value:
     if isinstance(a, Bounds):
         return _root(work, a, degree, work.precision)
     denominator = ratios.denominator_of(work, a)
-    if not a.numerator.sign or ratios.is_one(work, a):
+    if not a.numerator.sign or ratios.is_unit(work, a):
         return a
     if degree > highest_exact_degree(a):
         return _root(work, bounds.enclose(work, a), degree, work.precision)
@@ -109,8 +109,12 @@ def exp(work: Workspace, a: Value) -> Value:
 
 def ln(work: Workspace, a: Value) -> Value:
     """Takes the natural logarithm of a positive value."""
-    if isinstance(a, Ratio) and ratios.is_one(work, a):
+    if isinstance(a, Ratio) and ratios.is_unit(work, a):
         return Ratio(work.zero)
+    return _ln(work, a)
+
+
+def _ln(work: Workspace, a: Value) -> Bounds:
     x = a if isinstance(a, Bounds) else _enclose_for_ln(work, a)
     if not x.low.sign:
         raise bounds.undecided(work, x)
@@ -170,6 +174,33 @@ def whole_power(work: Workspace, a: Bounds, exponent: Number) -> Bounds:
         return result
     negated = bounds.negate(work, result)
     return negated if a.high.sign <= 0 else Bounds(negated.low, result.high, False)
+
+
+def enclosed_power(work: Workspace, a: Ratio, exponent: Number) -> Bounds:
+    """Returns strict bounds on a positive whole power of a positive value other than 1."""
+    if not can_square(exponent):
+        value = exp(
+            work, bounds.multiply(work, bounds.enclose(work, Ratio(exponent)), _ln(work, a))
+        )
+        assert isinstance(value, Bounds), "the argument is not exactly zero"
+        return value
+    count = work.count(exponent)
+    assert count
+    magnitude = count * ratios.log10(work, a)
+    if magnitude > work.max_digits + 2:
+        raise TooLarge
+    if magnitude < bounds.least_magnitude(work) - 1:
+        return Bounds(work.zero, _negligible(work), True)
+    terms = a.numerator, ratios.denominator_of(work, a)
+    estimate = estimates.power(work, *terms, count, work.precision)
+    low, high = estimates.ends(work, estimate, work.precision)
+    if high.magnitude > work.max_digits:
+        # No count of digits would show on which side of the limit 10^max_digits lies.
+        raise TooLarge
+    # The side of 1 is known, however many digits it would take to show.
+    if low.magnitude <= 0 < high.magnitude:
+        low, high = (work.one, high) if work.compare(*terms) > 0 else (low, work.one)
+    return bounds.between(work, low, high, True)
 
 
 def _negligible(work: Workspace) -> Number:
