@@ -8,16 +8,17 @@ GENERATOR := $(VENV)/generator
 PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(GENERATOR)/bin/python -m grpc_tools.protoc -I protos \
 	--python_out=$(1) --grpc_python_out=$(1) --mypy_out=quiet:$(1) --mypy_grpc_out=quiet:$(1) \
 	protos/fixdec/v1/decimal.proto
-BENCHMARKS ?= arithmetic columns formulas tables serving
+BENCHMARKS ?= arithmetic columns formulas tables serving http_calls
 BUILDER ?= docker
+FIXDEC_HTTP_LISTEN ?= 127.0.0.1:8080
 
 .PHONY: help run setup test test-install test-native test-system lint protos bench image clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-run: $(VENV)/.installed ## Serve on 127.0.0.1:50051; pass flags as ARGS='--default-scale 2'
-	@exec $(BIN)/fixdec-server $(ARGS)
+run: $(VENV)/.installed ## Serve gRPC on 127.0.0.1:50051 and HTTP on 8080, or as ARGS='--default-scale 2' says
+	@exec $(BIN)/fixdec-server $(or $(ARGS),$(FIXDEC_HTTP_LISTEN:%=--http-optional --http-listen '%'))
 
 setup: $(VENV)/.dev ## Install fixdec and the development tools in .venv
 
@@ -30,7 +31,7 @@ test-install: $(VENV)/.dev ## Test installs of the last commit, from a wheel, an
 test-native: $(VENV)/.dev ## Test the kernel under sanitizers, fuzzing and aarch64 emulation
 	$(BIN)/pytest -q tests/native $(ARGS)
 
-test-system: $(VENV)/.dev $(VENV)/.system ## Test the image, the deployments and the Go, Java and Node examples
+test-system: $(VENV)/.dev $(VENV)/.system ## Test the image, the deployments, the page and the examples
 	$(BIN)/pytest -q tests/system $(ARGS)
 
 lint: $(VENV)/.dev $(GENERATOR)/.installed ## Check the Python, the C, the protocol and the generated code

@@ -15,6 +15,7 @@ class Options(NamedTuple):
     settings: Settings
     listen: Address
     http_listen: Address | None
+    http_optional: bool
     reuse_port: bool
     max_message_bytes: int
     max_seconds: float

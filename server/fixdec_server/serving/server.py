@@ -66,17 +66,11 @@ async def _serve(options: Options) -> None:
     await add_standard_services(server, health, token)
     service = Service(options, admission, token, metrics)
     add_decimal_service(server, service, uploads)
-    http = page = None
-    if options.http_listen:
-        from .http.door import HttpDoor  # Only a server that asks for HTTP pays for the import.
-
-        http = HttpDoor(options, service)
-        with _listening("--http-listen", options.http_listen):
-            page = await http.open(options.http_listen)
+    http = await _open_http(options, service)
     await server.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.
     gc.freeze()
-    _announce(options, address, metrics_address, page)
+    _announce(options, address, metrics_address, http.url if http else None)
 
     tending = asyncio.create_task(allocator.tend(admission.budget, options.workers))
 
@@ -92,6 +86,23 @@ async def _serve(options: Options) -> None:
     logging.shutdown()
     # Closing the sockets fails whatever is left as UNAVAILABLE. Unwinding would cancel it instead.
     os._exit(0)
+
+
+async def _open_http(options: Options, service: Service) -> "HttpDoor | None":
+    if not options.http_listen:
+        return None
+    from .http.door import HttpDoor  # Only a server that asks for HTTP pays for the import.
+
+    door = HttpDoor(options, service)
+    try:
+        with _listening("--http-listen", options.http_listen):
+            await door.open(options.http_listen)
+    except StartupError as error:
+        if not options.http_optional:
+            raise
+        _log.warning("%s; serving gRPC alone", error)
+        return None
+    return door
 
 
 async def _wind_down(

@@ -59,8 +59,8 @@ class HttpDoor:
             logger=_log,
         )
 
-    async def open(self, address: Address) -> str:
-        """Starts to listen, and returns the page's URL. Raises OSError."""
+    async def open(self, address: Address) -> None:
+        """Starts to listen, and sets `url` to the page's. Raises OSError."""
         reuse_port = self._options.reuse_port
         address.check_free(reuse_port)
         where: dict[str, Any] = {"host": address.host, "port": address.port}
@@ -71,7 +71,7 @@ class HttpDoor:
             )
             where = {"sock": listener}
         tls = _tls_context(self._options)
-        listening = await asyncio.get_running_loop().create_server(
+        self._listening = await asyncio.get_running_loop().create_server(
             self._server,
             **where,
             reuse_port=reuse_port,
@@ -79,9 +79,8 @@ class HttpDoor:
             ssl=tls,
             ssl_handshake_timeout=_HANDSHAKE_SECONDS if tls else None,
         )
-        self._listening = listening
-        port = listening.sockets[0].getsockname()[1]
-        return f"{'https' if tls else 'http'}://{address._replace(port=port)}/"
+        port = self._listening.sockets[0].getsockname()[1]
+        self.url = f"{'https' if tls else 'http'}://{address._replace(port=port)}/"
 
     async def stop(self, seconds: float) -> None:
         """Stops listening, and gives the requests under way this long to finish."""
