@@ -1,4 +1,4 @@
-# Three replicas behind haproxy, on 127.0.0.1:50051:
+# Three replicas behind haproxy, with gRPC on 127.0.0.1:50051 and HTTP on 127.0.0.1:8080:
 #   docker compose --file deploy/compose.yaml up --build
 name: fixdec
 
@@ -7,6 +7,7 @@ services:
     build: ..
     image: fixdec
     environment:
+      FIXDEC_HTTP_LISTEN: 0.0.0.0:8080
       FIXDEC_LOG_FORMAT: json
       FIXDEC_METRICS_LISTEN: 0.0.0.0:9464
       # Long enough for haproxy's health check to notice.
@@ -30,6 +31,7 @@ services:
       - ./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro
     ports:
       - "127.0.0.1:50051:50051"
+      - "127.0.0.1:8080:8080"
     depends_on:
       fixdec:
         condition: service_healthy

@@ -45,6 +45,8 @@ spec:
           image: fixdec:latest
           imagePullPolicy: IfNotPresent
           env:
+            - name: FIXDEC_HTTP_LISTEN
+              value: 0.0.0.0:8080
             - name: FIXDEC_LOG_FORMAT
               value: json
             - name: FIXDEC_METRICS_LISTEN
@@ -58,6 +60,8 @@ spec:
           ports:
             - name: grpc
               containerPort: 50051
+            - name: http
+              containerPort: 8080
             - name: metrics
               containerPort: 9464
           # The server sizes its workers and its memory budget from the limits.

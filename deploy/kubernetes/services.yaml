@@ -11,6 +11,10 @@ spec:
       port: 50051
       targetPort: grpc
       appProtocol: kubernetes.io/h2c
+    - name: http
+      port: 8080
+      targetPort: http
+      appProtocol: http
 ---
 # An address for each replica. A client with the round_robin policy spreads its calls over them.
 apiVersion: v1

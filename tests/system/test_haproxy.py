@@ -16,6 +16,7 @@ import pytest
 from fixdec.v1.decimal_pb2 import MulRequest
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client
+from tests.http.calls import SLOW, Caller, call, get
 from tests.support.server import PATIENCE, running_server, wait_until
 from tests.support.tools import require
 from tests.system.programs import DEPLOY, free_port
@@ -40,7 +41,7 @@ class ReplicaNames(socketserver.BaseRequestHandler):
 class Cluster:
     def __init__(self, stack):
         self._stack = stack
-        self._port = free_port()
+        self._port, self._http_port = free_port(), free_port()
         self.servers = {}
         for host in HOSTS:
             self.start(host)
@@ -49,7 +50,11 @@ class Cluster:
         threading.Thread(target=names.serve_forever).start()
         stack.callback(names.shutdown)
         self.address = f"127.0.0.1:{free_port()}"
+        http_address = f"127.0.0.1:{free_port()}"
+        self.url = f"http://{http_address}/"
         variables = {
+            "FIXDEC_HTTP_BIND": http_address,
+            "FIXDEC_HTTP_REPLICAS": f"fixdec:{self._http_port}",
             "FIXDEC_BIND": self.address,
             "FIXDEC_DNS": f"127.0.0.1:{names.server_address[1]}",
             "FIXDEC_REPLICAS": f"fixdec:{self._port}",
@@ -62,6 +67,7 @@ class Cluster:
 
     def start(self, host):
         flags = ["--listen", f"{host}:{self._port}", "--metrics-listen", "127.0.0.1:0"]
+        flags += ["--http-listen", f"{host}:{self._http_port}"]
         server = running_server(*flags, "--drain-seconds", 2)
         self.servers[host] = self._stack.enter_context(server)
 
@@ -76,9 +82,17 @@ class Cluster:
                 )
             )
 
+    def restart_each(self):
+        self.await_calls(*HOSTS)
+        for host in HOSTS:
+            self.servers[host].process.terminate()
+            assert self.servers[host].process.wait(PATIENCE) == 0
+            self.start(host)
+            self.await_calls(*HOSTS)
+
     def _is_up(self):
         with Client(self.address) as client, contextlib.suppress(Exception):
-            return client.check_health() is None
+            return client.check_health() is None and get(self, "/healthz").status == 200
 
 
 @pytest.fixture
@@ -94,14 +108,14 @@ def load(multiply):
     stop = threading.Event()
     numbers = itertools.count(1)
 
-    def call():
+    def keep_calling():
         while not stop.is_set() and (number := next(numbers)) < MOST_CALLS:
             # One call in twenty is heavy, with an answer of several frames.
             zeros = 0 if number % 20 else 100_000
             assert multiply(f"{number}e{zeros}", "7") == str(number * 7) + "0" * zeros
 
     with ThreadPoolExecutor() as threads:
-        callers = [threads.submit(call) for _ in range(4)]
+        callers = [threads.submit(keep_calling) for _ in range(4)]
         try:
             yield
         finally:
@@ -123,9 +137,19 @@ def test_a_rolling_restart_loses_no_call_even_with_no_retries(cluster):
     with grpc.insecure_channel(cluster.address, [("grpc.enable_retries", 0)]) as channel:
         mul = DecimalServiceStub(channel).Mul
         with load(lambda a, b: mul(MulRequest(a=a, b=b), timeout=PATIENCE).result):
-            cluster.await_calls(*HOSTS)
-            for host in HOSTS:
-                cluster.servers[host].process.terminate()
-                assert cluster.servers[host].process.wait(PATIENCE) == 0
-                cluster.start(host)
-                cluster.await_calls(*HOSTS)
+            cluster.restart_each()
+
+
+def test_a_rolling_restart_loses_no_call_over_http(cluster):
+    with load(lambda a, b: call(cluster, "Mul", {"a": a, "b": b}).json["result"]):
+        cluster.restart_each()
+
+
+def test_hanging_up_on_the_proxy_stops_the_work(cluster):
+    def total(name, **labels):
+        return sum(server.metric(name, **labels) for server in cluster.servers.values())
+
+    with Caller(cluster) as caller:
+        caller.send("Evaluate", SLOW)
+        wait_until(lambda: total("fixdec_running_calls"))
+    wait_until(lambda: total("fixdec_calls_total", method="Evaluate", status="CANCELLED"))

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from fixdec_client import Client
-from tests.support.server import running_server
+from tests.http.calls import http_server
 from tests.system.programs import DEPLOY, ROOT, installed, run
 
 KUBERNETES = DEPLOY / "kubernetes"
@@ -38,14 +38,31 @@ def compose_environment():
     return compose["services"]["fixdec"]["environment"]
 
 
-def kubernetes_environment():
+def kubernetes_container():
     pod = yaml.safe_load((KUBERNETES / "deployment.yaml").read_text())["spec"]["template"]["spec"]
-    return {entry["name"]: entry["value"] for entry in pod["containers"][0]["env"]}
+    return pod["containers"][0]
+
+
+def kubernetes_environment():
+    return {entry["name"]: entry["value"] for entry in kubernetes_container()["env"]}
 
 
 @pytest.mark.parametrize("environment", [compose_environment, kubernetes_environment])
 def test_the_server_knows_and_accepts_each_variable(environment):
     usage = run(installed("fixdec-server"), "--help")
     assert [name for name in environment() if name not in usage] == []
-    with running_server("--metrics-listen", "127.0.0.1:0", env=environment()) as server:
+    with http_server(env=environment()) as server:
         assert str(Client(server.address).add(1, 2)) == "3"
+
+
+def test_each_deployment_leads_to_the_http_port():
+    compose = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
+    assert "127.0.0.1:8080:8080" in compose["services"]["haproxy"]["ports"]
+    proxy = (DEPLOY / "haproxy.cfg").read_text()
+    assert "FIXDEC_HTTP_BIND-:8080}" in proxy and "FIXDEC_HTTP_REPLICAS-fixdec:8080}" in proxy
+
+    service = next(yaml.safe_load_all((KUBERNETES / "services.yaml").read_text()))
+    (target,) = (port["targetPort"] for port in service["spec"]["ports"] if port["port"] == 8080)
+    assert {"name": target, "containerPort": 8080} in kubernetes_container()["ports"]
+    for environment in (compose_environment(), kubernetes_environment()):
+        assert environment["FIXDEC_HTTP_LISTEN"] == "0.0.0.0:8080"
