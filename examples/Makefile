@@ -1,6 +1,7 @@
-# Builds an example and runs it against a server: make go, make java or make node.
+# Builds an example and runs it against a server: make go, java, node, php or connect.
 # Go and Java use Debian's packages, which docs/languages.md lists.
 SERVER ?= 127.0.0.1:50051
+URL ?= http://127.0.0.1:8080
 BUILD ?= ../build/examples
 OUT := $(abspath $(BUILD))
 PROTO := ../protos/fixdec/v1/decimal.proto
@@ -12,7 +13,7 @@ JARS := grpc-api grpc-context grpc-core grpc-netty grpc-protobuf grpc-protobuf-l
 	netty-handler-proxy netty-resolver netty-transport netty-transport-native-unix-common jctools-core
 CLASSES := $(OUT)/java$(subst $() ,,$(JARS:%=:/usr/share/java/%.jar))
 
-.PHONY: go java node
+.PHONY: go java node php connect
 .SILENT:
 
 # Debian's grpc-go is older than 1.43, before which retries must be switched on.
@@ -36,3 +37,13 @@ node:
 	cp node/package.json node/example.mjs $(OUT)/node
 	cd $(OUT)/node && npm install --loglevel=error --no-audit --no-fund >&2
 	node $(OUT)/node/example.mjs $(PROTO) $(SERVER)
+
+php:
+	php php/example.php $(URL)
+
+connect:
+	mkdir -p $(OUT)/connect
+	cp connect/package.json connect/example.mjs $(OUT)/connect
+	$(PROTOC) -I java java/error_info.proto --descriptor_set_out=$(OUT)/connect/fixdec.binpb
+	cd $(OUT)/connect && npm install --loglevel=error --no-audit --no-fund >&2
+	node $(OUT)/connect/example.mjs $(OUT)/connect/fixdec.binpb $(URL)
