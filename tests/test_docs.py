@@ -14,6 +14,7 @@ from tests.support.server import running_server
 ROOT = Path(__file__).parent.parent
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 DEFAULT_ADDRESS = "127.0.0.1:50051"
+DEFAULT_URL = "http://127.0.0.1:8080/"
 
 
 def blocks(page, language):
@@ -25,31 +26,34 @@ def pages_with(language):
 
 
 @pytest.fixture(scope="module")
-def address():
-    with running_server() as server:
-        yield server.address
+def localise():
+    """Returns a function that points the examples in a text at a running server."""
+    with running_server("--http-listen", "127.0.0.1:0") as server:
+        yield lambda text: text.replace(DEFAULT_ADDRESS, server.address).replace(
+            DEFAULT_URL, server.url
+        )
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))
-def test_python_examples(page, address):
-    text = "\n".join(blocks(page, "pycon")).replace(DEFAULT_ADDRESS, address)
+def test_python_examples(page, localise):
+    text = localise("\n".join(blocks(page, "pycon")))
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert attempted and not failed
 
 
 @pytest.mark.parametrize("page", pages_with("console"))
-def test_shell_examples(page, address, tmp_path):
+def test_shell_examples(page, localise, tmp_path):
     (tmp_path / ".venv").symlink_to(sys.prefix)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    text = "".join(blocks(page, "console")).replace(DEFAULT_ADDRESS, address)
+    text = localise("".join(blocks(page, "console")))
     examples = re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", text, re.M)
     assert examples
     for command, expected in examples:
         done = subprocess.run(
             ["bash", "-c", command],
             cwd=tmp_path,
-            env={**os.environ, "PATH": path},
+            env={**os.environ, "PATH": path, "no_proxy": "*"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

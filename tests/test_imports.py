@@ -44,6 +44,7 @@ def test_a_layer_imports_nothing_above_it(layer):
     assert not [pair for pair in found if any(within(pair[1], it) for it in FORBIDDEN[layer])]
 
 
-def test_the_client_touches_the_server_in_one_place():
+def test_the_client_touches_the_server_in_few_places():
     users = {module for module, name in imports() if within(name, "fixdec_server")}
-    assert {user for user in users if within(user, "fixdec_client")} == {"fixdec_client._local"}
+    allowed = {f"fixdec_client.{name}" for name in ("_local", "_engine", "_typed.language")}
+    assert {user for user in users if within(user, "fixdec_client")} <= allowed

@@ -29,6 +29,7 @@ def test_on_a_server(server, scale, mode, expected):
 
 
 @pytest.mark.parametrize(("scale", "mode", "expected"), CASES)
+@pytest.mark.filterwarnings("ignore:this call gives its own scale")
 def test_on_a_client(scale, mode, expected):
     client, precision = Client(scale=2, rounding="half_up"), {"scale": scale, "rounding": mode}
     assert str(client.div(1, 8, **precision)) == expected

@@ -27,7 +27,12 @@ def assert_agree(kernel, max_digits, work):
 def describe(arithmetic, column):
     return column is not None and (
         (len(column), column.digits, column.scale, column.magnitude, column.first_negative),
-        (column.fault_codes(), column.inexact(), arithmetic.write_column(column, False)),
+        (column.fault_codes(), column.inexact(), arithmetic.write_column(column)),
+        (column.written_digits, column.written_scale, column.bad_rows),
+        (
+            arithmetic.write_column(arithmetic.trim_column(column)),
+            arithmetic.encode_column(column, 2),
+        ),
     )
 
 

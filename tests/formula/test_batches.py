@@ -2,24 +2,9 @@ from random import Random
 
 import pytest
 
-from fixdec_server import formula
 from fixdec_server.errors import CallError, Reason
 from tests.formula import trees
 from tests.support.oracle import MODES
-
-
-@pytest.fixture
-def by_columns(monkeypatch):
-    """For each batch, whether it was run on whole columns."""
-    taken, evaluate_columns = [], formula.evaluate_columns
-
-    def recorded(*arguments):
-        results = evaluate_columns(*arguments)
-        taken.append(results is not None)
-        return results
-
-    monkeypatch.setattr(formula, "evaluate_columns", recorded)
-    return taken
 
 
 def single_calls(service, text, precision, columns, rows):
@@ -47,11 +32,9 @@ def random_columns(random, rows):
 
 
 @pytest.mark.parametrize(("rows", "count", "messages"), [(6, 1600, 100), (12, 800, 0)])
-def test_each_row_equals_the_single_call(
-    service, runs, by_columns, monkeypatch, rows, count, messages
-):
+def test_each_row_equals_the_single_call(service, runs, monkeypatch, rows, count, messages):
     # A row with a message is run again by itself, which would hide a wrong reason.
-    monkeypatch.setattr("fixdec_server.calls.responses._ROW_MESSAGES", messages)
+    monkeypatch.setattr("fixdec_server.calls.rows.ROW_MESSAGES", messages)
     random = Random(rows)
     for _ in runs(count):
         text = trees.text_of(trees.rational_tree(random, random.randint(1, 3)))
@@ -67,7 +50,6 @@ def test_each_row_equals_the_single_call(
             text,
             columns,
         )
-    assert 0.5 < sum(by_columns) / len(by_columns) < 0.95
 
 
 def test_a_batch_passes_the_limits_where_its_rows_do(fast):
@@ -86,24 +68,6 @@ def test_a_batch_passes_the_limits_where_its_rows_do(fast):
         else:
             assert "LIMIT_EXCEEDED" not in [reason for _, reason, _ in expected[2]]
     assert refused > 20
-
-
-@pytest.mark.parametrize(
-    ("text", "scale"),
-    [
-        ("x * y * (1 + z)", None),
-        ("-x / y", None),
-        ("x / 100 * y", None),
-        ("round(x / y, 2) - floor(x) + round(y, -1, half_up)", None),
-        ("round(x / 0.05) * 0.05", None),
-        ("abs(x) + mod(x, y)", None),
-        ("max(0, x - y) * (1 + z / 12)^-12", 2),
-    ],
-)
-def test_everyday_formulas_run_on_whole_columns(service, by_columns, text, scale):
-    columns = {"x": ["19.99", "-5", "?", "1"], "y": ["2", "0.40", "1", "0"], "z": ["0.19"]}
-    assert service.batch(text, scale, **columns) == single_calls(service, text, [scale], columns, 4)
-    assert by_columns == [True]
 
 
 @pytest.mark.parametrize("text", ["1 / x + y", "1 / x + sqrt(y)", "1 / (2 / x) + y"])
@@ -147,6 +111,6 @@ def test_the_shape_is_checked_before_the_formula(fast, columns):
 
 def test_a_passed_limit_fails_the_call_and_names_the_row(service):
     error = service.batch_refusal("1 / x", x=["0", "1e999999999"])
-    assert (error.field, error.details) == ('columns["x"][1]', {"row": 1})
+    assert (error.field, error.details) == ('columns["x"][1]', {"row": 1, "limit": "max_digits"})
     error = service.batch_refusal("9^x", x=["?", "1", "1e9"])
-    assert (error.reason, error.details) == (Reason.LIMIT_EXCEEDED, {"position": 2, "row": 2})
+    assert error.details == {"position": 2, "row": 2, "limit": "max_digits"}

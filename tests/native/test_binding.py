@@ -18,7 +18,7 @@ def run_sanitized(tmp_path_factory):
         "gcc",
         [*sorted(KERNEL.rglob("*.c")), HERE / "hooks.c"],
         [*SANITIZED, "-fPIC", "-isystem", sysconfig.get_path("include")],
-        ["-shared", "-Wl,--wrap=malloc,--wrap=clock_gettime"],
+        ["-shared", "-lm", "-Wl,--wrap=malloc,--wrap=clock_gettime"],
     )
 
     def run_pytest(*arguments, **variables):

@@ -17,6 +17,7 @@ from .context import Context
 from .faults import arithmetic_error
 from .operands import read_good_column, read_operand
 from .responses import Shares
+from .rows import ResultColumn
 
 # More than the digits that adding up any count of weights can gain.
 _CARRY_DIGITS = 12
@@ -64,7 +65,7 @@ def allocate(
             raise arithmetic_error(fault.code, scale, limits) from None
         cause = f"{quote(amount)} does not fit scale {scale}; round it first or raise the scale"
         raise CallError(Reason.ROUNDING_NECESSARY, cause, "amount") from None
-    return Shares(context.arithmetic.write_column(shares, False))
+    return Shares(ResultColumn(context.arithmetic, shares))
 
 
 def _count_units(scratch: Arithmetic, amount: Number, scale: int) -> Number:

@@ -9,13 +9,13 @@ from .faults import arithmetic_error
 from .operands import (
     check_operand_total,
     count_rows,
-    faults_of,
     read_column,
     read_good_column,
     read_operand,
 )
 from .pairs import with_implied_scale
-from .responses import Answer, BatchRows, RowErrors
+from .responses import Answer, BatchRows
+from .rows import InexactFlags, ResultColumn, RowErrors
 
 
 def sum_(context: Context, values: Sequence[str] = (), precision: Precision = UNSET) -> Answer:
@@ -50,15 +50,14 @@ def batch(
         )
     except EngineFault as fault:
         if fault.code == FaultCode.RESULT_TOO_LARGE:
-            what = f"the result of row {fault.index}"
-            raise context.limits.too_many_digits(what, row=fault.index) from None
+            raise context.limits.too_many_digits("the result", row=fault.index) from None
         raise arithmetic_error(fault.code, scale, context.limits) from None
 
     scale = with_implied_scale(operation, scale)
     return BatchRows(
-        arithmetic.write_column(results, trim),
-        [] if remainders is None else arithmetic.write_column(remainders, trim),
-        results.inexact(),
+        ResultColumn(arithmetic, results, trim),
+        () if remainders is None else ResultColumn(arithmetic, remainders, trim),
+        InexactFlags(results),
         _row_errors(context, results, texts, scale),
     )
 
@@ -87,8 +86,4 @@ def _row_errors(
                 return error.message
         return arithmetic_error(code, scale, context.limits).message
 
-    errors = RowErrors()
-    for row, code in faults_of(results):
-        context.meter.check_cancelled()
-        errors.add(row, FaultCode(code).name, explain(row, code) if errors.wants_message else "")
-    return errors
+    return RowErrors(results, explain)

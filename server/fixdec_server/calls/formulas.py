@@ -1,20 +1,27 @@
 """Evaluate and EvaluateBatch.
 
-The formula package is imported on first use, so that a command which only adds starts quickly.
+The engine answers each row that it can prove quickly. The exact evaluator answers the rest, and
+explains the errors.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..engine.interface import Column, EngineFault, FaultCode, Number, Precision
+from ..engine.interface import EngineFault, FaultCode, Number, Precision
 from ..errors import CallError, Reason, quote
 from .context import UNSET, Context
 from .faults import arithmetic_error, operand_error
-from .operands import check_operand_total, count_rows, faults_of, read_column
-from .responses import Answer, FormulaRows, RowErrors
+from .operands import check_operand_total, count_rows, read_column
+from .prepared import Prepared, evaluator_of, prepare
+from .responses import Answer, FormulaRows
+from .rows import ROW_MESSAGES, InexactFlags, ResultColumn, RowErrors
 
 if TYPE_CHECKING:
-    from ..formula import Evaluator
+    from ..formula import Evaluator, Program
+
+# A longer value would most likely be read twice, since the engine would leave it to the evaluator.
+_SHORT_CHARACTERS = 100
 
 
 def evaluate(
@@ -23,23 +30,46 @@ def evaluate(
     variables: Mapping[str, str] | None = None,
     precision: Precision = UNSET,
 ) -> Answer:
-    from .. import formula
-
     variables = variables or {}
     precision = context.resolve(precision)
     _check_count(variables, "variables")
-    work = formula.Workspace(context.scratch, context.limits, context.meter, precision)
-    program = formula.parse(expression, variables, work.meter)
-    evaluator = formula.Evaluator(work, program)
+    prepared = prepare(context, expression, variables)
+    texts = {name: variables[name] for name in prepared.program.variables}
+    return _by_engine(context, prepared, texts.values(), precision) or _by_evaluator(
+        context, prepared.program, texts, precision
+    )
 
+
+def _by_engine(
+    context: Context, prepared: Prepared, texts: Collection[str], precision: Precision
+) -> Answer | None:
+    """Returns None if the engine cannot prove the answer, or if there is an error to explain."""
+    if max(map(len, texts), default=0) > _SHORT_CHARACTERS:
+        return None
+    try:
+        columns = [context.arithmetic.read_column([text]) for text in texts]
+    except EngineFault:
+        return None
+    if sum([column.digits for column in columns]) > context.limits.max_total:
+        return None
+    result, _ = prepared.run(context, columns, 1, precision, lambda row: FaultCode.UNDECIDABLE)
+    if result.bad_rows:
+        return None
+    (text,) = ResultColumn(context.arithmetic, result, precision.trim).texts()
+    return Answer(text, any(result.inexact()))
+
+
+def _by_evaluator(
+    context: Context, program: "Program", texts: Mapping[str, str], precision: Precision
+) -> Answer:
     numbers, digits = {}, 0
-    for name in program.variables:
-        numbers[name] = _read(context, variables[name], "variables", name)
+    for name, text in texts.items():
+        numbers[name] = _read(context, text, "variables", name)
         digits += numbers[name].digits
         if digits > context.limits.max_total:
             raise context.limits.too_many_in_total("the values", "variables")
     try:
-        result, inexact = evaluator.evaluate(numbers)
+        result, inexact = evaluator_of(context, program, precision).evaluate(numbers)
     except EngineFault as fault:
         raise arithmetic_error(fault.code, precision.scale, context.limits) from None
     return Answer(context.arithmetic.write(result, precision.trim), inexact)
@@ -51,100 +81,95 @@ def evaluate_batch(
     columns: Mapping[str, Sequence[str]] | None = None,
     precision: Precision = UNSET,
 ) -> FormulaRows:
-    from .. import formula
-
     columns = columns or {}
     precision = context.resolve(precision)
     rows = _count_rows(context, columns)
-    work = formula.Workspace(context.scratch, context.limits, context.meter, precision)
-    program = formula.parse(expression, columns, work.meter)
-    evaluator = formula.Evaluator(work, program)
+    prepared = prepare(context, expression, columns)
 
-    texts = {name: columns[name] for name in program.variables}
-    operands = {}
+    texts = {name: columns[name] for name in prepared.program.variables}
+    operands = []
     for name, values in texts.items():
-        work.meter.check_cancelled()
-        operands[name] = read_column(context, values, _field("columns", name))
-    check_operand_total(context, list(operands.values()), rows)
-    batch = _Batch(context, evaluator, texts, operands.values(), rows, precision.trim)
-    results = formula.evaluate_columns(work, program, operands) if rows > 1 else None
-    return batch.row_by_row() if results is None else batch.from_column(results)
+        context.meter.check_cancelled()
+        operands.append(read_column(context, values, _field("columns", name)))
+    check_operand_total(context, operands, rows)
+    # Results that are plainly too long together are refused before any is worked.
+    bad_rows = sum(column.bad_rows * (rows if len(column) == 1 else 1) for column in operands)
+    least_digits = max(0, rows - bad_rows) * (1 + max(0, precision.scale or 0))
+    if least_digits > context.limits.max_total:
+        raise context.limits.too_many_in_total("the results")
+    context.meter.announce(least_digits)
+
+    exact = _ExactRows(context, prepared.program, texts, precision)
+    try:
+        results, _ = prepared.run(context, operands, rows, precision, exact.answer)
+    except EngineFault as fault:
+        raise arithmetic_error(fault.code, precision.scale, context.limits) from None
+    return FormulaRows(
+        ResultColumn(context.arithmetic, results, precision.trim),
+        InexactFlags(results),
+        RowErrors(results, exact.explain),
+    )
 
 
-class _Batch:
-    """Makes the response to one EvaluateBatch."""
+class _ExactRows:
+    """Runs the exact evaluator on single rows of a batch."""
 
     def __init__(
         self,
         context: Context,
-        evaluator: "Evaluator",
+        program: "Program",
         texts: Mapping[str, Sequence[str]],
-        operands: Collection[Column],
-        rows: int,
-        trim: bool,
+        precision: Precision,
     ) -> None:
         self._context = context
-        self._meter = evaluator.work.meter
-        self._evaluator = evaluator
+        self._program = program
         self._texts = texts
-        self._rows = rows
-        self._scale = evaluator.work.scale
-        self._trim = trim
-        # The values that serve every row, once they have been read.
+        self._precision = precision
+        # These values serve every row, so each is read once.
         self._shared: dict[str, Number] = {}
-        self._errors = RowErrors()
-        self._invalid = self._bad_rows(operands)
-        self._check_total((rows - len(self._invalid)) * (1 + max(0, self._scale or 0)))
+        self._messages: dict[int, str] = {}
+        self._rows_are_alike = all(len(values) == 1 for values in texts.values())
 
-    def from_column(self, results: Column) -> FormulaRows:
-        write_column = self._context.arithmetic.write_column
-        texts, inexact = write_column(results, self._trim), results.inexact()
-        self._meter.check_cancelled()
-        faults = faults_of(results)
-        if len(results) < self._rows:
-            # No column in use has more than one value, so the rows are all alike.
-            self._check_total(self._rows * sum(map(str.isdigit, write_column(results, False)[0])))
-            texts, inexact = texts * self._rows, inexact * self._rows
-            faults = ((row, code) for _, code in faults_of(results) for row in range(self._rows))
-        for row, code in faults:
-            if self._errors.wants_message:
-                # Only the evaluator knows where in the formula the row fails.
-                answer = self._answer(row)
-                assert answer is None, "both ways of running a row agree"
-            else:
-                fault = FaultCode.INVALID_NUMBER if row in self._invalid else FaultCode(code)
-                self._add_error(row, fault.name)
-        return FormulaRows(texts, inexact, self._errors)
+    def answer(self, row: int) -> tuple[Number, bool] | FaultCode:
+        """Raises CallError if the row passes a limit, which fails the whole call."""
+        self._context.meter.check_cancelled()
+        outcome = self._first_outcome if self._rows_are_alike else self._outcome(row)
+        if not isinstance(outcome, CallError):
+            return outcome
+        if len(self._messages) < ROW_MESSAGES:
+            self._messages[row] = outcome.message
+        return FaultCode[outcome.reason.name]
 
-    def row_by_row(self) -> FormulaRows:
-        texts, flags = [""] * self._rows, [False] * self._rows
-        digits = 0
-        for row in range(self._rows):
-            if row in self._invalid and not self._errors.wants_message:
-                self._add_error(row, Reason.INVALID_NUMBER.value)
-            elif answer := self._answer(row):
-                result, flags[row] = answer
-                digits += max(1, result.magnitude) + result.scale
-                self._check_total(digits)
-                texts[row] = self._context.arithmetic.write(result, self._trim)
-        return FormulaRows(texts, flags, self._errors)
+    def explain(self, row: int, code: int) -> str:
+        """Returns a bad row's message. Only the evaluator knows where in the formula it fails."""
+        if row in self._messages:
+            return self._messages[row]
+        outcome = self._outcome(row)
+        assert isinstance(outcome, CallError), "the engine fails only the rows that this does"
+        return outcome.message
 
-    def _answer(self, row: int) -> tuple[Number, bool] | None:
-        """None if the row fails, and then its error is added."""
+    @cached_property
+    def _evaluator(self) -> "Evaluator":
+        return evaluator_of(self._context, self._program, self._precision)
+
+    @cached_property
+    def _first_outcome(self) -> tuple[Number, bool] | CallError:
+        return self._outcome(0)
+
+    def _outcome(self, row: int) -> tuple[Number, bool] | CallError:
         limits = self._context.limits
         try:
             return self._evaluator.evaluate({name: self._value(name, row) for name in self._texts})
         except EngineFault as fault:
             if fault.code == FaultCode.RESULT_TOO_LARGE:
-                raise limits.too_many_digits(f"the result of row {row}", row=row) from None
-            error = arithmetic_error(fault.code, self._scale, limits)
+                raise limits.too_many_digits("the result", row=row) from None
+            return arithmetic_error(fault.code, self._precision.scale, limits)
         except CallError as refusal:
             if refusal.reason is Reason.LIMIT_EXCEEDED:
                 refusal.details["row"] = row
                 raise
-            error = refusal
-        self._add_error(row, error.reason.value, error.message)
-        return None
+            # Its traceback would keep the call's values alive until the next collection.
+            return CallError(refusal.reason, refusal.cause, refusal.field)
 
     def _value(self, name: str, row: int) -> Number:
         values = self._texts[name]
@@ -153,25 +178,6 @@ class _Batch:
         if name not in self._shared:
             self._shared[name] = _read(self._context, values[0], "columns", name)
         return self._shared[name]
-
-    def _bad_rows(self, columns: Iterable[Column]) -> Collection[int]:
-        rows: set[int] = set()
-        for column in columns:
-            for row, _ in faults_of(column):
-                if len(column) == 1:
-                    return range(self._rows)
-                self._meter.check_cancelled()
-                rows.add(row)
-        return rows
-
-    def _add_error(self, row: int, reason: str, message: str = "") -> None:
-        self._meter.check_cancelled()
-        self._errors.add(row, reason, message)
-
-    def _check_total(self, digits: int) -> None:
-        if digits > self._context.limits.max_total:
-            raise self._context.limits.too_many_in_total("the results")
-        self._meter.announce(digits)
 
 
 def _count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:

@@ -1,14 +1,14 @@
 """Reads a request's operands, singly and as columns."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
 
 from ..engine.interface import Column, EngineFault, Number
 from ..errors import CallError, Reason
 from .context import Context
 from .faults import operand_error
 
-_SLICE_ROWS = 20_000
+_NOT_ZERO = re.compile(rb"[^\0]")
 
 
 def read_operand(context: Context, text: str, field: str) -> Number:
@@ -19,7 +19,7 @@ def read_operand(context: Context, text: str, field: str) -> Number:
 
 
 def count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
-    """The rows of a batch, given its columns by field name. Checks their shape."""
+    """Counts the rows of a batch, given its columns by field name, and checks their shape."""
     longest = max(columns, key=lambda field: len(columns[field]))
     rows = len(columns[longest])
     for field, values in columns.items():
@@ -34,15 +34,15 @@ def count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
 
 
 def read_column(context: Context, values: Sequence[str], field: str) -> Column:
-    """Values outside the grammar become bad rows."""
+    """Reads a column, in which values outside the grammar become bad rows."""
     try:
-        return context.arithmetic.read_column(_as_list(context, values))
+        return context.arithmetic.read_column(values or [])
     except EngineFault as fault:
         raise _value_error(context, fault.code, values, field, fault.index) from None
 
 
 def read_good_column(context: Context, values: Sequence[str], field: str) -> Column:
-    """The first value that cannot be read fails the call."""
+    """Reads a column, in which the first value that cannot be read fails the call."""
     try:
         column = read_column(context, values, field)
     except CallError as too_large:
@@ -55,26 +55,17 @@ def read_good_column(context: Context, values: Sequence[str], field: str) -> Col
 
 
 def faults_of(column: Column) -> Iterator[tuple[int, int]]:
-    """The row and FaultCode of each bad row. Lazy, since a list of a million takes 200 ms."""
-    codes = column.fault_codes()
-    return iter(()) if codes == bytes(len(codes)) else compress(enumerate(codes), codes)
+    """Yields the row and FaultCode of each bad row."""
+    if column.bad_rows:
+        codes = column.fault_codes()
+        for found in _NOT_ZERO.finditer(codes):
+            yield found.start(), codes[found.start()]
 
 
 def check_operand_total(context: Context, columns: Sequence[Column], rows: int) -> None:
     digits = sum(column.digits * (rows if len(column) == 1 else 1) for column in columns)
     if digits > context.limits.max_total:
         raise context.limits.too_many_in_total("the operands of all rows")
-
-
-def _as_list(context: Context, values: Sequence[str]) -> list[str]:
-    if isinstance(values, list):
-        return values
-    # Slicing is the fastest way out of a repeated protobuf field, but it holds the GIL.
-    texts: list[str] = []
-    for start in range(0, len(values), _SLICE_ROWS):
-        context.meter.check_cancelled()
-        texts += values[start : start + _SLICE_ROWS]
-    return texts
 
 
 def _value_error(

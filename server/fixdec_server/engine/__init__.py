@@ -28,7 +28,10 @@ def load_engine(name: str | None = None) -> Engine:
         try:
             from . import _kernel
         except ImportError as error:
-            cause = "the kernel is not built; install fixdec again with a C compiler"
+            cause = (
+                "the kernel is not built; install fixdec again with a C compiler,"
+                " on a 64-bit Python that has the GIL"
+            )
             if name:
                 raise ValueError(f'FIXDEC_ENGINE is "kernel", but {cause}') from error
         else:

@@ -1,7 +1,10 @@
 """What both engines offer. Everything above the engines is written once, against this."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol
+
+from .routine import Fallback, Routine
 
 # The largest max_digits that a caller may configure; NATURAL_MAX_DIGITS in the kernel.
 MAX_DIGITS = 100_000_000
@@ -66,6 +69,9 @@ class FaultCode(IntEnum):
     TOTAL_TOO_LARGE = 4
     DIVISION_BY_ZERO = 5
     ROUNDING_NECESSARY = 6
+    # Only the rows of a formula have these two.
+    OUT_OF_DOMAIN = 7
+    UNDECIDABLE = 8
 
 
 class EngineFault(Exception):
@@ -107,6 +113,18 @@ class Column(Protocol):
         """The sum of the good rows' `digits`."""
 
     @property
+    def written_digits(self) -> int:
+        """The digits of the good rows' texts, which include the places of a zero."""
+
+    @property
+    def written_scale(self) -> int:
+        """The largest `scale` among the good rows, or 0."""
+
+    @property
+    def bad_rows(self) -> int:
+        """The count of rows that are faults."""
+
+    @property
     def scale(self) -> int:
         """The largest `scale` among the rows that are not zero, or 0."""
 
@@ -119,10 +137,10 @@ class Column(Protocol):
         """The first row below zero."""
 
     def fault_codes(self) -> bytes:
-        """For each row, its FaultCode, or 0 if it is good."""
+        """Returns each row's FaultCode, or 0 if it is good."""
 
-    def inexact(self) -> list[bool]:
-        """For each row, whether the step that made this column rounded it."""
+    def inexact(self) -> bytes:
+        """Returns 1 for each row that the step which made this column rounded, and 0 elsewhere."""
 
 
 class Arithmetic(Protocol):
@@ -155,11 +173,17 @@ class Arithmetic(Protocol):
     def shift(self, number: Number, places: int, /) -> Number:
         """number * 10^places, by moving the point."""
 
-    def read_column(self, texts: list[str], /) -> Column:
-        """A row outside the grammar becomes a bad row; one that is too large raises."""
+    def read_column(self, texts: Sequence[str], /) -> Column:
+        """Reads a list or a BufferedColumn. An item that is no str raises TypeError.
 
-    def write_column(self, column: Column, trim: bool, /) -> list[str]:
-        """Bad rows are empty strings."""
+        A row outside the grammar becomes a bad row, and one that is too large raises.
+        """
+
+    def write_column(self, column: Column, /) -> list[str]:
+        """Writes each row's text, which is empty for a bad row."""
+
+    def trim_column(self, column: Column, /) -> Column:
+        """Drops each row's trailing zeros after the point."""
 
     def apply_columns(
         self, operation: int, a: Column, b: Column, scale: int | None, rounding: int, /
@@ -174,3 +198,51 @@ class Arithmetic(Protocol):
 
     def mark_largest(self, column: Column, count: int, /) -> Column:
         """1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere."""
+
+    def run_routine(
+        self,
+        routine: Routine,
+        inputs: tuple[Column, ...],
+        rows: int,
+        scale: int | None,
+        rounding: int,
+        fallback: Fallback,
+        /,
+    ) -> tuple[Column, tuple[int, ...]]:
+        """Runs a formula on each row, and asks the fallback, in order, for those it cannot prove.
+
+        An input of one row serves every row, and a bad input makes its row INVALID_NUMBER. Beside
+        the results it counts the rows answered on words, on fractions, between bounds and by the
+        fallback.
+        """
+
+    def split_field(
+        self, message: bytes, field: int, is_text: bool, /
+    ) -> tuple[bytes, bytes, bytes] | None:
+        """Takes a repeated field of strings or messages out of a protobuf message.
+
+        Returns the entries' offsets and characters, for PackedTexts, and the message's other
+        fields. None leaves the message to protobuf, as an engine may do with any message.
+        """
+
+    def encode_column(self, column: Column, field: int, /) -> bytes:
+        """Writes each row's text as an entry of the repeated protobuf field with that number."""
+
+    def encode_texts(self, texts: Sequence[str], field: int, /) -> bytes:
+        """Does the same for a BufferedColumn of texts with no nulls, without reading them."""
+
+    def write_decimals(self, column: Column, precision: int, scale: int, /) -> tuple[bytes, bytes]:
+        """Writes the validity and value buffers of an Arrow decimal array. Bad rows are nulls.
+
+        The values have 128 bits up to a precision of 38, and 256 up to 76. The first row that does
+        not fit exactly raises RESULT_TOO_LARGE.
+        """
+
+
+def delimited_header(field: int, length: int) -> bytes:
+    """Returns the tag and the length that start a protobuf entry, for a field number below 16."""
+    header = [field << 3 | 2]
+    while length >= 0x80:
+        header.append(length & 0x7F | 0x80)
+        length >>= 7
+    return bytes((*header, length))

@@ -1,9 +1,9 @@
-"""Formulas: text is parsed to a Program, which is run on one row or on whole columns."""
+"""Formulas: text is parsed to a Program, which the Evaluator runs or `lower` hands to an engine."""
 
-from .columns import evaluate_columns
 from .evaluator import Evaluator
 from .language import CONSTANTS, FUNCTIONS
 from .large_powers import EXACT_POWER_DIGITS
+from .lowering import lower
 from .parser import MAX_VARIABLES, MODES, parse, parse_unbound
 from .program import Program
 from .tokens import Token, tokenize
@@ -19,7 +19,7 @@ __all__ = [
     "Program",
     "Token",
     "Workspace",
-    "evaluate_columns",
+    "lower",
     "parse",
     "parse_unbound",
     "tokenize",

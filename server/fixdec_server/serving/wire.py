@@ -1,6 +1,6 @@
-"""Protobuf messages to calls and back."""
+"""Turns a request's bytes into a call, and its answer into a response's bytes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from google.protobuf.message import DecodeError, Message
@@ -12,10 +12,10 @@ from ..calls import CALLS
 from ..calls.context import Context
 from ..engine.interface import Precision
 from ..errors import CallError, Reason
-from . import costs
+from . import costs, repeated
 
 SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"]
-_PIECE_ROWS = 2_000
+_PIECE_ROWS = 20_000
 
 Fields = dict[str, Any]
 
@@ -27,68 +27,97 @@ class Method:
         self._call = CALLS[name]
         self._request_type = GetMessageClass(descriptor.input_type)
         self._response_type = GetMessageClass(descriptor.output_type)
-        self._repeated = [field.name for field in descriptor.input_type.fields if field.is_repeated]
-        self.has_columns = bool(self._repeated)
-        self._returns_columns = all(field.is_repeated for field in descriptor.output_type.fields)
+        self._has_precision = "rounding" in descriptor.input_type.fields_by_name
+        self._columns = _repeated_fields(self._request_type)
+        self._has_variables = self._columns.pop("variables", None) is not None
+        self._result_columns = _repeated_fields(self._response_type)
 
     def decode(
         self, context: Context, message: bytes, reserve: Callable[[int], None] | None = None
     ) -> Fields:
-        """Parses a request. `reserve` hears the bytes of memory needed, before each stage."""
+        """Parses a request. `reserve` hears all the memory that it needs, before each stage."""
+        memory = costs.PER_PARSED_BYTE * len(message)
         if reserve:
-            reserve(costs.of_parsing(self.has_columns, message))
+            reserve(memory)
+        taken = repeated.take_columns(context, message, self._columns) if self._columns else None
+        if reserve and not taken and (self._columns or self._has_variables):
+            memory += costs.of_parsed_entries(message)
+            reserve(memory)
+        columns, rest = taken or ({}, message)
+        fields = self._parse(rest) | columns
+        if reserve:
+            lengths = list(map(len, self._columns_of(fields).values()))
+            expression = fields.get("expression", "")
+            reserve(memory + costs.of_request(lengths, expression, context.limits))
+        if self._columns and not taken:
+            self._copy_columns(context, fields)
+        return fields
+
+    def answer(self, context: Context, fields: Fields) -> bytes:
+        """Returns the encoded response. Raises CallError, or whatever the context's meter does."""
+        values = self._call(context, **fields)
+        if not self._result_columns:
+            return self._response_type(**values._asdict()).SerializeToString()
+        pieces: list[bytes] = []
+        for name, number in self._result_columns.items():
+            pieces += repeated.encode(context, getattr(values, name), number)
+        return b"".join(pieces)
+
+    def _parse(self, message: bytes) -> Fields:
+        """Returns the fields that are set. Repeated ones stay inside the message, uncopied."""
         try:
-            fields = fields_of(self._request_type.FromString(message))
+            request = self._request_type.FromString(message)
         except DecodeError:
             cause = (
                 f"the message is not a valid {self.name}Request;"
                 " encode it as protobuf, with its strings in UTF-8"
             )
             raise CallError(Reason.INVALID_REQUEST, cause) from None
-        if reserve:
-            lengths, formula = self._column_lengths(fields), fields.get("expression", "")
-            reserve(costs.of_request(len(message), lengths, formula, context.limits))
+        fields = {field.name: value for field, value in request.ListFields()}
+        if self._has_precision:
+            fields["precision"] = Precision(
+                fields.pop("scale", None), fields.pop("rounding", 0), fields.pop("trim", False)
+            )
+        if "variables" in fields:
+            # A protobuf map would invent an entry for each unknown name that is looked up.
+            fields["variables"] = dict(fields["variables"])
+        elif "columns" in fields:
+            fields["columns"] = {name: column.values for name, column in fields["columns"].items()}
         return fields
 
-    def _column_lengths(self, fields: Fields) -> list[int]:
-        """The entries of each repeated field, and of each column inside one."""
-        columns = [fields.get(name, ()) for name in self._repeated]
-        return list(map(len, [*columns, *fields.get("columns", {}).values()]))
+    def _columns_of(self, fields: Fields) -> Fields:
+        """Returns each repeated string field, or each column of the map, by name."""
+        if "columns" in self._columns:
+            return dict(fields.get("columns", {}))
+        return {name: fields[name] for name in self._columns if name in fields}
 
-    def answer(self, context: Context, fields: Fields) -> bytes:
-        """Returns the encoded response. Raises CallError, or whatever the context's meter does."""
-        values = self._call(context, **fields)
-        if not self._returns_columns:
-            return self._response_type(**values._asdict()).SerializeToString()
-
-        response = self._response_type()
-        for name, rows in values._asdict().items():
-            # In pieces, since protobuf holds the GIL and cannot be cancelled.
-            for start in range(0, len(rows), _PIECE_ROWS):
-                if start:
-                    context.meter.check_cancelled()
-                piece = rows[start : start + _PIECE_ROWS]
-                if name == "errors":
-                    piece = [
-                        decimal_pb2.RowError(index=i, reason=r, message=m) for i, r, m in piece
-                    ]
-                getattr(response, name).extend(piece)
-        return response.SerializeToString()
+    def _copy_columns(self, context: Context, fields: Fields) -> None:
+        """Replaces protobuf's own containers, which an engine cannot read, by lists."""
+        holder = fields.get("columns", fields)
+        for name, values in self._columns_of(fields).items():
+            # A column with too many rows is refused by its length alone.
+            if len(values) <= context.limits.max_rows:
+                holder[name] = _as_list(context, values)
 
 
-def fields_of(request: Message) -> Fields:
-    """The fields that are set. Repeated ones stay inside the message, uncopied."""
-    fields = {field.name: value for field, value in request.ListFields()}
-    if "rounding" in request.DESCRIPTOR.fields_by_name:
-        fields["precision"] = Precision(
-            fields.pop("scale", None), fields.pop("rounding", 0), fields.pop("trim", False)
-        )
-    if "variables" in fields:
-        # A protobuf map would invent an entry for each unknown name that is looked up.
-        fields["variables"] = dict(fields["variables"])
-    elif "columns" in fields:
-        fields["columns"] = {name: column.values for name, column in fields["columns"].items()}
-    return fields
+def _as_list(context: Context, values: Sequence[str]) -> list[str]:
+    # Slicing is the fastest way out of a repeated protobuf field, but it holds the GIL.
+    texts: list[str] = []
+    for start in range(0, len(values), _PIECE_ROWS):
+        context.meter.check_cancelled()
+        texts += values[start : start + _PIECE_ROWS]
+    return texts
+
+
+def _repeated_fields(message_type: type[Message]) -> dict[str, int]:
+    """Returns the numbers of the lists and maps, by name."""
+    # Protobuf 5 and 7 share no attribute that says this, so the field's default value does.
+    empty = message_type()
+    return {
+        field.name: field.number
+        for field in empty.DESCRIPTOR.fields
+        if not isinstance(getattr(empty, field.name), str | int)
+    }
 
 
 METHODS = {name: Method(name) for name in CALLS}

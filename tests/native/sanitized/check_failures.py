@@ -48,7 +48,10 @@ def in_columns(rows):
         results, remainders = arithmetic.apply_columns(Operation.DIV_MOD, column, column, 900, UP)
         total, _ = arithmetic.total(column, 1, UP)
         marks = arithmetic.mark_largest(column, 2)
-        texts = [arithmetic.write_column(it, False) for it in (results, remainders, marks)]
+        texts = [
+            arithmetic.write_column(arithmetic.trim_column(it))
+            for it in (results, remainders, marks)
+        ]
         return texts, results.fault_codes(), results.inexact(), arithmetic.write(total, False)
 
     return work

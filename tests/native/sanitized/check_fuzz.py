@@ -60,7 +60,8 @@ def in_columns(arithmetic, kind, a, b, scale, mode, trim):
     results, remainders = arithmetic.apply_columns(kind, x, y, scale, mode)
     total, inexact = arithmetic.total(results, scale, mode)
     columns = [results, arithmetic.mark_largest(x, 2), *([remainders] if remainders else [])]
-    rows = [(arithmetic.write_column(it, trim), it.fault_codes(), it.inexact()) for it in columns]
+    columns = map(arithmetic.trim_column, columns) if trim else columns
+    rows = [(arithmetic.write_column(it), it.fault_codes(), it.inexact()) for it in columns]
     return rows, results.digits, results.scale, arithmetic.write(total, trim), inexact
 
 

@@ -1,94 +1,95 @@
 #include "column.h"
 
+#include <string.h>
+
 fault column_reserve(column *out, size_t rows) {
-    size_t row_bytes = sizeof(number) + sizeof(row_state);
-    out->numbers = rows < SIZE_MAX / row_bytes ? memory_take((rows + 1) * row_bytes) : NULL;
-    if (!out->numbers)
+    size_t row_bytes = sizeof(*out->coefficients) + sizeof(*out->tags);
+    out->coefficients = rows < SIZE_MAX / sizeof(number) ? memory_take(rows * row_bytes) : NULL;
+    if (!out->coefficients)
         return FAULT_NO_MEMORY;
-    out->states = (row_state *)(out->numbers + rows);
+    out->tags = memset(out->coefficients + rows, 0, rows);
+    out->capacity = rows;
     return FAULT_NONE;
 }
 
 void column_clear(column *self) {
-    for (size_t row = 0; self->any_on_heap && row < self->rows; row++)
-        number_clear(&self->numbers[row]);
-    if (self->numbers)
-        memory_release(self->numbers);
+    if (self->longs) {
+        for (size_t row = 0; row < self->capacity; row++)
+            if (column_tag(self, row) == TAG_LONG)
+                number_clear(&self->longs[row]);
+        memory_release(self->longs);
+    }
+    if (self->coefficients)
+        memory_release(self->coefficients);
     *self = EMPTY_COLUMN;
 }
 
-/* A row's operands, and the fault of the first that is bad. */
-static inline fault operands_at(const number **x, const number **y, const column *a,
-                                const column *b, size_t row) {
-    size_t i = a->rows == 1 ? 0 : row, j = b->rows == 1 ? 0 : row;
-    *x = &a->numbers[i];
-    *y = &b->numbers[j];
-    return (fault)(a->states[i].fault ? a->states[i].fault : b->states[j].fault);
+/* Finds x's coefficient at its scale, if x is short. */
+static bool shorten(int64_t *coefficient, const number *x) {
+    int64_t zeros = number_scale(x) - x->places;
+    if (x->places > SHORT_DIGITS || number_precision(x) + zeros > SHORT_DIGITS)
+        return false;
+    int64_t digits = (int64_t)(number_word(x) * POWERS_OF_TEN[zeros]);
+    *coefficient = x->negative ? -digits : digits;
+    return true;
 }
 
-/* Refuses results that are plainly too large, and asks leave for the rest. */
-static fault admit_rows(size_t *row, size_t rows, const step *how, const column *a, const column *b,
-                        task *under) {
-    int64_t digits = 0;
-    for (size_t i = 0; i < rows; i++) {
-        const number *x, *y;
-        plan shape;
-        fault problem = operands_at(&x, &y, a, b, i);
-        if (!problem)
-            problem = step_plan(&shape, how, x, y, under->max_digits);
-        if (is_row_fault(problem))
-            continue;
-        if (problem) {
-            *row = i;
-            return problem;
-        }
-        digits += shape.digits;
-        if (digits > under->max_total)
-            return FAULT_TOTAL_TOO_LARGE;
+fault column_set(column *self, size_t row, number *x, bool inexact) {
+    int64_t coefficient = 0;
+    int tag = TAG_LONG;
+    if (shorten(&coefficient, x)) {
+        tag = (int)number_scale(x);
+        number_clear(x);
+    } else if (self->longs || (self->longs = memory_take(self->capacity * sizeof(number)))) {
+        self->longs[row] = *x;
+        *x = EMPTY_NUMBER;
+    } else {
+        number_clear(x);
+        return FAULT_NO_MEMORY;
     }
-    return task_admit(under, a->digits + b->digits + digits);
+    column_set_short(self, row, coefficient, tag + inexact * TAG_INEXACT);
+    return FAULT_NONE;
 }
 
-fault column_apply(column *results, column *remainders, size_t *row, const step *how,
-                   const column *a, const column *b, task *under) {
-    size_t rows = a->rows == 1 ? b->rows : a->rows;
-    bool with_remainders = how->kind == OPERATION_DIV_MOD;
-    fault problem = admit_rows(row, rows, how, a, b, under);
-    if (!problem)
-        problem = column_reserve(results, rows);
-    if (!problem && with_remainders)
-        problem = column_reserve(remainders, rows);
+static void summarise_long(column *self, const number *x) {
+    self->digits += number_digits(x);
+    self->written_digits += number_written_digits(x);
+    self->magnitude = larger(self->magnitude, number_magnitude(x));
+    self->scale = larger(self->scale, x->count ? x->places : 0);
+    self->written_scale = larger(self->written_scale, x->places);
+}
 
-    int64_t total = 0, pending = 0;
-    for (size_t i = 0; i < rows && !problem; i++) {
-        const number *x, *y;
-        answer found = EMPTY_ANSWER;
-        problem = operands_at(&x, &y, a, b, i);
-        if (!problem)
-            problem = step_apply(&found, how, x, y, under);
-        int64_t digits = number_written_digits(&found.result);
+/* Summarises the run of short rows with this scale that starts at `row`, and returns its end. */
+static size_t summarise_short(column *self, size_t row, size_t end, int scale) {
+    int64_t written = 0, zeros = 0;
+    uint64_t largest = 0;
+    for (; row < end && column_tag(self, row) == scale; row++) {
+        uint64_t size = magnitude_of(self->coefficients[row]);
+        written += larger(word_digits(size), scale + 1);
+        zeros += !size;
+        largest = size > largest ? size : largest;
+    }
+    self->written_digits += written;
+    self->digits += written - zeros * scale;
+    self->written_scale = larger(self->written_scale, scale);
+    if (largest) {
+        self->magnitude = larger(self->magnitude, word_digits(largest) - scale);
+        self->scale = larger(self->scale, scale);
+    }
+    return row;
+}
 
-        if (!problem) {
-            column_append(results, &found.result, found.inexact);
-            if (with_remainders) {
-                digits += number_written_digits(&found.remainder);
-                column_append(remainders, &found.remainder, false);
-            }
-            total += digits;
-            if (total > under->max_total)
-                return FAULT_TOTAL_TOO_LARGE;
+void column_seal(column *self, size_t end) {
+    for (size_t row = self->rows; row < end;) {
+        int tag = column_tag(self, row);
+        if (tag < TAG_LONG) {
+            row = summarise_short(self, row, end, tag);
+        } else if (tag == TAG_LONG) {
+            summarise_long(self, &self->longs[row++]);
         } else {
-            answer_clear(&found);
-            if (!is_row_fault(problem)) {
-                *row = i;
-                return problem;
-            }
-            column_append_bad(results, problem);
-            if (with_remainders)
-                column_append_bad(remainders, problem);
+            self->bad_rows++;
+            row++;
         }
-        problem =
-            task_progress(under, &pending, digits + LIMB_DIGITS * ((int64_t)x->count + y->count));
     }
-    return problem;
+    self->rows = end;
 }

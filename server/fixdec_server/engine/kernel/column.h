@@ -1,71 +1,103 @@
-/* Rows of numbers, and the steps that work on all of them at once. */
+/* Rows of numbers, stored so that everyday amounts take nine bytes each. */
 #ifndef FIXDEC_COLUMN_H
 #define FIXDEC_COLUMN_H
 
 #include "step.h"
 
-typedef struct {
-    uint8_t fault; /* A bad row holds an empty number. */
-    bool inexact;
-} row_state;
+/* A row is "short" if it is a coefficient below 10^18 with a scale of 0 to 18. Any other number is
+ * "long". A row's tag is its scale if it is short, TAG_LONG, or TAG_BAD plus its fault. */
+#define SHORT_DIGITS 18
+#define SHORT_LIMIT INT64_C(1000000000000000000)
+#define TAG_LONG 19
+#define TAG_BAD 32
+/* This bit is added to the tag of a row that was rounded. */
+#define TAG_INEXACT 128
 
-/* Owned and cleared as a number is. The summaries are as in engine/interface.py. */
+static inline bool is_short_coefficient(int64_t x) {
+    return (uint64_t)x + (SHORT_LIMIT - 1) < 2 * SHORT_LIMIT - 1;
+}
+
+/* A column owns its rows, and is cleared as a number is. Rows are set in any order and then
+ * sealed in order, which counts them into `rows` and the summaries (see engine/interface.py). */
 typedef struct {
-    number *numbers;
-    row_state *states;
+    int64_t *coefficients; /* Rows that are not short hold 0. */
+    uint8_t *tags;
+    number *longs; /* This is indexed by row too, and is NULL until a long row is set. */
+    size_t capacity;
     size_t rows;
+    size_t bad_rows;
     int64_t digits;
+    int64_t written_digits;
     int64_t scale;
+    int64_t written_scale;
     int64_t magnitude;
-    bool any_on_heap;
 } column;
 
 #define EMPTY_COLUMN ((column){0})
 
+/* Makes room for that many rows, each of which may be set once. */
 fault column_reserve(column *out, size_t rows);
 void column_clear(column *self);
 
-/* Whether a fault fails its row alone, and not the call. */
+/* Sets a row, and takes over the number's limbs even on failure. */
+fault column_set(column *self, size_t row, number *x, bool inexact);
+/* Seals the rows before `end`. */
+void column_seal(column *self, size_t end);
+
+static inline void column_set_short(column *self, size_t row, int64_t coefficient, int scale) {
+    self->coefficients[row] = coefficient;
+    self->tags[row] = (uint8_t)scale;
+}
+
+static inline void column_set_bad(column *self, size_t row, fault problem) {
+    self->coefficients[row] = 0;
+    self->tags[row] = (uint8_t)(TAG_BAD + problem);
+}
+
+/* Returns a row's tag without TAG_INEXACT. */
+static inline int column_tag(const column *self, size_t row) {
+    return self->tags[row] & ~TAG_INEXACT;
+}
+
+static inline fault column_fault(const column *self, size_t row) {
+    return column_tag(self, row) > TAG_BAD ? (fault)(column_tag(self, row) - TAG_BAD) : FAULT_NONE;
+}
+
+/* Fills `out` with a row's number, or zero for a bad row. It borrows the limbs: never clear it. */
+static inline void column_get(number *out, const column *self, size_t row) {
+    int tag = column_tag(self, row);
+    if (tag == TAG_LONG) {
+        *out = self->longs[row];
+        return;
+    }
+    int64_t coefficient = self->coefficients[row];
+    out->on_heap = false;
+    number_from_word(out, magnitude_of(coefficient), tag < TAG_LONG ? tag : 0, coefficient < 0);
+}
+
+/* Returns where a column holds a batch's row. A column of one row serves every row. */
+static inline size_t column_index(const column *self, size_t row) {
+    return self->rows == 1 ? 0 : row;
+}
+
+/* Tells whether a fault fails its row alone, and not the call. */
 static inline bool is_row_fault(fault problem) {
-    return problem == FAULT_INVALID_NUMBER || problem == FAULT_DIVISION_BY_ZERO ||
-           problem == FAULT_ROUNDING_NECESSARY;
+    return problem == FAULT_INVALID_NUMBER ||
+           (problem >= FAULT_DIVISION_BY_ZERO && problem <= FAULT_UNDECIDABLE);
 }
 
-/* The next of the reserved rows, empty. Fill it and then keep it, or leave it empty. */
-static inline number *column_next(column *self) {
-    self->numbers[self->rows] = EMPTY_NUMBER;
-    return &self->numbers[self->rows];
-}
-
-static inline void column_keep(column *self, bool inexact) {
-    const number *x = &self->numbers[self->rows];
-    self->digits += number_digits(x);
-    self->magnitude = larger(self->magnitude, number_magnitude(x));
-    self->scale = larger(self->scale, x->count ? x->places : 0);
-    self->any_on_heap |= x->on_heap;
-    self->states[self->rows++] = (row_state){FAULT_NONE, inexact};
-}
-
-/* Takes over the number's limbs. */
-static inline void column_append(column *self, const number *x, bool inexact) {
-    self->numbers[self->rows] = *x;
-    column_keep(self, inexact);
-}
-
-static inline void column_append_bad(column *self, fault problem) {
-    self->states[self->rows] = (row_state){(uint8_t)problem, false};
-    self->numbers[self->rows++] = EMPTY_NUMBER;
-}
-
-/* The columns are equally long, or one has a single row. `remainders` is filled for DIV_MOD.
- * On RESULT_TOO_LARGE, *row is the row at fault. */
+/* Applies a step to each row. The columns are equally long, or one has a single row.
+ * `remainders` is filled for DIV_MOD. On RESULT_TOO_LARGE, *row is the row at fault. */
 fault column_apply(column *results, column *remainders, size_t *row, const step *how,
                    const column *a, const column *b, task *under);
 
-/* The sum of the good rows, at the precision of `how`. With no scale, how.scale must be 0. */
+/* Copies a column without its rows' trailing fraction zeros. */
+fault column_trim(column *out, const column *values, task *under);
+
+/* Sums the good rows, at the precision of `how`. */
 fault column_total(answer *out, const column *values, step how, task *under);
 
-/* 1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere. */
+/* Puts 1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere. */
 fault column_mark_largest(column *out, const column *values, size_t count, task *under);
 
 #endif

@@ -2,7 +2,14 @@
 #include "column.h"
 
 static bool ranks_before(const column *values, size_t i, size_t j) {
-    int order = number_compare(&values->numbers[i], &values->numbers[j]);
+    int64_t a = values->coefficients[i], b = values->coefficients[j];
+    int order = (a > b) - (a < b);
+    if (column_tag(values, i) != column_tag(values, j) || column_tag(values, i) == TAG_LONG) {
+        number x, y;
+        column_get(&x, values, i);
+        column_get(&y, values, j);
+        order = number_compare(&x, &y);
+    }
     return order ? order > 0 : i < j;
 }
 
@@ -23,7 +30,9 @@ static fault select_first(size_t *rows, size_t count, const column *values, task
         swap(&rows[low + (random >> 24) % (high - low)], &rows[high - 1]);
         size_t pivot = rows[high - 1], split = low;
         for (size_t i = low; i < high - 1; i++) {
-            fault problem = task_progress(under, &pending, values->numbers[rows[i]].count);
+            bool is_long = column_tag(values, rows[i]) == TAG_LONG;
+            fault problem =
+                task_progress(under, &pending, is_long ? values->longs[rows[i]].count : 0);
             if (problem)
                 return problem;
             if (ranks_before(values, rows[i], pivot))
@@ -49,14 +58,13 @@ fault column_mark_largest(column *out, const column *values, size_t count, task 
         return FAULT_NO_MEMORY;
     for (size_t row = 0; row < values->rows; row++) {
         rows[row] = row;
-        column_append(out, &EMPTY_NUMBER, false);
+        column_set_short(out, row, 0, 0);
     }
 
     problem = select_first(rows, count, values, under);
-    for (size_t i = 0; !problem && i < count && i < values->rows; i++) {
-        number_from_word(&out->numbers[rows[i]], 1, 0, false);
-        out->magnitude = 1;
-    }
+    for (size_t i = 0; !problem && i < count && i < values->rows; i++)
+        column_set_short(out, rows[i], 1, 0);
+    column_seal(out, values->rows);
     memory_release(rows);
     return problem;
 }

@@ -42,10 +42,11 @@ static fault sum_by_sign(number sums[2], const column *values, task *under) {
 
     int64_t pending = 0;
     for (size_t row = 0; row < values->rows; row++) {
-        const number *x = &values->numbers[row];
-        fault problem = x->count ? accumulate(limbs[x->negative], values->scale, x) : FAULT_NONE;
+        number x;
+        column_get(&x, values, row);
+        fault problem = x.count ? accumulate(limbs[x.negative], values->scale, &x) : FAULT_NONE;
         if (!problem)
-            problem = task_progress(under, &pending, (int64_t)x->count * LIMB_DIGITS);
+            problem = task_progress(under, &pending, (int64_t)x.count * LIMB_DIGITS);
         if (problem)
             return problem;
     }
@@ -55,8 +56,8 @@ static fault sum_by_sign(number sums[2], const column *values, task *under) {
 }
 
 fault column_total(answer *out, const column *values, step how, task *under) {
-    for (size_t row = 0; !how.has_scale && row < values->rows; row++)
-        how.scale = larger(how.scale, values->numbers[row].places);
+    if (!how.has_scale)
+        how.scale = values->written_scale;
     how.has_scale = true;
     how.kind = OPERATION_ADD;
 

@@ -2,7 +2,7 @@
 #ifndef FIXDEC_FAULT_H
 #define FIXDEC_FAULT_H
 
-/* Codes 1 to 6 mirror FaultCode in engine/interface.py. */
+/* Codes 1 to 8 mirror FaultCode in engine/interface.py. */
 typedef enum {
     FAULT_NONE = 0,
     FAULT_INVALID_NUMBER = 1,
@@ -11,6 +11,10 @@ typedef enum {
     FAULT_TOTAL_TOO_LARGE = 4,
     FAULT_DIVISION_BY_ZERO = 5,
     FAULT_ROUNDING_NECESSARY = 6,
+    FAULT_OUT_OF_DOMAIN = 7,
+    FAULT_UNDECIDABLE = 8,
+    /* A fast path leaves this input to a slower one that can take any. */
+    FAULT_DECLINED,
     FAULT_NO_MEMORY,
     FAULT_STOPPED,
 } fault;

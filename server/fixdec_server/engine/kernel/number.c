@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
+const number NUMBER_ONE = {.count = 1, .unused_digits = LIMB_DIGITS - 1, .local = {1}};
+
 const uint64_t POWERS_OF_TEN[WORD_DIGITS + 1] = {
     1u,
     10u,
@@ -62,6 +64,16 @@ fault number_align(number *out, const number *x, int64_t places, size_t room) {
         memcpy(limbs + low, number_limbs(x), x->count * sizeof(limb));
     number_seal(out, count, places, x->negative);
     return FAULT_NONE;
+}
+
+int64_t number_trailing_zeros(const number *x) {
+    const limb *lowest = number_limbs(x);
+    int64_t zeros = 0;
+    for (; !*lowest; lowest++)
+        zeros += LIMB_DIGITS;
+    for (limb rest = *lowest; rest % 10 == 0; rest /= 10)
+        zeros++;
+    return zeros;
 }
 
 /* Compares magnitudes whose leading digits are in the same place, aligning `coarse` as it goes. */

@@ -26,6 +26,8 @@ typedef struct {
 
 #define EMPTY_NUMBER ((number){0})
 
+extern const number NUMBER_ONE;
+
 #define WORD_DIGITS 19
 extern const uint64_t POWERS_OF_TEN[WORD_DIGITS + 1];
 
@@ -33,15 +35,30 @@ static inline int64_t larger(int64_t a, int64_t b) {
     return a > b ? a : b;
 }
 
+static inline uint64_t magnitude_of(int64_t x) {
+    return x < 0 ? -(uint64_t)x : (uint64_t)x;
+}
+
+/* Counts a word's digits. Zero has none. */
+static inline int word_digits(uint64_t word) {
+    /* 1233 / 4096 is just under log10(2), so the guess is right or one too low. */
+    int guess = (64 - __builtin_clzll(word | 1)) * 1233 >> 12;
+    return guess + (word >= POWERS_OF_TEN[guess]);
+}
+
 static inline const limb *number_limbs(const number *x) {
     return x->on_heap ? x->heap : x->local;
 }
 
-/* The leading zeros of a top limb. A top limb of zero means no limbs, and so none. */
+/* Returns the digits of a number that has at most two limbs. */
+static inline uint64_t number_word(const number *x) {
+    const limb *limbs = number_limbs(x);
+    return (x->count > 1 ? (uint64_t)limbs[1] * LIMB_BASE : 0) + (x->count ? limbs[0] : 0);
+}
+
+/* Counts the leading zeros of a top limb. A top limb of zero means no limbs, and so none. */
 static inline uint8_t unused_digits_of(limb top) {
-    /* 1233 / 4096 is just under log10(2), so the guess is right or one too low. */
-    int guess = (32 - __builtin_clz(top | 1)) * 1233 >> 12;
-    return top ? (uint8_t)(LIMB_DIGITS - guess - (top >= POWERS_OF_TEN[guess])) : 0;
+    return top ? (uint8_t)(LIMB_DIGITS - word_digits(top)) : 0;
 }
 
 /* Digits in the limbs, without leading zeros. */
@@ -71,6 +88,10 @@ static inline int64_t number_written_digits(const number *x) {
     return larger(1, number_magnitude(x)) + number_scale(x);
 }
 
+static inline void number_negate(number *x) {
+    x->negative = !x->negative && x->count;
+}
+
 static inline void number_clear(number *x) {
     if (x->on_heap)
         memory_release(x->heap);
@@ -97,7 +118,10 @@ void number_seal(number *out, size_t count, int64_t places, bool negative);
 /* x written with `places`, which is at least x's own. Reserves `room` limbs or more. */
 fault number_align(number *out, const number *x, int64_t places, size_t room);
 
-/* -1, 0 or 1. */
+/* Counts the zeros that end the limbs of a number other than zero. */
+int64_t number_trailing_zeros(const number *x);
+
+/* Returns -1, 0 or 1. */
 int number_compare(const number *a, const number *b);
 
 #endif

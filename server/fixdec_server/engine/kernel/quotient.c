@@ -4,18 +4,11 @@
 
 #include "exact.h"
 
-static size_t low_zero_limbs(const number *x) {
-    size_t count = 0;
-    while (!number_limbs(x)[count])
-        count++;
-    return count;
-}
-
 /* Fills `count` limbs of quotient and the divisor's count of remainder. */
 static fault divide_limbs(limb *quotient, size_t count, limb *remainder, const number *dividend,
                           const number *divisor, cancellation *cancel) {
     /* The dividend's limbs above the divisor's low zeros are all that need dividing. */
-    size_t low = count ? low_zero_limbs(divisor) : dividend->count;
+    size_t low = count ? (size_t)number_trailing_zeros(divisor) / LIMB_DIGITS : dividend->count;
     memcpy(remainder, number_limbs(dividend), low * sizeof(limb));
     if (!count) {
         memset(remainder + low, 0, (divisor->count - low) * sizeof(limb));
@@ -92,21 +85,13 @@ fault quotient_rounded(answer *out, const number *a, const number *b, int64_t sc
     return problem;
 }
 
-static int64_t trailing_zeros(const number *x) {
-    size_t low = low_zero_limbs(x);
-    int64_t zeros = (int64_t)low * LIMB_DIGITS;
-    for (limb rest = number_limbs(x)[low]; rest % 10 == 0; rest /= 10)
-        zeros++;
-    return zeros;
-}
-
 /* At least as many as the times that 2, or 5, divides the limbs: the places that they can add. */
 static int64_t twos_or_fives(const number *divisor) {
     enum {
         TWO_TO_THE_NINTH = 512,
         FIVE_TO_THE_NINTH = 1953125
     };
-    int64_t tens = trailing_zeros(divisor);
+    int64_t tens = number_trailing_zeros(divisor);
     size_t low = (size_t)tens / LIMB_DIGITS;
     const limb *limbs = number_limbs(divisor);
     uint64_t next = low + 1 < divisor->count ? limbs[low + 1] : 0;
@@ -128,5 +113,5 @@ fault quotient_exact(answer *out, const number *a, const number *b, int64_t leas
     if (problem || out->inexact)
         return problem ? problem : FAULT_ROUNDING_NECESSARY;
     return rescale_exactly(&out->result,
-                           larger(least_scale, enough - trailing_zeros(&out->result)));
+                           larger(least_scale, enough - number_trailing_zeros(&out->result)));
 }

@@ -48,10 +48,7 @@ fault step_plan(plan *out, const step *how, const number *a, const number *b, in
 
 static fault apply_to_limbs(answer *out, const step *how, const plan *shape, const number *a,
                             const number *b, task *under) {
-    fault problem = task_admit(under, number_digits(a) + number_digits(b) + shape->digits);
-    if (problem)
-        return problem;
-
+    fault problem = FAULT_NONE;
     switch (how->kind) {
     case OPERATION_ADD:
     case OPERATION_SUB:
@@ -77,6 +74,8 @@ static fault apply_to_limbs(answer *out, const step *how, const plan *shape, con
 fault step_apply(answer *out, const step *how, const number *a, const number *b, task *under) {
     plan shape;
     fault problem = step_plan(&shape, how, a, b, under->max_digits);
+    if (!problem)
+        problem = task_admit(under, number_digits(a) + number_digits(b) + shape.digits);
     if (!problem && !word_apply(out, how, &shape, a, b))
         problem = apply_to_limbs(out, how, &shape, a, b, under);
     if (problem)

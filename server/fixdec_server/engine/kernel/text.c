@@ -99,26 +99,6 @@ static bool take_exponent(const char **cursor, const char *end, int64_t *exponen
     return written.length > 0;
 }
 
-static const char *append_run(uint64_t *word, const char *at, const char *end) {
-    for (; at < end && is_digit(*at); at++)
-        *word = *word * 10 + (uint64_t)(*at - '0');
-    return at;
-}
-
-/* Reads an everyday amount, such as -19.99, in one pass. False for any other text. */
-static bool read_amount(number *out, const char *text, const char *end) {
-    bool negative = take(&text, end, '-');
-    uint64_t word = 0;
-    const char *at = append_run(&word, text, end);
-    if (at == text)
-        return false;
-    const char *fraction = take(&at, end, '.') ? at : end;
-    if (append_run(&word, at, end) != end)
-        return false;
-    number_from_word(out, word, end - fraction, negative);
-    return true;
-}
-
 /* Kept out of line, so that amounts do not pay for its registers. */
 __attribute__((noinline)) static fault read_any(number *out, const char *text, const char *end,
                                                 int64_t max_digits) {
@@ -162,8 +142,11 @@ __attribute__((noinline)) static fault read_any(number *out, const char *text, c
 
 fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
     bool is_short = length <= WORD_DIGITS && (int64_t)length <= max_digits;
-    if (is_short && read_amount(out, text, text + length))
+    amount found;
+    if (is_short && text_read_amount(&found, text, text + length)) {
+        number_from_word(out, found.digits, found.places, found.negative);
         return FAULT_NONE;
+    }
     return read_any(out, text, text + length, max_digits);
 }
 

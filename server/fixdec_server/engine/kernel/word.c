@@ -9,9 +9,7 @@ typedef struct {
 static bool load(word *out, const number *x) {
     if (x->count > 2)
         return false;
-    const limb *limbs = number_limbs(x);
-    uint64_t low = x->count > 0 ? limbs[0] : 0, high = x->count > 1 ? limbs[1] : 0;
-    *out = (word){high * LIMB_BASE + low, x->places, x->negative};
+    *out = (word){number_word(x), x->places, x->negative};
     return true;
 }
 

@@ -1,11 +1,13 @@
 """The reference engine behind the common interface, which documents each method."""
 
+from collections.abc import Sequence
 from functools import cmp_to_key
 from typing import cast
 
 from .. import interface
 from ..interface import EngineFault, FaultCode, Meter, Operation, Rounding
-from . import operations
+from ..routine import Fallback, Routine
+from . import buffers, operations
 from .column import Column, Row, paired_rows
 from .number import ONE, ZERO, Number, read, write
 from .plan import Plan, make_plan
@@ -28,6 +30,7 @@ class ReferenceArithmetic:
         except EngineFault as fault:
             raise EngineFault(fault.code, 1) from None
         result, remainder, inexact = self.apply(operation, x, y, scale, rounding)
+        self._meter.announce(result.written_digits + (remainder or ZERO).written_digits)
         return write(result, trim), None if remainder is None else write(remainder, trim), inexact
 
     def read(self, text: str, /) -> Number:
@@ -35,8 +38,9 @@ class ReferenceArithmetic:
         return read(text, self._max_digits)
 
     def write(self, number: interface.Number, trim: bool, /) -> str:
-        self._meter.announce(number.digits)
-        return write(self._checked(_own(number)), trim)
+        own = self._checked(_own(number))
+        self._meter.announce(own.written_digits)
+        return write(own, trim)
 
     def apply(
         self,
@@ -70,18 +74,25 @@ class ReferenceArithmetic:
         moved = own.places - places if own.sign else max(0, own.scale - places)
         return self._checked(own._replace(places=moved))
 
-    def read_column(self, texts: list[str], /) -> Column:
+    def read_column(self, texts: Sequence[str], /) -> Column:
         rows: list[Row] = []
         for index, text in enumerate(texts):
+            if not isinstance(text, str):
+                raise TypeError(f"a column holds texts, not {type(text).__name__}")
             try:
                 rows.append(self.read(text))
             except EngineFault as fault:
                 rows.append(_bad_row(fault, index))
         return Column(rows)
 
-    def write_column(self, column: interface.Column, trim: bool, /) -> list[str]:
+    def write_column(self, column: interface.Column, /) -> list[str]:
+        self._meter.announce(column.written_digits)
         rows = cast(Column, column).rows
-        return [self.write(row, trim) if isinstance(row, Number) else "" for row in rows]
+        return [self.write(row, False) if isinstance(row, Number) else "" for row in rows]
+
+    def trim_column(self, column: interface.Column, /) -> Column:
+        rows = [self._trimmed(row) for row in cast(Column, column).rows]
+        return Column(rows, list(map(bool, column.inexact())))
 
     def apply_columns(
         self,
@@ -116,6 +127,7 @@ class ReferenceArithmetic:
                 digits += remainder.written_digits
             if digits > self._max_total:
                 raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+        self._meter.announce(digits)
         return Column(results, flags), (
             Column(remainders) if operation == Operation.DIV_MOD else None
         )
@@ -146,6 +158,54 @@ class ReferenceArithmetic:
 
         largest = set(sorted(range(len(numbers)), key=cmp_to_key(larger_first))[:count])
         return Column([ONE if row in largest else ZERO for row in range(len(numbers))])
+
+    def run_routine(
+        self,
+        routine: Routine,
+        inputs: tuple[interface.Column, ...],
+        rows: int,
+        scale: int | None,
+        rounding: int,
+        fallback: Fallback,
+        /,
+    ) -> tuple[Column, tuple[int, ...]]:
+        """Leaves every row to the fallback, since this engine has no quicker way."""
+        faults = [column.fault_codes() for column in inputs if column.bad_rows]
+        results: list[Row] = []
+        flags, digits = [], 0
+        for row in range(rows):
+            self._meter.announce(digits)
+            is_bad = any(codes[row % len(codes)] for codes in faults)
+            outcome = FaultCode.INVALID_NUMBER if is_bad else fallback(row)
+            if isinstance(outcome, FaultCode):
+                results.append(outcome)
+                flags.append(False)
+                continue
+            results.append(_own(outcome[0]))
+            flags.append(outcome[1])
+            digits += _own(outcome[0]).written_digits
+            if digits > self._max_total:
+                raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+        return Column(results, flags), (0, 0, 0, rows)
+
+    def split_field(self, message: bytes, field: int, is_text: bool, /) -> None:
+        """Leaves every message to protobuf, which is faster than Python would be."""
+
+    def encode_column(self, column: interface.Column, field: int, /) -> bytes:
+        return self.encode_texts(self.write_column(column), field)
+
+    def encode_texts(self, texts: Sequence[str], field: int, /) -> bytes:
+        return buffers.encode_texts(texts, field, self._meter)
+
+    def write_decimals(
+        self, column: interface.Column, precision: int, scale: int, /
+    ) -> tuple[bytes, bytes]:
+        return buffers.write_decimals(cast(Column, column).rows, precision, scale)
+
+    def _trimmed(self, row: Row) -> Row:
+        if not isinstance(row, Number):
+            return row
+        return self.read(self.write(row, True)) if row.sign else ZERO
 
     def _exact(self, operation: int, a: Number, b: Number) -> Number:
         if operation == Operation.MUL:

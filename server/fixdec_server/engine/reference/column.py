@@ -11,6 +11,9 @@ class Column:
         self.rows = rows
         self.numbers = [row for row in rows if isinstance(row, Number)]
         self.digits = sum(number.digits for number in self.numbers)
+        self.written_digits = sum(number.written_digits for number in self.numbers)
+        self.written_scale = max((number.scale for number in self.numbers), default=0)
+        self.bad_rows = len(rows) - len(self.numbers)
         self.scale = max((number.scale for number in self.numbers if number.sign), default=0)
         self.magnitude = max([0, *(number.magnitude for number in self.numbers)])
         self.first_negative = next(
@@ -24,8 +27,8 @@ class Column:
     def fault_codes(self) -> bytes:
         return bytes(row if isinstance(row, FaultCode) else 0 for row in self.rows)
 
-    def inexact(self) -> list[bool]:
-        return list(self._inexact)
+    def inexact(self) -> bytes:
+        return bytes(self._inexact)
 
 
 def paired_rows(a: Column, b: Column) -> list[tuple[Row, Row]]:

@@ -38,9 +38,12 @@ static void arithmetic_dealloc(PyObject *self) {
 #define METHOD(name) {#name, (PyCFunction)(void (*)(void))arithmetic_##name, METH_FASTCALL, NULL}
 
 static PyMethodDef methods[] = {
-    METHOD(calculate),     METHOD(read),  METHOD(write),        METHOD(apply),
-    METHOD(compare),       METHOD(shift), METHOD(read_column),  METHOD(write_column),
-    METHOD(apply_columns), METHOD(total), METHOD(mark_largest), {0},
+    METHOD(calculate),    METHOD(read),           METHOD(write),
+    METHOD(apply),        METHOD(compare),        METHOD(shift),
+    METHOD(read_column),  METHOD(write_column),   METHOD(apply_columns),
+    METHOD(total),        METHOD(mark_largest),   METHOD(trim_column),
+    METHOD(run_routine),  METHOD(split_field),    METHOD(encode_column),
+    METHOD(encode_texts), METHOD(write_decimals), {0},
 };
 
 static PyType_Slot slots[] = {

@@ -35,16 +35,22 @@ typedef struct {
     PyObject *meter;
     PyThreadState *released; /* NULL while the GIL is held. */
     bool keeps_gil;
+    bool is_long; /* The work is long enough to run without the GIL. */
     int64_t polled_at;
 } session;
 
 void session_open(session *self, PyObject *arithmetic);
+/* Lets go of the GIL for work on so many digits, if that is worth it. Announcing does this too. */
+void session_release(session *self, int64_t digits);
+void session_take_gil(session *self);
 /* Takes the GIL back. If there was a fault, raises it and returns false. */
 bool session_close(session *self, fault problem, size_t index);
 
 /* convert.c: arguments and results. Those that return bool or NULL set an exception. */
 bool expect_arguments(const char *method, Py_ssize_t given, Py_ssize_t wanted);
 bool to_count(int64_t *out, PyObject *object);
+/* Converts an integer from 1 to `last`. */
+bool to_choice(int64_t *out, PyObject *object, int64_t last, const char *name);
 bool to_precision(step *out, PyObject *scale, PyObject *mode);
 bool to_step(step *out, PyObject *kind, PyObject *scale, PyObject *mode);
 bool to_flag(bool *out, PyObject *object);
@@ -65,12 +71,20 @@ void written_clear(written *self);
 /* Clears it too. */
 PyObject *written_to_str(written *self);
 
-/* arithmetic.c, and the methods that it lists from numbers.c and columns.c. */
+/* columns.c: closes the session, and wraps the column or clears it. */
+PyObject *close_with_column(session *call, fault problem, size_t row, column *value);
+
+/* buffers.c: read_column for a BufferedColumn. */
+PyObject *read_buffered_column(PyObject *arithmetic, PyObject *source);
+
+/* arithmetic.c, and the methods that it lists from the other files. */
 extern PyType_Spec arithmetic_spec;
 typedef PyObject *method(PyObject *self, PyObject *const *args, Py_ssize_t count);
 method arithmetic_calculate, arithmetic_read, arithmetic_write, arithmetic_apply,
     arithmetic_compare, arithmetic_shift;
 method arithmetic_read_column, arithmetic_write_column, arithmetic_apply_columns, arithmetic_total,
-    arithmetic_mark_largest;
+    arithmetic_mark_largest, arithmetic_trim_column, arithmetic_run_routine;
+method arithmetic_split_field, arithmetic_encode_column, arithmetic_encode_texts,
+    arithmetic_write_decimals;
 
 #endif

@@ -1,9 +1,9 @@
 /* Arithmetic's methods on columns. */
 #include "binding.h"
 
-#include "../text.h"
+#include "../chunk.h"
 
-static PyObject *close_with_column(session *call, fault problem, size_t row, column *value) {
+PyObject *close_with_column(session *call, fault problem, size_t row, column *value) {
     if (session_close(call, problem, row))
         return wrap_column(value);
     column_clear(value);
@@ -11,30 +11,21 @@ static PyObject *close_with_column(session *call, fault problem, size_t row, col
 }
 
 /* A Python exception comes back as FAULT_STOPPED. */
-static fault read_row(column *out, PyObject *texts, int64_t *pending, task *under) {
-    /* Fetched afresh for each row: the meter lets other threads run, and they may hold the list. */
-    PyObject *item = PyList_GetItem(texts, (Py_ssize_t)out->rows);
+static fault read_row(column *out, PyObject *texts, size_t row, int64_t *pending, task *under) {
+    /* Each row is fetched afresh, since the meter lets other threads change the list. */
+    PyObject *item = PyList_GetItem(texts, (Py_ssize_t)row);
     size_t length;
     const char *text = item ? to_text(&length, item) : NULL;
-    if (!text)
-        return FAULT_STOPPED;
-
-    fault problem = text_read(column_next(out), text, length, under->max_digits);
-    if (!problem)
-        column_keep(out, false);
-    else if (is_row_fault(problem))
-        column_append_bad(out, problem);
-    else
-        return problem;
-    return task_progress(under, pending, (int64_t)length);
+    fault problem = text ? column_read_text(out, row, text, length, under) : FAULT_STOPPED;
+    return problem ? problem : task_progress(under, pending, (int64_t)length);
 }
 
 PyObject *arithmetic_read_column(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     if (!expect_arguments("read_column", count, 1))
         return NULL;
     if (!PyList_Check(args[0]))
-        return PyErr_Format(PyExc_TypeError, "read_column takes a list");
-    size_t rows = (size_t)PyList_Size(args[0]);
+        return read_buffered_column(self, args[0]);
+    size_t rows = (size_t)PyList_Size(args[0]), row = 0;
 
     session call;
     session_open(&call, self);
@@ -44,20 +35,25 @@ PyObject *arithmetic_read_column(PyObject *self, PyObject *const *args, Py_ssize
     fault problem = task_admit(&call.under, (int64_t)rows);
     if (!problem)
         problem = column_reserve(&values, rows);
-    while (!problem && values.rows < rows)
-        problem = read_row(&values, args[0], &pending, &call.under);
-    return close_with_column(&call, problem, values.rows, &values);
+    while (!problem && row < rows &&
+           !(problem = read_row(&values, args[0], row, &pending, &call.under)))
+        row++;
+    if (!problem)
+        column_seal(&values, rows);
+    return close_with_column(&call, problem, row, &values);
 }
 
-static fault write_row(PyObject *texts, const column *values, size_t row, bool trim,
-                       int64_t *pending, task *under) {
-    const number *x = &values->numbers[row];
+static fault write_row(PyObject *texts, const column *values, size_t row, int64_t *pending,
+                       task *under) {
     written text;
     text.heap = NULL;
     text.length = 0;
-    if (!values->states[row].fault) {
-        fault problem = number_written_digits(x) > under->max_digits ? FAULT_RESULT_TOO_LARGE
-                                                                     : written_from(&text, x, trim);
+    if (!column_fault(values, row)) {
+        number x;
+        column_get(&x, values, row);
+        fault problem = number_written_digits(&x) > under->max_digits
+                            ? FAULT_RESULT_TOO_LARGE
+                            : written_from(&text, &x, false);
         if (problem)
             return problem;
     }
@@ -72,23 +68,33 @@ static fault write_row(PyObject *texts, const column *values, size_t row, bool t
 
 PyObject *arithmetic_write_column(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     const column *values;
-    bool trim;
     /* The list grows by appending, so that Python code run by the meter never finds a gap in it. */
     PyObject *texts;
-    if (!expect_arguments("write_column", count, 2) || !(values = unwrap_column(args[0])) ||
-        !to_flag(&trim, args[1]) || !(texts = PyList_New(0)))
+    if (!expect_arguments("write_column", count, 1) || !(values = unwrap_column(args[0])) ||
+        !(texts = PyList_New(0)))
         return NULL;
 
     session call;
     session_open(&call, self);
     call.keeps_gil = true;
     int64_t pending = 0;
-    fault problem = task_admit(&call.under, values->digits);
+    fault problem = task_admit(&call.under, values->written_digits);
     for (size_t row = 0; !problem && row < values->rows; row++)
-        problem = write_row(texts, values, row, trim, &pending, &call.under);
+        problem = write_row(texts, values, row, &pending, &call.under);
     if (!session_close(&call, problem, 0))
         Py_CLEAR(texts);
     return texts;
+}
+
+PyObject *arithmetic_trim_column(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    const column *values;
+    if (!expect_arguments("trim_column", count, 1) || !(values = unwrap_column(args[0])))
+        return NULL;
+
+    session call;
+    session_open(&call, self);
+    column trimmed = EMPTY_COLUMN;
+    return close_with_column(&call, column_trim(&trimmed, values, &call.under), 0, &trimmed);
 }
 
 PyObject *arithmetic_apply_columns(PyObject *self, PyObject *const *args, Py_ssize_t count) {

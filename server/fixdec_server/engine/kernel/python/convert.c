@@ -20,7 +20,7 @@ bool to_count(int64_t *out, PyObject *object) {
     return value != -1 || !PyErr_Occurred();
 }
 
-static bool to_choice(int64_t *out, PyObject *object, int64_t last, const char *name) {
+bool to_choice(int64_t *out, PyObject *object, int64_t last, const char *name) {
     if (!to_count(out, object))
         return false;
     if (*out >= 1 && *out <= last)
@@ -79,7 +79,7 @@ PyObject *tuple_of(Py_ssize_t count, PyObject *const *items) {
 }
 
 fault written_from(written *out, const number *x, bool trim) {
-    size_t room = text_room(x);
+    size_t room = text_length(x);
     out->heap = NULL;
     if (room > sizeof(out->local) && !(out->heap = memory_take(room)))
         return FAULT_NO_MEMORY;

@@ -1,6 +1,8 @@
 /* The fixdec_server.engine._kernel module. */
 #include "binding.h"
 
+#include "../routine/routine.h"
+
 PyObject *number_type, *column_type, *engine_fault;
 
 static PyModuleDef definition = {
@@ -20,6 +22,7 @@ static bool fill(PyObject *module) {
         !(column_type = PyType_FromSpec(&column_spec)))
         return false;
 
+    routine_setup();
     PyObject *arithmetic = PyType_FromSpec(&arithmetic_spec);
     bool added = PyModule_AddObjectRef(module, "Arithmetic", arithmetic) == 0;
     Py_XDECREF(arithmetic);

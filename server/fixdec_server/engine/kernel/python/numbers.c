@@ -25,6 +25,9 @@ static fault calculate(written texts[2], bool *inexact, size_t *index, const ste
     number_clear(&values[1]);
 
     if (!problem)
+        problem = task_admit(under, number_written_digits(&found.result) +
+                                        number_written_digits(&found.remainder));
+    if (!problem)
         problem = written_from(&texts[0], &found.result, trim);
     if (!problem && how->kind == OPERATION_DIV_MOD)
         problem = written_from(&texts[1], &found.remainder, trim);

@@ -12,16 +12,22 @@ static int64_t now(void) {
     return (int64_t)clock.tv_sec * 1000000000 + clock.tv_nsec;
 }
 
-static void take_gil(session *self) {
+void session_take_gil(session *self) {
     if (self->released)
         PyEval_RestoreThread(self->released);
     self->released = NULL;
 }
 
+void session_release(session *self, int64_t digits) {
+    self->is_long |= digits >= RELEASE_DIGITS;
+    if (self->is_long && !self->keeps_gil && !self->released)
+        self->released = PyEval_SaveThread();
+}
+
 /* Runs signal handlers, then announces the digits or, with none, checks for cancellation.
  * Returns false, with the GIL held, if any of them raised. */
 static bool consult(session *self, int64_t digits) {
-    take_gil(self);
+    session_take_gil(self);
     if (PyErr_CheckSignals() < 0)
         return false;
     if (self->meter) {
@@ -32,8 +38,7 @@ static bool consult(session *self, int64_t digits) {
             return false;
         Py_DECREF(ignored);
     }
-    if (!self->keeps_gil && self->under.admitted >= RELEASE_DIGITS)
-        self->released = PyEval_SaveThread();
+    session_release(self, self->under.admitted);
     self->polled_at = now();
     return true;
 }
@@ -63,7 +68,7 @@ void session_open(session *self, PyObject *arithmetic) {
 }
 
 bool session_close(session *self, fault problem, size_t index) {
-    take_gil(self);
+    session_take_gil(self);
     if (problem == FAULT_NO_MEMORY) {
         PyErr_NoMemory();
     } else if (problem && problem != FAULT_STOPPED) {

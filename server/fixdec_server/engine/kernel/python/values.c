@@ -102,38 +102,45 @@ static Py_ssize_t column_length(PyObject *self) {
 }
 
 INTEGER_GETTER(get_column_digits, COLUMN(self)->digits)
+INTEGER_GETTER(get_column_written_digits, COLUMN(self)->written_digits)
+INTEGER_GETTER(get_column_written_scale, COLUMN(self)->written_scale)
+INTEGER_GETTER(get_column_bad_rows, (long long)COLUMN(self)->bad_rows)
 INTEGER_GETTER(get_column_scale, COLUMN(self)->scale)
 INTEGER_GETTER(get_column_magnitude, COLUMN(self)->magnitude)
 
 static PyObject *get_first_negative(PyObject *self, void *Py_UNUSED(closure)) {
     const column *values = COLUMN(self);
     for (size_t row = 0; row < values->rows; row++)
-        if (values->numbers[row].negative)
+        if (column_tag(values, row) == TAG_LONG ? values->longs[row].negative
+                                                : values->coefficients[row] < 0)
             return PyLong_FromSize_t(row);
     return Py_NewRef(Py_None);
 }
 
+static inline PyObject *byte_a_row(const column values, bool of_faults) {
+    PyObject *made = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)values.rows);
+    char *bytes = made ? PyBytes_AsString(made) : NULL;
+    for (size_t row = 0; bytes && row < values.rows; row++)
+        bytes[row] =
+            of_faults ? (char)column_fault(&values, row) : (char)(values.tags[row] / TAG_INEXACT);
+    return made;
+}
+
 static PyObject *column_fault_codes(PyObject *self, PyObject *Py_UNUSED(arguments)) {
-    const column *values = COLUMN(self);
-    PyObject *codes = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)values->rows);
-    char *bytes = codes ? PyBytes_AsString(codes) : NULL;
-    for (size_t row = 0; bytes && row < values->rows; row++)
-        bytes[row] = (char)values->states[row].fault;
-    return codes;
+    return byte_a_row(*COLUMN(self), true);
 }
 
 static PyObject *column_inexact(PyObject *self, PyObject *Py_UNUSED(arguments)) {
-    const column *values = COLUMN(self);
-    PyObject *flags = PyList_New((Py_ssize_t)values->rows);
-    for (size_t row = 0; flags && row < values->rows; row++)
-        PyList_SetItem(flags, (Py_ssize_t)row, PyBool_FromLong(values->states[row].inexact));
-    return flags;
+    return byte_a_row(*COLUMN(self), false);
 }
 
 static PyGetSetDef column_properties[] = {
     {.name = "digits", .get = get_column_digits},
     {.name = "scale", .get = get_column_scale},
     {.name = "magnitude", .get = get_column_magnitude},
+    {.name = "written_digits", .get = get_column_written_digits},
+    {.name = "written_scale", .get = get_column_written_scale},
+    {.name = "bad_rows", .get = get_column_bad_rows},
     {.name = "first_negative", .get = get_first_negative},
     {0},
 };

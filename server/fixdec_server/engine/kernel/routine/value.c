@@ -1,0 +1,129 @@
+#include "value.h"
+
+/* Counts stay below 2^40, as bounds_power needs. */
+#define COUNT_DIGITS 12
+
+const bounds *value_enclose(bounds *room, const value *x) {
+    if (x->is_approximate)
+        return &x->between;
+    bounds_from(room, &x->exact.numerator);
+    if (!is_decimal(&x->exact)) {
+        bounds denominator;
+        bounds_from(&denominator, &x->exact.denominator);
+        bounds_divide(room, room, &denominator);
+    }
+    return room;
+}
+
+fault value_approximate(value *out, bool found, row_context *context) {
+    out->is_approximate = context->used_bounds = true;
+    bool is_usable = found && context->allows_bounds && bounds_are_in_range(&out->between);
+    return is_usable ? FAULT_NONE : FAULT_DECLINED;
+}
+
+fault value_count(int64_t *count, bool *is_whole, const value *x, row_context *context) {
+    *is_whole = false;
+    if (x->is_approximate)
+        return FAULT_NONE;
+    answer found = EMPTY_ANSWER;
+    const number *whole = &x->exact.numerator;
+    fault problem = FAULT_NONE;
+    if (whole->places || !is_decimal(&x->exact)) {
+        problem = fraction_round(&found, &x->exact, 0, ROUND_DOWN, &context->under);
+        whole = &found.result;
+    }
+    if (!problem && number_magnitude(whole) > COUNT_DIGITS)
+        problem = FAULT_DECLINED;
+    if (!problem) {
+        *is_whole = !found.inexact;
+        *count = number_sign(whole) * (int64_t)number_word(whole);
+    }
+    answer_clear(&found);
+    return problem;
+}
+
+fault value_copy(value *out, const value *x) {
+    out->natural_scale = x->natural_scale;
+    out->is_approximate = x->is_approximate;
+    if (x->is_approximate)
+        out->between = x->between;
+    return fraction_copy(&out->exact, &x->exact);
+}
+
+fault value_negate(value *out, const value *x) {
+    fault problem = value_copy(out, x);
+    if (out->is_approximate)
+        out->between.negative = !out->between.negative;
+    number_negate(&out->exact.numerator);
+    return problem;
+}
+
+static inline bool are_exact(const value *a, const value *b) {
+    return !a->is_approximate && !b->is_approximate;
+}
+
+fault value_combine(value *out, operation kind, const value *a, const value *b,
+                    row_context *context) {
+    out->natural_scale = larger(a->natural_scale, b->natural_scale);
+    if (are_exact(a, b))
+        return fraction_combine(&out->exact, kind, &a->exact, &b->exact, &context->under);
+    if (kind == OPERATION_DIV_MOD)
+        return FAULT_DECLINED;
+    if (!value_sign(b))
+        return value_copy(out, a);
+    if (!value_sign(a))
+        return kind == OPERATION_SUB ? value_negate(out, b) : value_copy(out, b);
+    bounds x, y = *value_enclose(&x, b);
+    y.negative ^= kind == OPERATION_SUB;
+    return value_approximate(out, bounds_add(&out->between, value_enclose(&x, a), &y), context);
+}
+
+/* Zero times anything is exactly zero, but an approximate factor's natural scale is not known. */
+static fault exact_zero(const row_context *context) {
+    return context->has_scale ? FAULT_NONE : FAULT_DECLINED;
+}
+
+fault value_multiply(value *out, const value *a, const value *b, row_context *context) {
+    out->natural_scale = a->natural_scale + b->natural_scale;
+    if (are_exact(a, b))
+        return fraction_multiply(&out->exact, &a->exact, &b->exact, &context->under);
+    if (!value_sign(a) || !value_sign(b))
+        return exact_zero(context);
+    bounds x, y;
+    bounds_multiply(&out->between, value_enclose(&x, a), value_enclose(&y, b));
+    return value_approximate(out, true, context);
+}
+
+fault value_divide(value *out, const value *a, const value *b, row_context *context) {
+    out->natural_scale = larger(0, a->natural_scale - b->natural_scale);
+    if (are_exact(a, b))
+        return fraction_divide(&out->exact, &a->exact, &b->exact, &context->under);
+    if (!value_sign(b))
+        return FAULT_DIVISION_BY_ZERO;
+    if (!value_sign(a))
+        return exact_zero(context);
+    bounds x, y;
+    bounds_divide(&out->between, value_enclose(&x, a), value_enclose(&y, b));
+    return value_approximate(out, true, context);
+}
+
+fault value_compare(int *order, const value *a, const value *b, row_context *context) {
+    if (are_exact(a, b))
+        return fraction_compare(order, &a->exact, &b->exact, &context->under);
+    if (!value_sign(a) || !value_sign(b)) {
+        *order = value_sign(a) - value_sign(b);
+        return FAULT_NONE;
+    }
+    bounds x, y;
+    bool is_settled = bounds_compare(order, value_enclose(&x, a), value_enclose(&y, b));
+    return is_settled ? FAULT_NONE : FAULT_DECLINED;
+}
+
+fault value_round(answer *out, const value *x, int64_t scale, rounding mode, row_context *context) {
+    if (magnitude_of(scale) > (uint64_t)context->under.max_digits)
+        return FAULT_DECLINED;
+    if (!x->is_approximate)
+        return fraction_round(out, &x->exact, scale, mode, &context->under);
+    out->inexact = true;
+    return bounds_round(&out->result, &x->between, scale, mode) ? FAULT_NONE : FAULT_DECLINED;
+}

@@ -1,0 +1,302 @@
+#include "words.h"
+
+#include <string.h>
+
+#include "lanes.h"
+
+/* These keep the machine's memory near a megabyte. */
+#define MOST_REGISTERS 256
+#define DEEPEST_BRANCH 32
+/* A value here has at most 19 whole digits and this many places. */
+#define LARGEST_SCALE 36
+
+/* Each row's value is numerator / (denominator * 10^scale). */
+typedef struct {
+    const int64_t *numerator;
+    const int64_t *denominator; /* These are positive. NULL stands for 1. */
+    int scale;
+    bool is_ragged; /* Some row's natural scale may differ from `scale`. */
+    lanes numerator_room, denominator_room;
+} word_register;
+
+struct word_machine {
+    const routine *program;
+    block rows;
+    size_t depth;
+    uint8_t active[DEEPEST_BRANCH + 1][BLOCK_ROWS];
+    lanes left_room, right_room;
+    word_register registers[];
+};
+
+bool words_can_run(const routine *program) {
+    int depth = 0;
+    for (size_t at = 0; at < program->length; at++) {
+        opcode kind = (opcode)program->code[at].opcode;
+        depth += (kind == OP_IF) - (kind == OP_SELECT);
+        if (kind >= OP_MOD || depth > DEEPEST_BRANCH || depth < (kind == OP_ELSE))
+            return false;
+    }
+    return program->register_count <= MOST_REGISTERS &&
+           program->exact_digits > WORD_DIGITS + LARGEST_SCALE &&
+           program->precision.scale <= SHORT_DIGITS && program->precision.scale >= -SHORT_DIGITS;
+}
+
+word_machine *word_machine_new(const routine *program, size_t rows) {
+    word_machine *self =
+        memory_take(sizeof(*self) + program->register_count * sizeof(word_register));
+    if (!self)
+        return NULL;
+    self->program = program;
+    self->rows.count = rows < BLOCK_ROWS ? rows : BLOCK_ROWS;
+    memset(self->active[0], 1, BLOCK_ROWS);
+    for (size_t index = 0; index < program->register_count; index++) {
+        word_register *it = &self->registers[index];
+        const column *input = index < program->input_count ? program->inputs[index] : NULL;
+        bool is_constant = input && input->rows == 1;
+        it->numerator = it->numerator_room;
+        it->denominator = NULL;
+        it->scale = is_constant ? column_tag(input, 0) : 0;
+        it->is_ragged = false;
+        EACH_ROW (i, &self->rows)
+            it->numerator_room[i] = is_constant ? input->coefficients[0] : 0;
+    }
+    return self;
+}
+
+/* Brings a block of a column to its largest scale. If all rows share one, nothing is copied. */
+static void load(word_register *out, const column *input, size_t start, const block *rows) {
+    const uint8_t *tags = input->tags + start;
+    uint8_t differences = 0, largest = 0;
+    EACH_ROW (i, rows) {
+        differences |= tags[i] ^ tags[0];
+        uint8_t scale = tags[i] < TAG_LONG ? tags[i] : 0;
+        largest = scale > largest ? scale : largest;
+    }
+    out->numerator = input->coefficients + start;
+    out->scale = largest;
+    out->is_ragged = false;
+    if (!differences && tags[0] < TAG_LONG)
+        return;
+    EACH_ROW (i, rows) {
+        int zeros = largest - tags[i];
+        int64_t aligned;
+        bool fails = zeros < 0 || __builtin_mul_overflow(out->numerator[i],
+                                                         (int64_t)POWERS_OF_TEN[zeros], &aligned);
+        out->numerator_room[i] = fails ? leave_open(rows, i) : aligned;
+        out->is_ragged |= zeros > 0;
+    }
+    out->numerator = out->numerator_room;
+}
+
+/* Copies an array into `room` unless it is there already. NULL stays NULL. */
+static const int64_t *kept(int64_t *room, const int64_t *x, const block *rows) {
+    return x && x != room ? memcpy(room, x, rows->count * sizeof(*x)) : x;
+}
+
+/* Finds the numerators of a and b over a common denominator and scale, and gives `out` those. */
+static void align(const int64_t **x, const int64_t **y, word_register *out, const word_register *a,
+                  const word_register *b, word_machine *self) {
+    const block *rows = &self->rows;
+    int64_t *left = self->left_room, *right = self->right_room, *room = out->denominator_room;
+    out->scale = (int)larger(a->scale, b->scale);
+    *x = lanes_times(left, a->numerator, b->denominator, rows);
+    *x = lanes_shift(left, *x, out->scale - a->scale, rows);
+    *y = lanes_times(right, b->numerator, a->denominator, rows);
+    *y = lanes_shift(right, *y, out->scale - b->scale, rows);
+    out->denominator = kept(room, lanes_times(room, a->denominator, b->denominator, rows), rows);
+}
+
+static void divide(word_register *out, const word_register *a, const word_register *b,
+                   const block *rows) {
+    int64_t *numerator = out->numerator_room, *denominator = out->denominator_room;
+    out->scale = (int)larger(0, a->scale - b->scale);
+    const int64_t *x = lanes_times(numerator, a->numerator, b->denominator, rows);
+    kept(numerator, lanes_shift(numerator, x, b->scale - a->scale, rows), rows);
+    out->denominator =
+        kept(denominator, lanes_times(denominator, b->numerator, a->denominator, rows), rows);
+    EACH_ROW (i, rows) {
+        if (denominator[i] > 0)
+            continue;
+        bool fails = !denominator[i] || denominator[i] == INT64_MIN || numerator[i] == INT64_MIN;
+        numerator[i] = fails ? leave_open(rows, i) : -numerator[i];
+        denominator[i] = fails ? 1 : -denominator[i];
+    }
+}
+
+/* Fills `out` with a's coefficients at max(0, scale), and `inexact` as lanes_divide does. */
+static void round_to(int64_t *out, uint8_t *inexact, const word_register *a, int scale,
+                     rounding mode, word_machine *self) {
+    const block *rows = &self->rows;
+    int dropped = a->scale - scale;
+    const int64_t *x = lanes_shift(self->left_room, a->numerator, -dropped, rows);
+    if (a->denominator) {
+        const int64_t *divisors = lanes_shift(self->right_room, a->denominator, dropped, rows);
+        lanes_divide(out, inexact, x, divisors, mode, rows);
+    } else if (dropped > SHORT_DIGITS) {
+        EACH_ROW (i, rows) {
+            out[i] = leave_open(rows, i);
+            inexact[i] = 0;
+        }
+    } else if (dropped > 0) {
+        lanes_divide_by(out, inexact, x, POWERS_OF_TEN[dropped], mode, rows);
+    } else {
+        kept(out, x, rows);
+        memset(inexact, 0, rows->count);
+    }
+    lanes_shift(out, out, -scale, rows);
+    if (mode == ROUND_UNNECESSARY)
+        EACH_ROW (i, rows)
+            if (inexact[i])
+                leave_open(rows, i);
+}
+
+/* Takes the count of places from the block's first row. Rows that want another stay open. */
+static bool round_inside(word_register *out, const word_register *a, const word_register *places,
+                         rounding mode, word_machine *self) {
+    int64_t scale = places->numerator[0];
+    if (places->denominator || places->scale || magnitude_of(scale) > SHORT_DIGITS)
+        return false;
+    EACH_ROW (i, &self->rows)
+        if (places->numerator[i] != scale)
+            leave_open(&self->rows, i);
+    uint8_t inexact[BLOCK_ROWS];
+    round_to(out->numerator_room, inexact, a, (int)scale, mode, self);
+    out->denominator = NULL;
+    out->scale = (int)larger(0, scale);
+    out->is_ragged = false;
+    return true;
+}
+
+/* Runs the instructions that pick or compare, on operands over a common denominator. */
+static void choose(word_register *out, instruction it, word_machine *self) {
+    const word_register *a = &self->registers[it.a], *b = &self->registers[it.b];
+    const int64_t *x, *y;
+    int64_t *result = out->numerator_room;
+    align(&x, &y, out, a, b, self);
+    out->is_ragged |= a->scale != b->scale;
+    if (it.opcode == OP_SELECT) {
+        const int64_t *condition = self->registers[it.extra].numerator;
+        EACH_ROW (i, &self->rows) {
+            int64_t mask = -(int64_t)(condition[i] != 0);
+            result[i] = (x[i] & mask) | (y[i] & ~mask);
+        }
+    } else if (it.opcode == OP_MAX) {
+        EACH_ROW (i, &self->rows)
+            result[i] = larger(x[i], y[i]);
+    } else if (it.opcode == OP_MIN) {
+        EACH_ROW (i, &self->rows)
+            result[i] = x[i] < y[i] ? x[i] : y[i];
+    } else {
+        EACH_ROW (i, &self->rows)
+            result[i] = order_matches(it.extra, (x[i] > y[i]) - (x[i] < y[i]));
+        out->denominator = NULL;
+        out->scale = 0;
+        out->is_ragged = false;
+    }
+}
+
+/* Both branches run on all rows. `active` only says whose failures count. */
+static void enter_branch(word_machine *self, const int64_t *condition, bool wanted) {
+    const uint8_t *outer = self->active[self->depth - 1];
+    uint8_t *inner = self->active[self->depth];
+    EACH_ROW (i, &self->rows)
+        inner[i] = outer[i] & ((condition[i] != 0) == wanted);
+    self->rows.active = inner;
+}
+
+/* Returns false if the whole block must be left to the next tier. */
+static bool compute(word_machine *self, instruction it) {
+    word_register *out = &self->registers[it.out];
+    const word_register *a = &self->registers[it.a], *b = &self->registers[it.b];
+    const block *rows = &self->rows;
+    const int64_t *x, *y;
+    int64_t *result = out->numerator_room, *room = out->denominator_room;
+    out->is_ragged = a->is_ragged || b->is_ragged;
+    switch (it.opcode) {
+    case OP_ADD:
+    case OP_SUBTRACT:
+        align(&x, &y, out, a, b, self);
+        (it.opcode == OP_ADD ? lanes_add : lanes_subtract)(result, x, y, rows);
+        return true;
+    case OP_MULTIPLY:
+        lanes_multiply(result, a->numerator, b->numerator, rows);
+        out->denominator =
+            kept(room, lanes_times(room, a->denominator, b->denominator, rows), rows);
+        out->scale = a->scale + b->scale;
+        return out->scale <= LARGEST_SCALE;
+    case OP_DIVIDE:
+        divide(out, a, b, rows);
+        return true;
+    case OP_NEGATE:
+    case OP_ABS:
+    case OP_DROP_SCALE:
+        out->is_ragged |= it.opcode == OP_DROP_SCALE && a->scale;
+        lanes_multiply_by(result, a->numerator, it.opcode == OP_DROP_SCALE ? 1 : -1, rows);
+        if (it.opcode == OP_ABS)
+            EACH_ROW (i, rows)
+                result[i] = larger(result[i], a->numerator[i]);
+        out->denominator = kept(room, a->denominator, rows);
+        out->scale = a->scale;
+        return true;
+    case OP_ROUND:
+        return round_inside(out, a, b, round_mode(self->program, it), self);
+    case OP_SELECT:
+        self->rows.active = self->active[--self->depth];
+        choose(out, it, self);
+        return true;
+    default:
+        choose(out, it, self);
+        return true;
+    }
+}
+
+static bool execute(word_machine *self, instruction it) {
+    const int64_t *condition = self->registers[it.a].numerator;
+    if (it.opcode == OP_IF || it.opcode == OP_ELSE) {
+        self->depth += it.opcode == OP_IF;
+        enter_branch(self, condition, it.opcode == OP_IF);
+    } else if (it.opcode == OP_REQUIRE) {
+        EACH_ROW (i, &self->rows)
+            if (!condition[i])
+                leave_open(&self->rows, i);
+    } else {
+        return compute(self, it);
+    }
+    return true;
+}
+
+static bool finish(column *out, word_machine *self, size_t start) {
+    const word_register *result = &self->registers[self->program->result];
+    step how = self->program->precision;
+    if (!how.has_scale) {
+        /* An exact quotient's scale depends on its digits, and a ragged one's on its row. */
+        if (result->denominator || result->is_ragged || result->scale > SHORT_DIGITS)
+            return false;
+        how.scale = result->scale;
+    }
+    int64_t *coefficients = out->coefficients + start;
+    uint8_t *tags = out->tags + start;
+    round_to(coefficients, tags, result, (int)how.scale, how.mode, self);
+    EACH_ROW (i, &self->rows)
+        tags[i] |= (uint8_t)larger(0, how.scale);
+    EACH_ROW (i, &self->rows)
+        if (!is_short_coefficient(coefficients[i]))
+            leave_open(&self->rows, i);
+    return true;
+}
+
+bool words_run(column *out, uint8_t *open, word_machine *self, size_t start, size_t count) {
+    const routine *program = self->program;
+    self->rows = (block){count, memset(open, 0, count), self->active[0]};
+    self->depth = 0;
+    for (size_t i = 0; i < program->input_count; i++) {
+        if (program->inputs[i]->rows > 1)
+            load(&self->registers[i], program->inputs[i], start, &self->rows);
+        else if (self->registers[i].scale >= TAG_LONG)
+            return false;
+    }
+    for (size_t at = 0; at < program->length; at++)
+        if (!memchr(open, 0, count) || !execute(self, program->code[at]))
+            return false;
+    return finish(out, self, start);
+}
