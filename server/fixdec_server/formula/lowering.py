@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..engine.interface import FaultCode, Meter, Rounding
 from ..engine.routine import Opcode, Routine
 from ..limits import Limits
-from .powers import EXACT_POWER_DIGITS
+from .large_powers import EXACT_POWER_DIGITS
 from .program import ELSE, END_IF, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Program, Step
 
 # Past this length, cancelling fractions matters more than Python's cost for each row.
