@@ -76,14 +76,16 @@ def test_a_refusal_names_the_field_and_the_cause(method, body, field, cause):
 
 @pytest.mark.parametrize(
     "body",
-    ["[" * 9_000, "[" * 1_000_000, '{"a":' * 100_000, '{"values": [' + '"\\\\", [],' * 20_000],
-    ids=["deep", "very deep", "deep objects", "wide"],
+    ["[" * 1_000_000, '{"a":' * 100_000, '{"values": [' + '"\\\\", [],' * 20_000],
+    ids=["deep arrays", "deep objects", "wide"],
 )
 def test_more_structure_than_any_call_has_is_refused(body):
-    # From Python 3.12, the parser's own limit may be past 9,000 levels.
-    assert refusal("Sum", body).message.startswith(
-        ("the JSON is nested too deeply", *["the body is not JSON"] * (len(body) == 9_000))
-    )
+    assert "nested too deeply" in refusal("Sum", body).message
+
+
+def test_nesting_within_that_count_is_refused_too():
+    # The cause depends on the depth at which this Python's parser gives up.
+    refusal("Sum", "[" * 9_000 + "]" * 9_000)
 
 
 def test_brackets_inside_strings_are_no_structure():

@@ -102,6 +102,16 @@ def test_malformed_http_is_refused_and_not_logged(server, sent):
     assert server.log() == ""
 
 
+def test_a_malformed_chunk_is_an_invalid_request():
+    # aiohttp's C parser keeps this fault to itself, and the body is then refused as too slow.
+    with http_server(env={"AIOHTTP_NO_EXTENSIONS": "1"}) as server, Caller(server) as caller:
+        caller.send("Add", b"", {"Transfer-Encoding": "chunked", "Expect": "100-continue"})
+        assert caller.connection.sock.recv(100).startswith(b"HTTP/1.1 100")
+        caller.connection.send(b"zz\r\n")
+        assert caller.reply().refusal == INVALID_REQUEST
+        assert server.log() == ""
+
+
 def test_calls_are_counted_with_those_of_grpc(server, caller):
     caller.call("Round", {"a": "1"})
     caller.call("Round", {"a": 1})

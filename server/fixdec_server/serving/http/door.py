@@ -96,7 +96,7 @@ class HttpDoor:
         if self._should_close(request):
             response.force_close()
         body = response.body
-        if isinstance(body, bytes) and len(body) > PIECE_BYTES and request.method == "POST":
+        if isinstance(body, bytes) and len(body) > PIECE_BYTES and request.method != "HEAD":
             return await _send_in_pieces(request, response, body)
         return response
 

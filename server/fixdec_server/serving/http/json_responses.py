@@ -2,6 +2,7 @@
 
 import io
 import json
+from functools import cache
 from typing import Any
 
 from google.protobuf.descriptor import Descriptor
@@ -16,9 +17,14 @@ _PIECE_ROWS = 2_000
 _DIGITS_PER_ROW = 4
 
 
+@cache
+def _names(kind: type[Message]) -> list[tuple[str, str]]:
+    return [(field.json_name, field.name) for field in kind.DESCRIPTOR.fields]
+
+
 def _members(message: Message) -> dict[str, Any]:
     """Returns every field by its JSON name. The calls set all of a response's optional fields."""
-    return {field.json_name: getattr(message, field.name) for field in message.DESCRIPTOR.fields}
+    return {key: getattr(message, name) for key, name in _names(type(message))}
 
 
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=_members).encode
