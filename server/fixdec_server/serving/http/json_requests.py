@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from typing import Any, NoReturn
 
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
+from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 from ...errors import CallError, Reason, quote
@@ -38,12 +39,11 @@ class RequestReader:
     """Turns JSON into the protobuf encoding of one type of message."""
 
     def __init__(self, descriptor: Descriptor) -> None:
-        self._type = GetMessageClass(descriptor)
         self._read = _message_reader(descriptor)
 
     def to_protobuf(self, body: bytes) -> bytes:
         """Returns the encoded message. Raises CallError, naming the field at fault."""
-        return self._type(**self._read(_parse(body), "")).SerializeToString()
+        return self._read(_parse(body), "").SerializeToString()
 
 
 def _number(text: str) -> float:
@@ -84,14 +84,15 @@ def _has_too_many_parts(body: bytes) -> bool:
     return sum(map(len, marks.replace(b'""', b"").split(b'"')[::2])) > _MAX_PARTS
 
 
-def _message_reader(descriptor: Descriptor) -> _Reader:
+def _message_reader(descriptor: Descriptor) -> Callable[[Any, str], Message]:
+    message_type = GetMessageClass(descriptor)
     readers = {field.name: _field_reader(field) for field in descriptor.fields}
     names = {
         key: field.name for field in descriptor.fields for key in (field.name, field.json_name)
     }
     shape = f"an object with {', '.join(readers)}"
 
-    def read(value: Any, path: str) -> dict[str, Any]:
+    def read(value: Any, path: str) -> Message:
         prefix = f"{path}." if path else ""
         fields = {}
         for key, item in _pairs(value, path, shape):
@@ -104,7 +105,7 @@ def _message_reader(descriptor: Descriptor) -> _Reader:
                 _refuse("it is given twice; give it once", prefix + name)
             # In protobuf's JSON, null leaves a field unset.
             fields[name] = None if item is None else readers[name](item, prefix + name)
-        return fields
+        return message_type(**fields)
 
     return read
 

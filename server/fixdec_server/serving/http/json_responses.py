@@ -18,13 +18,13 @@ _DIGITS_PER_ROW = 4
 
 
 @cache
-def _names(kind: type[Message]) -> list[tuple[str, str]]:
-    return [(field.json_name, field.name) for field in kind.DESCRIPTOR.fields]
+def _names(descriptor: Descriptor) -> list[tuple[str, str]]:
+    return [(field.json_name, field.name) for field in descriptor.fields]
 
 
 def _members(message: Message) -> dict[str, Any]:
     """Returns every field by its JSON name. The calls set all of a response's optional fields."""
-    return {key: getattr(message, name) for key, name in _names(type(message))}
+    return {key: getattr(message, name) for key, name in _names(message.DESCRIPTOR)}
 
 
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=_members).encode
