@@ -1,4 +1,4 @@
-"""The worked cases, over real gRPC, on each engine."""
+"""The worked cases, through the real server, on each engine."""
 
 import os
 from decimal import Decimal
@@ -11,30 +11,14 @@ from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
 from fixdec.v1 import decimal_pb2, decimal_pb2_grpc
-from fixdec_server.calls.context import Settings
+from tests.serving.calls import connected
 from tests.support.cases import CASES, load_cases
-from tests.support.servicer import DecimalServicer
+from tests.support.server import running_server
 
 
 @pytest.fixture(scope="module")
-def grpc_addr(engine, request):
-    # Depending on the engine gives each one a new server.
-    return request.getfixturevalue("grpc_addr")
-
-
-@pytest.fixture(scope="module")
-def grpc_add_to_server():
-    return decimal_pb2_grpc.add_DecimalServiceServicer_to_server
-
-
-@pytest.fixture(scope="module")
-def grpc_servicer(engine):
-    return DecimalServicer(Settings(engine))
-
-
-@pytest.fixture(scope="module")
-def stub(grpc_create_channel):
-    with grpc_create_channel(options=[("grpc.enable_http_proxy", 0)]) as channel:
+def stub(engine):
+    with running_server(env={"FIXDEC_ENGINE": engine.name}) as server, connected(server) as channel:
         yield decimal_pb2_grpc.DecimalServiceStub(channel)
 
 
