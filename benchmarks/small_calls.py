@@ -86,7 +86,7 @@ async def _serve_on_asyncio() -> None:
         async def Mul(self, request, context):
             return RESPONSE
 
-    server = grpc.aio.server()
+    server = grpc.aio.server(options=[("grpc.max_receive_message_length", -1)])
     add_DecimalServiceServicer_to_server(Idle(), server)
     print(f"listening on 127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}", flush=True)
     await server.start()

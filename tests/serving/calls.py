@@ -9,19 +9,19 @@ from google.rpc import error_details_pb2, status_pb2
 
 from fixdec.v1.decimal_pb2 import AddRequest, EvaluateRequest
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
-from tests.support.server import PATIENCE, wait_until
+from tests.support.server import WAIT_SECONDS, wait_until
 
 METRICS = ("--metrics-listen", "127.0.0.1:0")
 ADD = "/fixdec.v1.DecimalService/Add"
 ONE_PLUS_TWO = AddRequest(a="1", b="2")
-# Minutes of work for either engine, in little memory, from a message that looks light.
+# This is minutes of work for either engine, in little memory, from a message that looks light.
 ENDLESS_FORMULA = "+".join(f"7^{9_000_000 + n}*0" for n in range(2000))
 ENDLESS = EvaluateRequest(expression=ENDLESS_FORMULA)
 
 
 @contextlib.contextmanager
 def connected(server):
-    """A plain channel of its own, with none of the client's comforts."""
+    """Yields a plain channel of its own, with none of the client's comforts."""
     options = [("grpc.max_receive_message_length", -1), ("grpc.use_local_subchannel_pool", 1)]
     with grpc.insecure_channel(server.address, options) as channel:
         yield channel
@@ -29,14 +29,14 @@ def connected(server):
 
 def failure_of(method, request, **options):
     with pytest.raises(grpc.RpcError) as caught:
-        method(request, **{"timeout": PATIENCE, **options})
+        method(request, **{"timeout": WAIT_SECONDS, **options})
     return caught.value
 
 
 def detail_of(failure, kind):
-    status = status_pb2.Status.FromString(
-        dict(failure.trailing_metadata())["grpc-status-details-bin"]
-    )
+    trailers = dict(failure.trailing_metadata())
+    assert "grpc-status-details-bin" in trailers, failure
+    status = status_pb2.Status.FromString(trailers["grpc-status-details-bin"])
     assert (status.code, status.message) == (failure.code().value[0], failure.details())
     detail = kind()
     return detail if any(packed.Unpack(detail) for packed in status.details) else None
@@ -63,14 +63,18 @@ def busy(server, running, queued=0):
 class HeldCall:
     """A call of 1 + 2 that has begun, but whose message is sent only by `finish`."""
 
-    def __init__(self, channel):
+    def __init__(self, channel, path=ADD):
         self._release = threading.Event()
-        self.future = channel.stream_unary(ADD).future(self._messages(), timeout=PATIENCE)
+        self.future = channel.stream_unary(path).future(self._messages(), timeout=WAIT_SECONDS)
 
     def finish(self):
         self._release.set()
         return self.future.result()
 
+    def abandon(self):
+        self.future.cancel()
+        self._release.set()
+
     def _messages(self):
-        self._release.wait(PATIENCE)
+        self._release.wait(WAIT_SECONDS)
         yield ONE_PLUS_TWO.SerializeToString()

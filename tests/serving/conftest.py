@@ -12,7 +12,7 @@ from tests.support.server import running_server
 
 @pytest.fixture(scope="module")
 def server():
-    """One with the default flags. A module that needs others overrides this."""
+    """Runs a server with the default flags. A module that needs others overrides this."""
     with running_server(*METRICS) as server:
         yield server
 
@@ -35,7 +35,7 @@ def ours(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def theirs(tmp_path_factory):
-    """From an authority that `ours` knows nothing of."""
+    """Makes credentials from an authority that `ours` knows nothing of."""
     return make_credentials(tmp_path_factory.mktemp("theirs"))
 
 

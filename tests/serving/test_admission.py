@@ -1,9 +1,5 @@
 """Heavy work is bounded and can be stopped, and small calls get past it."""
 
-import asyncio
-import concurrent.futures
-import time
-
 import pytest
 from google.rpc.error_details_pb2 import RetryInfo
 from grpc import StatusCode
@@ -13,13 +9,11 @@ from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client, DeadlineExceededError
 from fixdec_server.errors import CallError, Reason
 from fixdec_server.serving.budget import Budget
-from fixdec_server.serving.lanes import Lanes
 from tests.serving.calls import (
     ENDLESS,
     ENDLESS_FORMULA,
     METRICS,
     ONE_PLUS_TWO,
-    HeldCall,
     await_gauges,
     busy,
     connected,
@@ -27,7 +21,7 @@ from tests.serving.calls import (
     failure_of,
     reason_of,
 )
-from tests.support.server import PATIENCE, running_server, wait_until
+from tests.support.server import WAIT_SECONDS, running_server
 
 HEAVY = pb.AddRequest(a="1e200000", b="1")
 HEAVY_ANSWER = "1" + "0" * 199_999 + "1"
@@ -50,7 +44,6 @@ def stub(stub, server):
 
 @pytest.fixture(scope="module")
 def small_server():
-    """Room for one slow upload."""
     with running_server("--max-memory", "8MiB", "--workers", 1, *METRICS) as server:
         yield server
 
@@ -62,7 +55,7 @@ def test_past_the_queue_heavy_calls_are_overloaded_and_the_rest_is_served(server
         advised = detail_of(failure, RetryInfo).retry_delay.ToMilliseconds()
         assert dict(failure.trailing_metadata())["grpc-retry-pushback-ms"] == str(advised) != "0"
 
-        assert stub.Add(ONE_PLUS_TWO, timeout=PATIENCE).result == "3"
+        assert stub.Add(ONE_PLUS_TWO, timeout=WAIT_SECONDS).result == "3"
         Client(server.address).check_health()
         for request in (
             pb.AddRequest(a="1e999999999", b="1"),
@@ -71,12 +64,15 @@ def test_past_the_queue_heavy_calls_are_overloaded_and_the_rest_is_served(server
             assert reason_of(failure_of(stub.Add, request)) == "LIMIT_EXCEEDED"
 
 
-def test_a_queued_call_runs_once_the_running_one_is_cancelled(server, stub):
+def test_queued_calls_run_in_the_order_of_their_arrival(server, stub):
     with busy(server, running=1) as (running,):
-        waiting = stub.Add.future(HEAVY, timeout=PATIENCE)
+        first = stub.Add.future(HEAVY, timeout=WAIT_SECONDS)
         await_gauges(server, queued_calls=1)
+        second = stub.Evaluate.future(ENDLESS)
+        await_gauges(server, queued_calls=2)
         running.cancel()
-        assert waiting.result().result == HEAVY_ANSWER
+        assert first.result().result == HEAVY_ANSWER
+        second.cancel()
 
 
 def test_a_cancelled_call_leaves_the_queue(server, stub):
@@ -89,7 +85,7 @@ def test_a_cancelled_call_leaves_the_queue(server, stub):
 
 def test_a_passed_deadline_stops_the_work(server, stub):
     assert failure_of(stub.Evaluate, ENDLESS, timeout=0.3).code() == StatusCode.DEADLINE_EXCEEDED
-    assert stub.Add(HEAVY, timeout=PATIENCE).result == HEAVY_ANSWER
+    assert stub.Add(HEAVY, timeout=WAIT_SECONDS).result == HEAVY_ANSWER
 
 
 def test_many_small_steps_make_a_call_heavy(server, stub):
@@ -123,42 +119,14 @@ def test_a_large_message_is_judged_by_its_bytes_before_it_is_parsed(small_server
 
 def test_a_large_message_of_few_values_is_not_taken_for_many(server, stub):
     values = [" " * 10_000_000 + "1"] * 2
-    assert stub.Sum(pb.SumRequest(values=values), timeout=PATIENCE).result == "2"
-
-
-def test_slow_uploads_are_bounded_and_do_not_block_small_calls(small_server):
-    with connected(small_server) as channel:
-        held = [HeldCall(channel) for _ in range(10)]
-        wait_until(lambda: sum(call.future.done() for call in held) == 9)
-        assert DecimalServiceStub(channel).Add(ONE_PLUS_TWO, timeout=PATIENCE).result == "3"
-        assert {reason_of(call.future) for call in held if call.future.done()} == {"OVERLOADED"}
-        (admitted,) = (call for call in held if not call.future.done())
-        assert pb.AddResponse.FromString(admitted.finish()).result == "3"
-    await_gauges(small_server, **IDLE)
-    assert "ERROR" not in small_server.log()
-
-
-def test_abandoned_uploads_give_their_lanes_back(small_server):
-    # Some of these hang up just as the server refuses them for being slow.
-    for pause in (milliseconds / 1000 for milliseconds in range(0, 60, 3)):
-        with connected(small_server) as channel:
-            held = [HeldCall(channel) for _ in range(10)]
-            time.sleep(pause)
-            for call in held:
-                call.future.cancel()
-    await_gauges(small_server, **IDLE)
-    with Client(small_server.address) as client, concurrent.futures.ThreadPoolExecutor(20) as pool:
-        assert list(pool.map(lambda n: str(client.add(n, 0)), range(200))) == [
-            *map(str, range(200))
-        ]
-    assert "ERROR" not in small_server.log()
+    assert stub.Sum(pb.SumRequest(values=values), timeout=WAIT_SECONDS).result == "2"
 
 
 def test_idle_streams_hold_no_worker(server, channel, stub):
     watch = channel.unary_stream("/grpc.health.v1.Health/Watch")
     watches = [watch(b"") for _ in range(100)]
     assert {next(answers) for answers in watches} == {b"\x08\x01"}
-    assert stub.Add(HEAVY, timeout=PATIENCE).result == HEAVY_ANSWER
+    assert stub.Add(HEAVY, timeout=WAIT_SECONDS).result == HEAVY_ANSWER
 
 
 def test_a_share_grows_only_into_what_others_leave():
@@ -172,25 +140,3 @@ def test_a_share_grows_only_into_what_others_leave():
     budget.reserve("second", 100)
     budget.release("second")
     assert budget.reserved == 0
-
-
-def test_the_odd_call_gets_a_lane_ahead_of_a_burst():
-    async def order_of(calls):
-        lanes, order = Lanes(0), []
-
-        async def use(traits):
-            await lanes.wait_for_one(*traits)
-            order.append(traits)
-            lanes.release()
-
-        abandoned, *tasks = (asyncio.create_task(use(traits)) for traits in [("gone",), *calls])
-        await asyncio.sleep(0)
-        abandoned.cancel()
-        lanes.release()
-        await asyncio.gather(*tasks)
-        assert [lanes.take_if_free(), lanes.take_if_free()] == [True, False]
-        return order
-
-    burst = [("flooder", "Div")] * 5
-    for odd in (("flooder", "Add"), ("bystander", "Div")):
-        assert asyncio.run(order_of([*burst, odd, *burst])) == [odd, *burst, *burst]

@@ -11,6 +11,13 @@ from tests.serving.calls import ENDLESS, METRICS, busy, connected, failure_of
 from tests.support.server import running_server, wait_until
 
 
+def test_counters_exist_before_their_first_count():
+    with running_server(*METRICS) as server:
+        assert server.metric("fixdec_refusals_total", reason="OVERLOADED") == 0
+        for status in ("OK", "UNAVAILABLE", "INTERNAL", "UNAUTHENTICATED", "DEADLINE_EXCEEDED"):
+            assert server.metric("fixdec_calls_total", method="Batch", status=status) == 0
+
+
 def test_metrics_count_calls_by_method_and_status(server, stub):
     stub.Div(pb.DivRequest(a="1", b="4"))
     stub.Div(pb.DivRequest(a="1e100000", b="4"))

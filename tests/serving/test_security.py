@@ -48,7 +48,7 @@ def test_the_scheme_is_bearer_in_any_case(stub, ours):
     assert failure.code() == grpc.StatusCode.UNAUTHENTICATED
 
 
-def test_a_stranger_is_refused_before_its_message_is_received(channel):
+def test_a_caller_with_no_token_is_refused_before_its_message_is_received(channel):
     assert HeldCall(channel).future.code() == grpc.StatusCode.UNAUTHENTICATED
     failure = failure_of(channel.unary_unary(ADD), bytes(20_000_000))
     assert failure.code() == grpc.StatusCode.UNAUTHENTICATED
@@ -75,6 +75,7 @@ def test_tls_needs_a_known_authority(tls_server, connect, ours, theirs):
 
 
 def test_tls_alone_trusts_the_systems_authorities(tls_server, ours, monkeypatch):
+    monkeypatch.delenv("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH", raising=False)
     with pytest.raises(UnavailableError, match="CERTIFICATE_VERIFY_FAILED"):
         Client(tls_server.address, tls=True).add(1, 2)
     monkeypatch.setenv("SSL_CERT_FILE", str(ours.ca))

@@ -2,7 +2,6 @@
 
 import re
 import socket
-import subprocess
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -15,29 +14,15 @@ from fixdec_client import Client, LimitExceededError
 from fixdec_server.serving import machine
 from fixdec_server.serving.addresses import Address
 from fixdec_server.serving.command import _command
-from tests.support.server import COMMAND, PATIENCE, running_server, server_environment
+from tests.support.server import WAIT_SECONDS, refusal, running_server
 
 FLAGS = [option for option in _command.params if option.name != "version"]
-WITHOUT_KERNEL = """
-import sys
-sys.modules["fixdec_server.engine._kernel"] = None
-from fixdec_server.serving.command import main
-main()
-"""
 
 
-def refusal(*flags, env=None):
-    done = subprocess.run(
-        [COMMAND, *map(str, flags)],
-        env=server_environment(env),
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
-    assert (done.returncode in (1, 2), done.stdout) == (True, "")
-    (line,) = done.stderr.splitlines()
-    assert line.startswith("fixdec-server: ")
-    return line
+def command_after(statement):
+    """Returns a command that runs the statement and then the server."""
+    main = "from fixdec_server.serving.command import main"
+    return sys.executable, "-c", f"import sys; {statement}; {main}; main()"
 
 
 def test_it_prints_one_line_when_ready(kernel):
@@ -49,9 +34,22 @@ def test_it_prints_one_line_when_ready(kernel):
 
 
 def test_a_fallback_to_the_reference_engine_is_logged():
-    command = (sys.executable, "-c", WITHOUT_KERNEL)
+    command = command_after("sys.modules['fixdec_server.engine._kernel'] = None")
     with running_server(command=command, env={"FIXDEC_ENGINE": ""}) as server:
         assert "reference engine: the kernel is not built" in server.log()
+
+
+def test_it_serves_and_stops_without_uvloop():
+    with running_server(command=command_after("sys.modules['uvloop'] = None")) as server:
+        assert str(Client(server.address).add("1e200000", 0)) == "1" + "0" * 200_000
+        server.process.terminate()
+        assert server.process.wait(WAIT_SECONDS) == 0
+        assert "ERROR" not in server.log()
+
+
+def test_on_windows_it_says_that_it_needs_unix():
+    pretend = "import fixdec_server.serving.command; sys.platform = 'win32'"
+    assert "needs Unix" in refusal(command=command_after(pretend))
 
 
 def test_variables_set_flags_and_flags_win():

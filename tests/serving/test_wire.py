@@ -19,7 +19,7 @@ from fixdec_server.serving.wire import METHODS, SERVICE
 from tests.serving.calls import ADD, ONE_PLUS_TWO, connected, detail_of, failure_of, reason_of
 from tests.support.server import running_server
 
-# A server in which Sub has a bug and Mul runs out of memory.
+# In this server Sub has a bug and Mul runs out of memory.
 BROKEN_SERVER = """
 from fixdec_server.calls import CALLS
 from fixdec_server.serving.command import main
@@ -50,9 +50,10 @@ def test_zero_is_sent_where_the_protocol_promises_it(stub):
 def test_a_failure_carries_its_reason_field_and_position(stub):
     failure = failure_of(stub.Sum, pb.SumRequest(values=["1", "1,5"]))
     assert failure.code() == StatusCode.INVALID_ARGUMENT
-    assert detail_of(failure, ErrorInfo) == ErrorInfo(
-        reason="INVALID_NUMBER", domain="fixdec", metadata={"position": "2", "row": "1"}
-    )
+    cause = failure.details().removeprefix("values[1]: ")
+    metadata = {"position": "2", "row": "1", "cause": cause}
+    expected = ErrorInfo(reason="INVALID_NUMBER", domain="fixdec", metadata=metadata)
+    assert detail_of(failure, ErrorInfo) == expected
     assert [bad.field for bad in detail_of(failure, BadRequest).field_violations] == ["values[1]"]
 
 
@@ -86,7 +87,7 @@ def test_trailers_stay_under_8_kb_past_which_clients_drop_them():
     assert failure.message.endswith("the hint")
     percent_encoded = 3 * len(failure.message.encode())
     base64 = sum(len(value) for _, value in trailers_of(failure)) * 4 / 3
-    assert percent_encoded + base64 < 7000
+    assert percent_encoded + base64 < 7500
 
 
 def test_messages_past_the_limit_are_refused_either_way():
@@ -120,6 +121,21 @@ def test_health_says_serving(channel, service):
         health_pb2.HealthCheckRequest(service=service)
     )
     assert answer.status == answer.SERVING
+
+
+def test_health_lists_its_services(channel):
+    list_health = channel.unary_unary("/grpc.health.v1.Health/List")
+    if not hasattr(health_pb2, "HealthListResponse"):
+        assert failure_of(list_health, b"").code() == StatusCode.UNIMPLEMENTED
+        return
+    statuses = health_pb2.HealthListResponse.FromString(list_health(b"")).statuses
+    serving = health_pb2.HealthCheckResponse(status="SERVING")
+    assert dict(statuses) == {"": serving, "fixdec.v1.DecimalService": serving}
+
+
+def test_a_watch_may_not_keep_sending(channel):
+    failure = failure_of(channel.stream_unary("/grpc.health.v1.Health/Watch"), iter([b"", b""]))
+    assert failure.code() == StatusCode.INVALID_ARGUMENT
 
 
 def test_reflection_describes_the_service(channel):

@@ -16,12 +16,12 @@ class Credentials(NamedTuple):
 
     @property
     def tls_flags(self):
-        """For a server. Add `--client-ca` with `ca` for mutual TLS."""
+        """Returns a server's flags. Add `--client-ca` with `ca` for mutual TLS."""
         return "--tls-cert", self.server_cert, "--tls-key", self.server_key
 
 
 def make_credentials(folder):
-    """A new authority, and what it issues to a loopback server and to a client."""
+    """Makes an authority, and has it issue certificates to a loopback server and a client."""
     folder.mkdir(parents=True, exist_ok=True)
     files = Credentials(*(folder / name for name in Credentials._fields))
     authority = trustme.CA()

@@ -31,7 +31,7 @@ class Address(NamedTuple):
         return all(ipaddress.ip_address(ip).is_loopback for _, ip in self._resolve())
 
     def check_free(self, reuse_port: bool) -> None:
-        """Raises OSError with the cause, which gRPC keeps to itself.
+        """Raises OSError if the address cannot be bound, with the cause that gRPC keeps to itself.
 
         gRPC would also settle for one of a name's addresses while another server has the rest.
         """

@@ -6,7 +6,7 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from .budget import Budget
+from .budget import MIB, Budget
 from .failures import overloaded
 from .options import Options
 from .runners import HeavyCall, Outcome
@@ -14,6 +14,9 @@ from .runners import HeavyCall, Outcome
 # Waiting messages may fill this much of the budget; more would starve the calls that run.
 _QUEUE_SHARE = 0.25
 _WORKER_NICENESS = 10
+# Protobuf holds the GIL while it parses. On a busy machine, a thread of low priority would hold it
+# for seconds, so a call whose message takes more memory than this runs at the usual priority.
+_LONG_PARSE_BYTES = 16 * MIB
 
 
 def _yield_to_light_calls() -> None:
@@ -31,22 +34,27 @@ class Admission:
         self._queued_memory = 0
         self._options = options
         self._slots = asyncio.Semaphore(options.workers)
-        self._threads = ThreadPoolExecutor(options.workers, "fixdec-worker", _yield_to_light_calls)
+        self._low_priority = ThreadPoolExecutor(options.workers, "worker", _yield_to_light_calls)
+        self._usual_priority = ThreadPoolExecutor(options.workers, "worker")
 
     async def run(self, call: HeavyCall) -> Outcome:
         """Runs a call in its turn, or raises CallError. Cancelling it stops the work."""
         await self._take_slot(call)
+        long_parse = call.waiting_memory > _LONG_PARSE_BYTES
+        threads = self._usual_priority if long_parse else self._low_priority
         self.running += 1
         try:
             work = asyncio.get_running_loop().run_in_executor(
-                self._threads, call.run, self._options.settings, self._options.max_seconds
+                threads, call.run, self._options.settings, self._options.max_seconds
             )
             try:
                 return await asyncio.shield(work)
             except asyncio.CancelledError:
                 # The slot and the memory stay taken until the thread has let go of them.
                 call.cancel()
-                await work
+                while not work.done():
+                    with contextlib.suppress(asyncio.CancelledError):
+                        await asyncio.shield(work)
                 raise
         finally:
             self.running -= 1

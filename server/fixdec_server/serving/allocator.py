@@ -7,27 +7,34 @@ from time import monotonic
 
 from .budget import MIB, Budget
 
-# Numbered as in malloc.h.
+# These are numbered as in malloc.h.
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
-# The largest block that glibc will take from a heap.
+# This is the largest block that glibc will take from a heap.
 _HEAP_BLOCK_BYTES = 32 * MIB
 _MOST_KEPT_BYTES = 256 * MIB
 _SPARE_SHARE = 0.25
 _TRIM_SECONDS = 0.1
 _IDLE_SECONDS = 5
 
+_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+
+
+async def trim() -> None:
+    """Gives all freed memory back to the system."""
+    if _GLIBC:
+        await asyncio.to_thread(_GLIBC.malloc_trim, ctypes.c_size_t(0))
+
 
 async def tend(budget: Budget, workers: int) -> None:
-    """Runs until it is cancelled. With another C library it does nothing."""
-    if platform.libc_ver()[0] != "glibc":
+    """Trims the heaps until it is cancelled. With another C library it does nothing."""
+    if not _GLIBC:
         return
-    libc = ctypes.CDLL(None)
     spare = int(_SPARE_SHARE * budget.limit)
     # Faulting in fresh pages for each call took a third of a million-digit division's time.
     kept_by_a_thread = min(_MOST_KEPT_BYTES, spare // (workers + 1))
-    libc.mallopt(_M_TRIM_THRESHOLD, kept_by_a_thread)
-    libc.mallopt(_M_MMAP_THRESHOLD, min(_HEAP_BLOCK_BYTES, kept_by_a_thread // 2))
+    _GLIBC.mallopt(_M_TRIM_THRESHOLD, kept_by_a_thread)
+    _GLIBC.mallopt(_M_MMAP_THRESHOLD, min(_HEAP_BLOCK_BYTES, kept_by_a_thread // 2))
 
     # Gaps in each thread's heap are kept too, so resident memory would be the sum of their peaks.
     trimmed_at, seen, last_busy = 0, 0, monotonic()
@@ -38,4 +45,4 @@ async def tend(budget: Budget, workers: int) -> None:
         idle = monotonic() - last_busy > _IDLE_SECONDS
         if seen - trimmed_at > (0 if idle else spare):
             trimmed_at = seen
-            await asyncio.to_thread(libc.malloc_trim, ctypes.c_size_t(0))
+            await trim()

@@ -9,12 +9,12 @@ MIB = 1 << 20
 
 
 class Budget:
-    """Threads may share it. Each call is a holder, whose share grows as its needs show."""
+    """Keeps a share for each call, which grows as its needs show. Threads may use it at once."""
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
         self.reserved = 0
-        # All that was ever reserved.
+        # This counts all that was ever reserved.
         self.turnover = 0
         self._shares: dict[object, int] = {}
         self._lock = threading.Lock()

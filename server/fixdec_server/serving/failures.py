@@ -1,4 +1,4 @@
-"""Whatever stops a call, as the status and the rich details that its caller gets."""
+"""Turns whatever stops a call into the status and the rich details that its caller gets."""
 
 import logging
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ..errors import CallError, Reason
 
 DOMAIN = "fixdec"
 RETRY_MILLISECONDS = 250
-# Clients drop trailers past 8 KB at random. The message travels three times, once of them
+# Clients drop trailers past 8 KB at random. The message travels four times, once of them
 # percent-encoded, and the field once.
 _MESSAGE_BYTES = 900
 _FIELD_BYTES = 400
@@ -57,6 +57,7 @@ def failure_of(error: Exception) -> Failure:
 def _refusal(error: CallError) -> Failure:
     message = _shortened(error.message, _MESSAGE_BYTES)
     metadata = {name: str(value) for name, value in error.details.items()}
+    metadata["cause"] = _shortened(error.cause, _MESSAGE_BYTES)
     details: list[Message] = [
         error_details_pb2.ErrorInfo(reason=error.reason.value, domain=DOMAIN, metadata=metadata)
     ]

@@ -10,7 +10,7 @@ from google.rpc import status_pb2
 from ..errors import CallError, Reason
 from .failures import RETRY_MILLISECONDS, Failure, Stopped
 from .service import Service
-from .uploads import Cut, Uploads
+from .uploads import Uploads
 from .wire import METHODS, SERVICE, Method
 
 RpcContext = grpc.aio.ServicerContext[bytes, bytes]
@@ -25,7 +25,8 @@ class GrpcCall:
     def __init__(self, context: RpcContext, uploads: Uploads) -> None:
         self._context = context
         self._uploads = uploads
-        self._aborting: Awaitable[object] | None = None
+        self._interruption: Failure | None = None
+        self._aborting: asyncio.Future[Any] | None = None
 
     def authorization(self) -> str | None:
         metadata = self._context.invocation_metadata() or ()
@@ -35,19 +36,40 @@ class GrpcCall:
         return self._context.time_remaining()
 
     async def receive(self) -> bytes:
-        try:
-            message = await self._uploads.receive(self._context, "")
-        except Cut as cut:
-            self._aborting = cut.aborting
-            raise Stopped(cut.failure) from None
+        self._uploads.check_room()
+        message = await self.read()
         if message is None:
             await asyncio.sleep(_CANCELLATION_SECONDS)
             raise CallError(Reason.INVALID_REQUEST, "the call has no message; send one request")
         return message
 
+    async def read(self) -> bytes | None:
+        """Returns the next message, or None if the caller has sent its last. Raises Stopped."""
+        self._uploads.begin(self)
+        try:
+            message: object = await self._context.read()
+        except grpc.aio.AbortError:
+            message = None
+        finally:
+            self._uploads.end(self)
+        if self._interruption:
+            del message  # The traceback would keep it alive.
+            raise Stopped(self._interruption)
+        return message if isinstance(message, bytes) else None
+
+    def interrupt(self, failure: Failure) -> None:
+        self._interruption = failure
+        self._aborting = asyncio.ensure_future(self._abort(failure))
+        # An abort always raises, and a handler that is cancelled first never collects that.
+        self._aborting.add_done_callback(lambda task: task.cancelled() or task.exception())
+
     async def fail(self, failure: Failure) -> NoReturn:
+        """Sends the failure's status, unless `interrupt` has sent it, and ends the handler."""
         if self._aborting:
             await self._aborting
+        await self._abort(failure)
+
+    async def _abort(self, failure: Failure) -> NoReturn:
         await self._context.abort(failure.code, failure.message, trailers_of(failure))
 
 

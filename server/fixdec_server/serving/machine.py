@@ -29,8 +29,17 @@ def memory(root: Path = _ROOT) -> int:
     return min(limits)
 
 
+def resident_memory() -> int:
+    """Returns the bytes that this process holds now, or 0 on a system without /proc."""
+    try:
+        with open("/proc/self/statm", "rb", buffering=0) as pages:
+            return int(pages.read(256).split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0
+
+
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:
-    """The folders of this process's cgroup and of those above it, in versions 1 and 2."""
+    """Yields the folders of this process's cgroup and of those above it, in versions 1 and 2."""
     try:
         lines = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:
@@ -44,7 +53,7 @@ def _control_groups(root: Path, controller: str) -> Iterator[Path]:
 
 
 def _numbers(group: Path, *files: str) -> list[int]:
-    """Empty where a file is missing or sets no limit, which is written "max" or -1."""
+    """Reads the files' numbers: none if one is missing or sets no limit, as "max" or -1."""
     try:
         words = [word for name in files for word in (group / name).read_text().split()]
     except OSError:

@@ -1,5 +1,6 @@
 """Prometheus metrics. Every label's value is a name of ours, never a caller's text."""
 
+from grpc import StatusCode
 from prometheus_client import (
     CollectorRegistry,
     Counter,
@@ -9,12 +10,22 @@ from prometheus_client import (
     start_http_server,
 )
 
+from ..errors import Reason
 from .addresses import Address
 from .admission import Admission
 from .failures import Failure
 from .wire import METHODS
 
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
+_FAILED_STATUSES = (
+    StatusCode.CANCELLED,
+    StatusCode.DEADLINE_EXCEEDED,
+    StatusCode.INTERNAL,
+    StatusCode.INVALID_ARGUMENT,
+    StatusCode.RESOURCE_EXHAUSTED,
+    StatusCode.UNAUTHENTICATED,
+    StatusCode.UNAVAILABLE,
+)
 
 
 class Metrics:
@@ -37,6 +48,12 @@ class Metrics:
         # Looking labels up would cost more than a small call's arithmetic.
         self._seconds = {name: seconds.labels(name) for name in METHODS}
         self._successes = {name: self._calls.labels(name, "OK") for name in METHODS}
+        # Prometheus sees no increase in a counter that first appears with its first count.
+        for name in METHODS:
+            for status in _FAILED_STATUSES:
+                self._calls.labels(name, status.name)
+        for reason in Reason:
+            self._refusals.labels(reason.value)
 
         budget = admission.budget
         for name, meaning, read in (

@@ -8,7 +8,7 @@ from .addresses import Address
 
 
 class StartupError(Exception):
-    """One line for the operator: the flag at fault, and why."""
+    """Tells the operator, in one line, which flag is at fault and why."""
 
 
 class Options(NamedTuple):
@@ -19,6 +19,7 @@ class Options(NamedTuple):
     reuse_port: bool
     max_message_bytes: int
     max_seconds: float
+    max_receive_seconds: float
     workers: int
     max_queue: int
     max_memory: int

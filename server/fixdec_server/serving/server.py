@@ -12,7 +12,6 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 import grpc
-import uvloop
 
 from . import allocator, logs
 from .addresses import Address
@@ -32,6 +31,11 @@ if TYPE_CHECKING:
 # running Python. The default is 5 ms.
 _GIL_SWITCH_SECONDS = 0.0002
 _QUIET_SECONDS = 0.5
+# A call may send this much before it is read. More is faster over a long link, but each call
+# that waits inside gRPC may then hold more.
+_LOOKAHEAD_BYTES = 768 * 1024
+# A call that waits inside gRPC takes at least this much.
+_PENDING_CALL_BYTES = 8 * 1024
 _PING_TIMEOUT_MS = 20_000
 # Clients may ping this often. The default of five minutes cuts off those with a short keepalive.
 _LEAST_PING_INTERVAL_MS = 5_000
@@ -42,7 +46,12 @@ _log = logging.getLogger(__name__)
 def serve(options: Options) -> None:
     """Serves until SIGTERM or SIGINT, and then ends the process. Raises StartupError."""
     sys.setswitchinterval(_GIL_SWITCH_SECONDS)
-    uvloop.run(_serve(options))
+    try:
+        import uvloop
+    except ImportError:
+        asyncio.run(_serve(options))
+    else:
+        uvloop.run(_serve(options))
 
 
 async def _serve(options: Options) -> None:
@@ -61,7 +70,7 @@ async def _serve(options: Options) -> None:
         with _listening("--metrics-listen", options.metrics_listen):
             metrics_address = metrics.serve(options.metrics_listen)
 
-    uploads = Uploads(admission.budget, options.max_message_bytes)
+    uploads = Uploads(admission.budget, options.max_receive_seconds)
     health = Health(uploads)
     await add_standard_services(server, health, token)
     service = Service(options, admission, token, metrics)
@@ -79,8 +88,8 @@ async def _serve(options: Options) -> None:
     service.draining = True
     await health.enter_graceful_shutdown()
     finished = asyncio.create_task(_wind_down(server, http, service, health, options))
-    impatient = asyncio.create_task(signals.get())
-    await asyncio.wait([finished, impatient], return_when=asyncio.FIRST_COMPLETED)
+    second_signal = asyncio.create_task(signals.get())
+    await asyncio.wait([finished, second_signal], return_when=asyncio.FIRST_COMPLETED)
     tending.cancel()
     _log.info("stopped")
     logging.shutdown()
@@ -130,12 +139,19 @@ async def _wind_down(
 
 
 def _channel_arguments(options: Options) -> list[tuple[str, int]]:
+    most_pending = min(max(50_000, options.max_memory // _PENDING_CALL_BYTES), 2**31 - 1)
     arguments = {
-        # On by default, which lets a second server take half of the first one's calls unnoticed.
+        # gRPC's default is on, which lets a second server take half of the calls unnoticed.
         "grpc.so_reuseport": int(options.reuse_port),
         "grpc.max_receive_message_length": options.max_message_bytes,
         # Probing widens the windows until gRPC buffers whole messages that nobody has admitted.
         "grpc.http2.bdp_probe": 0,
+        "grpc.http2.lookahead_bytes": _LOOKAHEAD_BYTES,
+        # By default gRPC cancels calls past the first 1,000 that wait for us, and any that has
+        # waited 30 s. No client retries those, so its limits are moved far beyond our own.
+        "grpc.server.max_pending_requests": most_pending,
+        "grpc.server.max_pending_requests_hard_limit": most_pending,
+        "grpc.server_max_unrequested_time_in_server": 3600,
         "grpc.keepalive_time_ms": int(options.keepalive_seconds * 1000),
         "grpc.keepalive_timeout_ms": _PING_TIMEOUT_MS,
         # In grpcio 1.86 it is this one, 60 s by default, that drops a silent peer.

@@ -11,16 +11,19 @@ from google.protobuf.message import DecodeError
 from grpc_health.v1 import health, health_pb2
 from grpc_reflection.v1alpha import reflection, reflection_pb2_grpc
 
+from .failures import Failure, Stopped
+from .grpc_door import GrpcCall, RpcContext
 from .security import Token
-from .uploads import Call, Cut, Uploads
+from .uploads import Uploads
 from .wire import SERVICE
 
 # A health request holds a service's name and nothing else.
 _MAX_HEALTH_BYTES = 1024
+_HEALTH_NAMES = ("", SERVICE.full_name)
 
 
 class Health(health.aio.HealthServicer):  # type: ignore[misc]
-    """Needs no token, and runs on the event loop, which heavy work never holds.
+    """Answers health checks with no token, on the event loop, which heavy work never holds.
 
     Since anyone may call it, its messages are received under the same bounds as the service's.
     """
@@ -36,33 +39,47 @@ class Health(health.aio.HealthServicer):  # type: ignore[misc]
             "Check": grpc.stream_unary_rpc_method_handler(self._check, None, encode),
             "Watch": grpc.stream_stream_rpc_method_handler(self._watch, None, encode),
         }
+        # Older releases of grpcio-health-checking lack List's messages.
+        if response := getattr(health_pb2, "HealthListResponse", None):
+            encode = response.SerializeToString
+            handlers["List"] = grpc.stream_unary_rpc_method_handler(self._list, None, encode)
         server.add_generic_rpc_handlers(
             [grpc.method_handlers_generic_handler(health.SERVICE_NAME, handlers)]
         )
 
     def end_watches(self) -> None:
-        """A watch never ends by itself, so it would hold up a shutdown for the whole grace time."""
+        """Ends the watches, which would otherwise hold up a shutdown for the whole grace time."""
         self._closed.set()
 
-    async def _request(self, call: Call) -> Any:
+    async def _request(self, context: RpcContext, request_type: Any) -> Any:
+        call = GrpcCall(context, self._uploads)
         try:
-            message = await self._uploads.receive(call, health.SERVICE_NAME)
-        except Cut as cut:
-            await cut.aborting
-            raise
-        if message is not None and len(message) <= _MAX_HEALTH_BYTES:
-            with contextlib.suppress(DecodeError):
-                return health_pb2.HealthCheckRequest.FromString(message)
-        del message  # The traceback would keep it alive.
-        cause = f"send one HealthCheckRequest of at most {_MAX_HEALTH_BYTES:,} bytes"
-        await call.abort(grpc.StatusCode.INVALID_ARGUMENT, cause)
+            request = _parse(request_type, await call.read())
+            # gRPC would buffer further messages unwatched for as long as a watch lasts.
+            if request is not None and await call.read() is None:
+                return request
+            cause = f"send one {request_type.__name__} of at most {_MAX_HEALTH_BYTES:,} bytes"
+            failure = Failure(grpc.StatusCode.INVALID_ARGUMENT, cause)
+        except Stopped as stopped:
+            failure = stopped.failure
+        await call.fail(failure)
 
-    async def _check(self, _messages: object, call: Call) -> Any:
-        return await self.Check(await self._request(call), call)
+    async def _check(self, _messages: object, context: RpcContext) -> Any:
+        request = await self._request(context, health_pb2.HealthCheckRequest)
+        return await self.Check(request, context)
 
-    async def _watch(self, _messages: object, call: Call) -> None:
+    async def _list(self, _messages: object, context: RpcContext) -> Any:
+        await self._request(context, health_pb2.HealthListRequest)
+        statuses = {
+            name: await self.Check(health_pb2.HealthCheckRequest(service=name), context)
+            for name in _HEALTH_NAMES
+        }
+        return health_pb2.HealthListResponse(statuses=statuses)
+
+    async def _watch(self, _messages: object, context: RpcContext) -> None:
+        request = await self._request(context, health_pb2.HealthCheckRequest)
         tasks = [
-            asyncio.create_task(self.Watch(await self._request(call), call)),
+            asyncio.create_task(self.Watch(request, context)),
             asyncio.create_task(self._closed.wait()),
         ]
         try:
@@ -71,6 +88,14 @@ class Health(health.aio.HealthServicer):  # type: ignore[misc]
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
+
+
+def _parse(request_type: Any, message: bytes | None) -> Any:
+    """Returns a health request, or None if the message is missing, too long or malformed."""
+    if message is not None and len(message) <= _MAX_HEALTH_BYTES:
+        with contextlib.suppress(DecodeError):
+            return request_type.FromString(message)
+    return None
 
 
 class _Reflection(reflection.aio.ReflectionServicer):  # type: ignore[misc]

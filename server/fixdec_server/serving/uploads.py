@@ -1,117 +1,106 @@
-"""Bounds the memory of messages that are still arriving.
+"""Bounds the time and the memory that gRPC calls take while they arrive.
 
-gRPC tells a message's size only once it holds all of it. So messages arrive in a few lanes. One
-that is slow to arrive leaves its lane, and is taken to be as large as any may be: its call is
-refused if the budget has no room for that.
+gRPC tells a message's size only once it holds all of it, so nothing can be booked ahead. Every
+message is read as it comes, and the process's real memory is watched instead.
 """
 
 import asyncio
-from collections.abc import Awaitable
+from time import monotonic
+from typing import Protocol
 
-import grpc
+from grpc import StatusCode
 
-from ..errors import CallError
-from .budget import Budget
+from . import allocator, machine
+from .budget import MIB, Budget
 from .failures import Failure, failure_of, overloaded
-from .lanes import Lanes
 
-Call = grpc.aio.ServicerContext[bytes, bytes]
-
-# Slowness is counted in sweeps, not seconds, so that a pause of ours is not held against a caller.
 _SWEEP_SECONDS = 0.005
-_SLOW_SWEEPS = 4
-_BUDGET_SHARE = 0.5
-# Few, because the event loop copies each message, and small calls must get turns in between.
-_LANES = 2
-_LARGE_BYTES = 512 * 1024
-_REST_SECONDS = 0.25
+# Slowness is counted in sweeps, not seconds, so that a pause of ours is not held against a caller.
+_SLOW_SWEEPS = 2
+# gRPC's connections and calls may take this much, however small the budget is.
+_ALLOWANCE_BYTES = 32 * MIB
+# With this much more, a burst of 10,000 small calls is not taken for large messages.
+_BURST_BYTES = 128 * MIB
+# Once the server is full, it refuses new calls for this long.
+_FULL_SECONDS = 0.1
 
 
-class Cut(Exception):
-    """The call has been refused. Its handler must end by awaiting `aborting`."""
-
-    def __init__(self, failure: Failure, aborting: Awaitable[object]) -> None:
-        self.failure = failure
-        self.aborting = aborting
+class Upload(Protocol):
+    def interrupt(self, failure: Failure) -> None:
+        """Refuses the call, which ends its read and frees what has arrived."""
 
 
 class Uploads:
-    def __init__(self, budget: Budget, max_message_bytes: int) -> None:
-        room = int(budget.limit * _BUDGET_SHARE)
+    """Watches the messages that are arriving. When memory is short, the oldest keep their place."""
+
+    def __init__(self, budget: Budget, max_seconds: float) -> None:
         self._budget = budget
-        self._size = min(max_message_bytes, room)
-        self._max_slow = max(1, room // self._size - _LANES)
-        self._lanes = Lanes(_LANES)
-        # Of each call that has a lane.
-        self._sweeps_seen: dict[Call, int] = {}
-        self._slow: set[Call] = set()
-        self._cut: dict[Call, Cut] = {}
-        self._sweep_due = self._resting = False
+        self._max_seconds = max_seconds
+        # This is how far the memory may pass what heavy calls have reserved.
+        self._margin = min(budget.limit // 2, max(_BURST_BYTES, budget.limit // 8))
+        self._idle_memory = machine.resident_memory()
+        self._last_used = self._sweeps = 0
+        self._full_until = 0.0
+        # Each upload has the time and the sweep at which it began. The oldest comes first.
+        self._arriving: dict[Upload, tuple[float, int]] = {}
+        self._watcher: asyncio.Task[None] | None = None
 
-    async def receive(self, call: Call, method: str) -> bytes | None:
-        """None if the call ended without a message. Raises Cut."""
-        if not self._lanes.take_if_free():
-            await self._lanes.wait_for_one(call.peer(), method)
-        self._sweeps_seen[call] = 0
-        self._plan_sweep()
-        message: object = None
-        try:
-            message = await call.read()
-        except grpc.aio.AbortError:
-            pass
-        finally:
-            if self._sweeps_seen.pop(call, None) is not None:
-                self._leave_lane(message)
-            if call in self._slow:
-                self._slow.remove(call)
-                self._budget.release(call)
-            cut = self._cut.pop(call, None)
-        if cut:
-            del message  # The traceback would keep it alive.
-            raise cut
-        return message if isinstance(message, bytes) else None
+    def check_room(self) -> None:
+        """Raises CallError while calls that wait inside gRPC take too much memory."""
+        self._watcher = self._watcher or asyncio.create_task(self._watch())
+        if monotonic() < self._full_until:
+            raise overloaded("more calls are arriving than it can hold (--max-memory)")
 
-    def _leave_lane(self, message: object) -> None:
-        """While large messages come, one lane rests, so that their copying leaves gaps."""
-        if self._resting or not isinstance(message, bytes) or len(message) < _LARGE_BYTES:
-            self._lanes.release()
-        else:
-            self._resting = True
-            asyncio.get_running_loop().call_later(_REST_SECONDS, self._end_rest)
+    def begin(self, upload: Upload) -> None:
+        self._watcher = self._watcher or asyncio.create_task(self._watch())
+        self._arriving[upload] = monotonic(), self._sweeps
 
-    def _end_rest(self) -> None:
-        self._resting = False
-        self._lanes.release()
+    def end(self, upload: Upload) -> None:
+        self._arriving.pop(upload, None)
 
-    def _plan_sweep(self) -> None:
-        if not self._sweep_due:
-            self._sweep_due = True
-            asyncio.get_running_loop().call_later(_SWEEP_SECONDS, self._sweep)
+    async def _watch(self) -> None:
+        while True:
+            await asyncio.sleep(_SWEEP_SECONDS)
+            self._sweeps += 1
+            self._refuse_overdue()
+            before, self._last_used = self._last_used, self._used_memory()
+            # Refusing calls helps only while the memory is growing.
+            if self._last_used > before and self._is_short(self._last_used):
+                # Memory that is merely kept for reuse is no reason to refuse anyone.
+                await allocator.trim()
+                self._make_room()
+            if not self._arriving:
+                self._watcher = None
+                return
 
-    def _sweep(self) -> None:
-        self._sweep_due = False
-        for call, sweeps in list(self._sweeps_seen.items()):
-            if sweeps < _SLOW_SWEEPS:
-                self._sweeps_seen[call] += 1
-                self._plan_sweep()
-            else:
-                del self._sweeps_seen[call]
-                self._lanes.release()
-                self._admit_slow(call)
+    def _used_memory(self) -> int:
+        return machine.resident_memory() - self._idle_memory - _ALLOWANCE_BYTES
 
-    def _admit_slow(self, call: Call) -> None:
-        try:
-            if len(self._slow) >= self._max_slow:
-                raise overloaded("too many large messages are arriving (--max-memory)")
-            self._budget.reserve(call, self._size)
-            self._slow.add(call)
-        except CallError as error:
-            failure = failure_of(error)
-            # Sending the status ends the read, and frees what has arrived.
-            from .grpc_door import trailers_of
+    def _is_short(self, used: int) -> bool:
+        return used > self._budget.reserved + self._margin
 
-            abort = call.abort(failure.code, failure.message, trailers_of(failure))
-            aborting = asyncio.ensure_future(abort)
-            # It always raises, and a handler that is cancelled first never collects that.
-            aborting.add_done_callback(lambda task: task.cancelled() or task.exception())
-            self._cut[call] = Cut(failure, aborting)
+    def _make_room(self) -> None:
+        if not self._is_short(used := self._used_memory()):
+            return
+        latest = self._sweeps - _SLOW_SWEEPS
+        slow = [upload for upload, (_, sweep) in self._arriving.items() if sweep <= latest]
+        failure = failure_of(overloaded("too many large messages are arriving (--max-memory)"))
+        for upload in slow[max(1, len(slow) // 4) :]:
+            self._refuse(upload, failure)
+        if used > self._budget.limit // 2:
+            self._full_until = monotonic() + _FULL_SECONDS
+
+    def _refuse_overdue(self) -> None:
+        while self._arriving:
+            upload, (began, _) = next(iter(self._arriving.items()))
+            if monotonic() - began < self._max_seconds:
+                return
+            cause = (
+                f"the request did not arrive within the limit of {self._max_seconds:g} s"
+                " (--max-receive-seconds)"
+            )
+            self._refuse(upload, Failure(StatusCode.DEADLINE_EXCEEDED, cause))
+
+    def _refuse(self, upload: Upload, failure: Failure) -> None:
+        del self._arriving[upload]
+        upload.interrupt(failure)
