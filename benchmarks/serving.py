@@ -106,18 +106,14 @@ def long_link() -> None:
     work = padded(10_000_000)
     with running_server("asyncio", command=IDLE_SERVER) as rival, running_server() as server:
         theirs, ours = time_over_link(rival, work), time_over_link(server, work)
+    rows = [
+        (name, f"{a * 1000:.0f} ms", f"{b * 1000:.0f} ms", f"{b / a:.1f}: {verdict(b <= 3 * a)}")
+        for name, a, b in zip(("New", "Has carried two before"), theirs, ours, strict=True)
+    ]
     print_table(
         f"A request of 10 MB over a round trip of {ROUND_TRIP_SECONDS * 1000:.0f} ms",
         ["Connection", "grpcio as it comes, doing no work", "fixdec", "Target: 3 times as long"],
-        (
-            (
-                name,
-                f"{a * 1000:.0f} ms",
-                f"{b * 1000:.0f} ms",
-                f"{b / a:.1f}: {verdict(b <= 3 * a)}",
-            )
-            for name, a, b in zip(("New", "Has carried two before"), theirs, ours, strict=True)
-        ),
+        rows,
     )
 
 

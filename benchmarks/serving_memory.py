@@ -13,7 +13,7 @@ import grpc
 from tests.support.server import Server, running_server
 
 from .measure import print_table
-from .serving_work import Work, connect, division, padded, verdict
+from .serving_work import Work, connect, division, padded, verdict, with_unknown_field
 
 MIB = 1 << 20
 BUDGET = 512 * MIB
@@ -35,14 +35,14 @@ def flood(work: Work, count: int, connections: int) -> tuple[int, int]:
         answered = [call for call in calls if not call.exception()]
         assert all(call.result() == work.response for call in answered)
         refusals = {call.details() for call in calls if call.exception()}
-        assert all("--max-memory" in text or "--max-queue" in text for text in refusals), refusals
+        assert all("overloaded" in text for text in refusals), refusals
         return len(answered), memory(server, "VmHWM")
 
 
 def floods() -> None:
     rows = []
     for name, work, count in (
-        ("30 of 60 MB", padded(60_000_000), 30),
+        ("30 of 60 MB", with_unknown_field(60_000_000), 30),
         ("1,000 of 2 MB", division(666_666), 1000),
         ("10,000 small ones", padded(0), 10_000),
     ):

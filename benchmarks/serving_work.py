@@ -5,6 +5,7 @@ import random
 from typing import NamedTuple
 
 import grpc
+from google.protobuf.descriptor_pb2 import UninterpretedOption
 
 from fixdec.v1 import decimal_pb2 as pb
 
@@ -51,6 +52,14 @@ def padded(size: int) -> Work:
     request.CopyFrom(small_calls.REQUEST)
     request.a += " " * size
     return Work("Mul", request.SerializeToString(), small_calls.RESPONSE.SerializeToString())
+
+
+def with_unknown_field(size: int) -> Work:
+    """Adds a field that the server receives and parses, but does not take for digits."""
+    # Any message will do whose field has a number that MulRequest does not use.
+    unknown = UninterpretedOption(aggregate_value="x" * size).SerializeToString()
+    small = padded(0)
+    return small._replace(request=small.request + unknown)
 
 
 def connect(address: str) -> grpc.Channel:

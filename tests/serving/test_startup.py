@@ -181,3 +181,9 @@ def test_a_containers_limits_are_found(tmp_path, files):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text + "\n")
     assert (machine.memory(tmp_path), machine.processors(tmp_path)) == (1048576, 1)
+
+
+@pytest.mark.parametrize("statm", ["/proc/self/statm", "missing"])
+def test_resident_memory_is_read_in_bytes_with_or_without_proc(statm):
+    held = b"x" * 100_000_000
+    assert len(held) < machine.resident_memory(statm) < 100 * len(held)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -29,13 +30,16 @@ def memory(root: Path = _ROOT) -> int:
     return min(limits)
 
 
-def resident_memory() -> int:
-    """Returns the bytes that this process holds now, or 0 on a system without /proc."""
+def resident_memory(statm: str = "/proc/self/statm") -> int:
+    """Returns the bytes that this process holds, or its peak on a system without /proc."""
     try:
-        with open("/proc/self/statm", "rb", buffering=0) as pages:
+        with open(statm, "rb", buffering=0) as pages:
             return int(pages.read(256).split()[1]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
-        return 0
+        import resource  # Windows lacks it, and must get as far as the line that says so.
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak if sys.platform == "darwin" else peak * 1024
 
 
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:
