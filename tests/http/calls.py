@@ -8,7 +8,7 @@ import sys
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from tests.support.server import PATIENCE, running_server
+from tests.support.server import WAIT_SECONDS, running_server
 
 CALLS = "/fixdec.v1.DecimalService/"
 JSON = {"Content-Type": "application/json"}
@@ -23,7 +23,7 @@ def http_server(*flags, prelude=None, **options):
     """Runs a server with HTTP and metrics. `prelude` is Python for it to run first."""
     if prelude:
         main = "from fixdec_server.serving.command import main; main()"
-        options["command"] = (sys.executable, "-c", f"{prelude}\n{main}")
+        options["command"] = (sys.executable, "-c", f"import sys\n{prelude}\n{main}")
     ports = ("--http-listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0")
     return running_server(*ports, *flags, **options)
 
@@ -57,9 +57,11 @@ class Caller(contextlib.AbstractContextManager):
     def __init__(self, server, tls=None):
         address = urlsplit(server.url).netloc
         if tls:
-            self.connection = http.client.HTTPSConnection(address, timeout=PATIENCE, context=tls)
+            self.connection = http.client.HTTPSConnection(
+                address, timeout=WAIT_SECONDS, context=tls
+            )
         else:
-            self.connection = http.client.HTTPConnection(address, timeout=PATIENCE)
+            self.connection = http.client.HTTPConnection(address, timeout=WAIT_SECONDS)
 
     def __exit__(self, *_):
         self.connection.close()

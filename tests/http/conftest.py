@@ -20,6 +20,4 @@ def caller(server):
 @pytest.fixture(scope="module", params=["uvloop", "asyncio"])
 def either_loop(request):
     """A prelude that puts a server on each event loop in turn."""
-    return (
-        "import asyncio, uvloop; uvloop.run = asyncio.run" if request.param == "asyncio" else "pass"
-    )
+    return "sys.modules['uvloop'] = None" if request.param == "asyncio" else "pass"

@@ -164,6 +164,14 @@ def test_a_body_that_trickles_is_refused(hasty):
     await_gauges(hasty, reserved_bytes=0)
 
 
+def test_a_body_has_as_long_to_arrive_as_over_grpc():
+    with http_server("--max-receive-seconds", 0.1) as server, Caller(server) as caller:
+        caller.begin("Add", 100)
+        reply = caller.reply()
+    assert reply.refusal == TOO_LATE
+    assert "--max-receive-seconds" in reply.json["message"]
+
+
 def test_headers_that_never_end_lose_the_connection(hasty):
     with Caller(hasty) as caller:
         caller.connection.send(b"POST / HTTP/1.1\r\nHost: ")

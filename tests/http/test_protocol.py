@@ -11,7 +11,13 @@ import pytest
 from google.rpc.error_details_pb2 import BadRequest
 
 from tests.http.calls import CALLS, ONE_PLUS_TWO, PROTO, THREE, Caller, call, get, http_server
-from tests.support.server import COMMAND, PATIENCE, running_server, server_environment, wait_until
+from tests.support.server import (
+    COMMAND,
+    WAIT_SECONDS,
+    running_server,
+    server_environment,
+    wait_until,
+)
 
 INVALID_REQUEST = (400, "invalid_argument", "INVALID_REQUEST")
 BODY = json.dumps(ONE_PLUS_TWO).encode()
@@ -96,7 +102,7 @@ def test_a_caller_that_waits_to_be_asked_for_its_body_is_asked(caller):
 )
 def test_malformed_http_is_refused_and_not_logged(server, sent):
     url = urlsplit(server.url)
-    with socket.create_connection((url.hostname, url.port), PATIENCE) as connection:
+    with socket.create_connection((url.hostname, url.port), WAIT_SECONDS) as connection:
         connection.sendall(sent)
         assert connection.recv(100).split()[1] == b"400"
     assert server.log() == ""
@@ -142,7 +148,7 @@ def test_a_port_that_is_taken_stops_the_server_with_one_line(server):
         env=server_environment(),
         capture_output=True,
         text=True,
-        timeout=PATIENCE,
+        timeout=WAIT_SECONDS,
     )
     cause = f"--http-listen: cannot listen on {address}: Address already in use"
     assert (done.returncode, done.stdout, done.stderr) == (1, "", f"fixdec-server: {cause}\n")
@@ -158,5 +164,5 @@ def test_servers_may_share_the_port():
                     and second.metric("fixdec_calls_total", method="Add", status="OK")
                 )
             )
-        second.process.wait(PATIENCE)
+        second.process.wait(WAIT_SECONDS)
         assert get(first, "/healthz").status == 200

@@ -4,7 +4,7 @@ import json
 
 from tests.http.calls import ONE_PLUS_TWO, SLOW, THREE, Caller, get, http_server
 from tests.serving.calls import await_gauges
-from tests.support.server import PATIENCE, wait_until
+from tests.support.server import WAIT_SECONDS, wait_until
 
 # This is longer than any test waits, so that a server that sits it out fails the test.
 FOREVER = 9999
@@ -39,7 +39,7 @@ def test_calls_under_way_finish_and_an_idle_connection_holds_nothing_up(either_l
         sending.connection.send(body[-1:])
         assert sending.reply().json == THREE
         assert reading.reply().json["result"] == "3" + "0" * 19_000_000
-        assert server.process.wait(PATIENCE) == 0
+        assert server.process.wait(WAIT_SECONDS) == 0
         assert "ERROR" not in server.log()
 
 
@@ -49,4 +49,4 @@ def test_a_call_that_outlasts_the_grace_time_does_not_hold_the_server():
         caller.send("Evaluate", SLOW)
         await_gauges(server, running_calls=1)
         server.process.terminate()
-        assert server.process.wait(PATIENCE) == 0
+        assert server.process.wait(WAIT_SECONDS) == 0

@@ -17,7 +17,7 @@ from fixdec.v1.decimal_pb2 import MulRequest
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client
 from tests.http.calls import SLOW, Caller, call, get
-from tests.support.server import PATIENCE, running_server, wait_until
+from tests.support.server import WAIT_SECONDS, running_server, wait_until
 from tests.support.tools import require
 from tests.system.programs import DEPLOY, free_port
 
@@ -86,7 +86,7 @@ class Cluster:
         self.await_calls(*HOSTS)
         for host in HOSTS:
             self.servers[host].process.terminate()
-            assert self.servers[host].process.wait(PATIENCE) == 0
+            assert self.servers[host].process.wait(WAIT_SECONDS) == 0
             self.start(host)
             self.await_calls(*HOSTS)
 
@@ -136,7 +136,7 @@ def test_no_call_is_lost_when_a_replica_is_killed(cluster):
 def test_a_rolling_restart_loses_no_call_even_with_no_retries(cluster):
     with grpc.insecure_channel(cluster.address, [("grpc.enable_retries", 0)]) as channel:
         mul = DecimalServiceStub(channel).Mul
-        with load(lambda a, b: mul(MulRequest(a=a, b=b), timeout=PATIENCE).result):
+        with load(lambda a, b: mul(MulRequest(a=a, b=b), timeout=WAIT_SECONDS).result):
             cluster.restart_each()
 
 

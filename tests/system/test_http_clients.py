@@ -10,7 +10,7 @@ import pytest
 
 from fixdec_client import Client
 from tests.http.calls import CALLS, ONE_PLUS_TWO, THREE, call, http_server
-from tests.support.server import PATIENCE, running_server, server_environment
+from tests.support.server import WAIT_SECONDS, running_server, server_environment
 from tests.support.tools import require
 from tests.system.programs import ROOT, installed, run
 
@@ -44,7 +44,14 @@ def test_curl_needs_only_the_content_type(server):
 
 def test_curl_sends_a_large_body_without_waiting(server):
     # For a body past 1 MiB, curl waits to be asked for it.
-    flags = ("--json", "@-", "--expect100-timeout", str(2 * PATIENCE), "--max-time", str(PATIENCE))
+    flags = (
+        "--json",
+        "@-",
+        "--expect100-timeout",
+        str(2 * WAIT_SECONDS),
+        "--max-time",
+        str(WAIT_SECONDS),
+    )
     answer = curl(server, "Sum", *flags, input=json.dumps({"values": ["0.01"] * 200_000}))
     assert json.loads(answer)["result"] == "2000.00"
 
@@ -84,7 +91,7 @@ def make_run(*settings, **variables):
         finally:
             # make passes SIGTERM on. Killing it would leave the server running.
             server.process.terminate()
-            server.process.wait(PATIENCE)
+            server.process.wait(WAIT_SECONDS)
 
 
 def test_a_plain_make_run_serves_http_and_prints_the_pages_address():

@@ -10,7 +10,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from fixdec.v1.decimal_pb2 import Rounding
 from tests.http.calls import SLOW, http_server
 from tests.serving.calls import await_gauges
-from tests.support.server import PATIENCE, wait_until
+from tests.support.server import WAIT_SECONDS, wait_until
 from tests.support.tools import require
 from tests.system.programs import run
 
@@ -26,7 +26,7 @@ OFFLINE = [
 ]
 MARKUP = "<img src=x onerror=alert(1)>"
 
-expect.set_options(timeout=PATIENCE * 1000)
+expect.set_options(timeout=WAIT_SECONDS * 1000)
 
 
 @pytest.fixture(scope="module")

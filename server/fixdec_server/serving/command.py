@@ -109,7 +109,7 @@ _LIMITS = Limits()
 @_flag("--max-rows", "N", click.IntRange(1, _INT32_MAX), _LIMITS.max_rows, "Rows of one call.")
 @_flag("--max-message-bytes", "SIZE", _size(1024, _INT32_MAX), "64MiB", "A message, either way.")
 @_flag("--max-seconds", "SECONDS", _seconds(0.001), "30", "Computing time of one call.")
-@_flag("--max-receive-seconds", "SECONDS", _seconds(0.001), "60", "A gRPC request's upload time.")
+@_flag("--max-receive-seconds", "SECONDS", _seconds(0.001), "60", "A request's time to arrive.")
 @_flag(
     "--workers",
     "N",

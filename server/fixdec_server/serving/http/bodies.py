@@ -1,8 +1,8 @@
 """Takes in a request's body, and inflates it, in bounded memory."""
 
+import asyncio
 import io
 import zlib
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from grpc import StatusCode
@@ -67,8 +67,8 @@ class Body:
         self._content = io.BytesIO()
         self.received = 0
 
-    def add(self, data: bytes) -> Iterator[None]:
-        """Takes in more of the body. It yields between pieces, for other calls to have a turn."""
+    async def add(self, data: bytes) -> None:
+        """Takes in more of the body. Other calls get a turn after each piece that it inflates."""
         self.received += len(data)
         self._limit.check(self.received)
         if not self._gzip:
@@ -79,7 +79,7 @@ class Body:
                 self._limit.check(self._content.tell() + len(piece), "the body, once inflated,")
                 self._keep(piece)
                 data = self._gzip.unconsumed_tail
-                yield
+                await asyncio.sleep(0)
         except zlib.error:
             raise _not_gzip() from None
         if self._gzip.unused_data:

@@ -3,6 +3,8 @@
 import asyncio
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from aiohttp import HttpVersion11, web
 from aiohttp.http import HttpProcessingError
@@ -17,6 +19,10 @@ from .bodies import PIECE_BYTES, Arrivals, Body, SizeLimit
 
 # A body must bring another piece, or its end, within this time.
 _PIECE_SECONDS = 10
+_TOO_SLOW = (
+    f"the body is too slow to arrive; send at least {PIECE_BYTES // 1024} KiB of it, or its end,"
+    f" every {_PIECE_SECONDS} s"
+)
 _MILLISECONDS = re.compile(r"[0-9]{1,10}")
 _DEADLINE_PASSED = "the call's deadline has passed (Connect-Timeout-Ms)"
 
@@ -24,10 +30,17 @@ _DEADLINE_PASSED = "the call's deadline has passed (Connect-Timeout-Ms)"
 class HttpCall:
     """An HTTP request, as the service sees it. Make it in the request's own task."""
 
-    def __init__(self, request: web.BaseRequest, limit: SizeLimit, arrivals: Arrivals) -> None:
+    def __init__(
+        self,
+        request: web.BaseRequest,
+        limit: SizeLimit,
+        arrivals: Arrivals,
+        max_receive_seconds: float,
+    ) -> None:
         self._request = request
         self._limit = limit
         self._arrivals = arrivals
+        self._max_receive_seconds = max_receive_seconds
         self._loop = asyncio.get_running_loop()
         self._deadline: float | None = None
         self._deadline_timer: asyncio.Handle | None = None
@@ -93,26 +106,31 @@ class HttpCall:
         request, content = self._request, self._request.content
         if content.is_eof():
             # A small body comes with its headers, and needs no timer.
-            for _ in body.add(content.read_nowait()):
-                await asyncio.sleep(0)
+            await body.add(content.read_nowait())
             return
         if request.headers.get("Expect", "").lower() == "100-continue" and (
             request.version == HttpVersion11
         ):
             await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
-        too_slow = (
-            f"the body is too slow to arrive; send at least {PIECE_BYTES // 1024} KiB of it,"
-            f" or its end, every {_PIECE_SECONDS} s"
+        overdue = (
+            f"the request did not arrive within the limit of {self._max_receive_seconds:g} s"
+            " (--max-receive-seconds)"
         )
-        while not content.at_eof():
-            piece_end = body.received + PIECE_BYTES
-            timer = self._expire_after(_PIECE_SECONDS, too_slow)
-            try:
-                while body.received < piece_end and not content.at_eof():
-                    for _ in body.add(await content.readany()):
-                        await asyncio.sleep(0)
-            finally:
-                timer.cancel()
+        with self._expiring(self._max_receive_seconds, overdue):
+            while not content.at_eof():
+                piece_end = body.received + PIECE_BYTES
+                with self._expiring(_PIECE_SECONDS, _TOO_SLOW):
+                    while body.received < piece_end and not content.at_eof():
+                        await body.add(await content.readany())
+
+    @contextmanager
+    def _expiring(self, seconds: float, cause: str) -> Iterator[None]:
+        """Ends the call if the block takes longer than this."""
+        timer = self._expire_after(seconds, cause)
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     def _expire_after(self, seconds: float, cause: str) -> asyncio.Handle:
         task = asyncio.current_task()

@@ -25,6 +25,7 @@ class Routes:
     def __init__(self, options: Options, service: Service) -> None:
         self._service = service
         self._arrivals = Arrivals(service.budget)
+        self._max_receive_seconds = options.max_receive_seconds
         self._calls = {
             _CALLS_PATH + name: {_JSON: JsonMethod(name), _PROTO: method}
             for name, method in METHODS.items()
@@ -55,7 +56,7 @@ class Routes:
         if kind not in self._limits:
             cause = f'a call needs the header "Content-Type: {_JSON}", or {_PROTO}'
             return unsupported(415, cause, {"Accept-Post": ", ".join(self._limits)})
-        call = HttpCall(request, self._limits[kind], self._arrivals)
+        call = HttpCall(request, self._limits[kind], self._arrivals, self._max_receive_seconds)
         outcome = await call.answer(self._service, self._calls[request.path][kind])
         if isinstance(outcome, bytes):
             return web.Response(body=outcome, content_type=kind)
