@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pytest
 
+from fixdec_client._tables import body
 from fixdec_client.cli import main
 
 _CONNECTION = ("SERVER", "TIMEOUT", "TLS", "CA_FILE", "CERT_FILE", "KEY_FILE", "TOKEN_FILE")
@@ -17,9 +18,14 @@ class Done(NamedTuple):
     err: str
 
     def failed(self, status, *fragments):
-        """Whether it printed no answer, and a message with all the fragments."""
+        """Tells whether it printed no answer, and a message with all the fragments."""
         complete = all(fragment in self.err for fragment in fragments)
         return (self.status, self.out) == (status, "") and complete and "Traceback" not in self.err
+
+    def warned(self, out, *fragments):
+        """Tells whether it printed that answer, and one warning with all the fragments."""
+        complete = all(fragment in self.err for fragment in ("Warning: ", *fragments))
+        return (self.status, self.out, self.err.count("\n")) == (0, out, 1) and complete
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +33,7 @@ def _scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in _CONNECTION:
         monkeypatch.delenv(f"FIXDEC_{name}", raising=False)
-    # So that "fixdec" is the command under test.
+    # This makes "fixdec" the command under test.
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
@@ -62,6 +68,18 @@ def shell():
         return Done(done.returncode, done.stdout.decode(), done.stderr.decode())
 
     return run
+
+
+@pytest.fixture
+def short_batches(monkeypatch):
+    """Makes a few dozen rows enough for something to show late."""
+    monkeypatch.setattr(body, "_BATCH_CHARACTERS", 20)
+
+
+@pytest.fixture
+def total(fixdec):
+    """Runs `fixdec total` on a table of that text."""
+    return lambda text, *arguments: fixdec("total", "-", *arguments, stdin=text)
 
 
 @pytest.fixture

@@ -68,7 +68,7 @@ def test_worked_cases_print_their_protobuf_json(fixdec):
         ("eval -h h=2", "-2"),
         ("eval scale/3 --scale 1 scale=2", "0.7"),
         ("eval net*(1+vat) net=19.99 vat=19%", "23.7881"),
-        ("eval [a=b]*x [a=b]=1.234 x=0,5", "617.0"),
+        ("eval [a=b]*x [a=b]=1.234,0 x=0,5", "617.00"),
         ("eval round(2.5) --rounding half-up", "3"),
         ("sqrt 2,25", "1.5"),
     ],
@@ -192,7 +192,7 @@ def test_help_has_examples(fixdec, command):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le"])
 def test_files_and_standard_input_in_any_unicode(fixdec, encoding, mark):
     Path("a").write_bytes(f"{mark}−1 234,5 €\r\n".encode(encoding))
-    lines = f"{mark}1,5\r\n\r\n \r\n1.000;\r2".encode(encoding)
+    lines = f"{mark}1,5\r\n\r\n \r\n1.000,0;\r2".encode(encoding)
     assert fixdec("mul", "@a", "-", stdin=f"{mark}2".encode(encoding)) == (0, "-2469.0\n", "")
     assert fixdec("sum", stdin=lines) == (0, "1003.5\n", "")
     assert fixdec("sum", "@a", "-", 1, stdin=lines) == (0, "-230.0\n", "")
@@ -223,7 +223,7 @@ def test_a_lone_line_that_may_be_a_list_is_pointed_out(fixdec):
 
 
 def test_a_minus_before_a_currency_code_or_a_bound_name_is_no_flag(fixdec):
-    assert fixdec("add", "-CHF5", "-kr7") == (0, "-12\n", "")
+    assert fixdec("add", "-CHF5", "-Fr7") == (0, "-12\n", "")
     assert fixdec("eval", "-x", "x = 5") == (0, "-5\n", "")
 
 

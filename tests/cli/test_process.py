@@ -11,11 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli.processes import linux_only, processor_seconds
 from tests.support.server import PATIENCE, wait_until
-
-linux_only = pytest.mark.skipif(
-    sys.platform != "linux", reason="uses /proc, /dev/full or ulimit -v"
-)
 
 
 def test_version_names_the_engine(shell, engine):
@@ -33,8 +30,9 @@ def test_no_server_means_no_grpc(shell, line):
     done = shell(line, PYTHONPROFILEIMPORTTIME="1")
     modules = {entry.split("|")[-1].strip() for entry in done.err.splitlines()}
     assert done.status == 0 and "click" in modules
-    assert not modules & {"grpc", "google.protobuf", "asyncio"}
-    assert ("fixdec_client._tables" in modules) == ("csv" in line)
+    assert not modules & {"grpc", "google.protobuf", "asyncio", "prompt_toolkit"}
+    for slow in ("fixdec_client._tables", "fixdec_server.formula"):
+        assert (slow in modules) == ("csv" in line)
 
 
 def test_shell_completion(shell):
@@ -102,9 +100,6 @@ def test_output_is_utf_8_in_any_locale(shell):
 
 @linux_only
 def test_ctrl_c_stops_a_long_computation(engine):
-    def processor_ticks():
-        return int(Path(f"/proc/{process.pid}/stat").read_text().split()[13])
-
     with subprocess.Popen(
         ["fixdec", "eval", "+".join(["mod(7^20000000, 3^20000000)"] * 1000)],
         env={**os.environ, "FIXDEC_ENGINE": engine.name},
@@ -114,7 +109,7 @@ def test_ctrl_c_stops_a_long_computation(engine):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            wait_until(lambda: processor_ticks() > 0.7 * os.sysconf("SC_CLK_TCK"))
+            wait_until(lambda: processor_seconds(process) > 0.7)
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=PATIENCE)
         finally:

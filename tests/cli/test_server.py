@@ -40,6 +40,10 @@ def test_a_server_answers_as_this_process_does(fixdec, server):
         "add 1e999999999 1",
         "csv - c=a/b d=c*2",
         "csv - c=a/b --json",
+        "csv - c+=a*b --missing zero",
+        "total - b --by a",
+        "19,99*3",
+        "calc",
     ):
         table = "a;b\n1;3\n1,5;2\n;1\nx;1\n1;0\n1e999999999;1\n"
         here = fixdec(*line.split(), stdin=table)
@@ -76,6 +80,19 @@ def test_a_default_precision_is_a_scale_for_non_terminating_answers_too(fixdec, 
         assert "line 5: " in done.err and "row 1" not in done.err
 
 
+def test_totals_round_once_under_a_default_precision(total, table, monkeypatch):
+    rows = "x\n0.004\n0.004\n0.0045\n"
+    with running_server("--default-scale", 2, "--default-rounding", "half_up") as server:
+        monkeypatch.setenv("FIXDEC_SERVER", server.address)
+        assert total(rows, "x") == (0, "0.01\n", "")
+        assert total(rows, "x", "--scale", 4).out == "0.0125\n"
+        assert total(rows, "round(x, 3)", "--scale", 4).out == "0.0120\n"
+        assert total(rows, "round(x, 3)", "--scale", 4, "--rounding", "up").out == "0.0130\n"
+        assert total(rows, "round(x, 3) * 5").out == "0.07\n"
+        assert total(rows, "x / 7").failed(1, "round(")
+        assert table(rows, "s += x").out == "x,s\n0.004,0.00\n0.004,0.01\n0.0045,0.01\n"
+
+
 def test_health(fixdec, server):
     assert fixdec("health", "--server", server) == (0, "SERVING\n", "")
 
@@ -88,7 +105,7 @@ def test_health_asks_the_default_address(fixdec, monkeypatch):
     assert fixdec("health").failed(3, "asked 127.0.0.1:50051")
 
 
-@pytest.mark.parametrize("line", ["add 1 2", "health", "csv - b=a"])
+@pytest.mark.parametrize("line", ["add 1 2", "health", "csv - b=a", "total - a", "calc"])
 def test_an_unreachable_server_has_no_fallback(fixdec, monkeypatch, silent_port, line):
     _, address = silent_port
     monkeypatch.setenv("FIXDEC_SERVER", address)

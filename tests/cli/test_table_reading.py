@@ -8,16 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fixdec_client._tables import body
-
 CLEAN = "item,qty,price\nCafé 一,3,19.99\nBolt,2,1234.5\n"
 ANSWER = "item,qty,price,total\nCafé 一,3,19.99,59.97\nBolt,2,1234.5,2469.0\n"
-
-
-@pytest.fixture
-def short_batches(monkeypatch):
-    """So that a few dozen rows are enough for something to show late."""
-    monkeypatch.setattr(body, "_BATCH_CHARACTERS", 20)
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -65,8 +57,8 @@ def test_a_given_encoding(table, saved, given):
         (["x,qty,price", f"{'x' * 300_000},3,1.5"], [",total", ",4.5"]),
         (["qty,price", '3,"1,5"', "2,2"], [",total", ',"4,5"', ",4"]),
         # Blank rows and empty cells.
-        (["qty,price", "", " ", ",", "3,", "3, ", "3,0"], [",total", "", "", ",", ",", ",", ",0"]),
-        (["x,qty,price", "a,3,1.5", "Total,,1.5", "The end"], [",total", ",4.5", ",", ""]),
+        (["qty,price", "", " ", ",", " , ", "3,0"], [",total", "", "", ",", ",", ",0"]),
+        (["x,qty,price", "a,3,1.5", "Total,,", "The end"], [",total", ",4.5", ",", ""]),
         (["qty,price"], [",total"]),
         # Marks that other columns confirm.
         (["qty;price;tax", "1.200;2;0,5"], [";total", ";2400"]),
@@ -144,6 +136,7 @@ def test_a_doubtful_table_is_refused_before_any_row(table, short_batches, conten
         ("qty,price,note\n3,1.5\n", "qty,price,note,total\n3,1.5,,4.5\n", "line 2 has 2 cells"),
         ("qty;price\n1.200;0.5\n", "qty;price;total\n1.200;0.5;0.6000\n", '"1.200" (line 2'),
         ('qty,price\n1.200,"0,5"\n', 'qty,price,total\n1.200,"0,5","600,0"\n', "--decimal-mark"),
+        ("qty,price\n3, \n", "qty,price,total\n3, ,\n", "--missing zero"),
         ("qty,price\n3,1.5,\n", "qty,price,total\n3,1.5,4.5,\n", "line 2 has 3 cells"),
         ("x,qty,price\nTotal:,3,2\n", "x,qty,price,total\nTotal:,3,2,6\n", "totals"),
         ('x,qty,price\n",1,2\n",3,4\n', 'x,qty,price,total\n",1,2\n",3,4,12\n', "lines 2 to 3"),

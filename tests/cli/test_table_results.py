@@ -53,10 +53,20 @@ def test_bad_rows_are_reported_by_line_once_and_the_rest_are_done(table):
     assert summary == "Error: 3 rows have no result"
 
 
-def test_every_bad_row_has_its_cause(table):
-    lines = table("a\n" + "0\n" * 150, "b = 1 / a").err.splitlines()[:-1]
-    assert [line.split(":")[0] for line in lines] == [f"line {n}" for n in range(2, 152)]
-    assert all("division by zero" in line for line in lines)
+def test_many_bad_cells_of_one_kind_are_summed_up(table):
+    done = table("a\n" + "0\nN/A\n" * 1500 + "12 kg\n", "b = 1 / a")
+    *first, zeros, texts, summary = done.err.splitlines()
+    assert [line.split(":")[0] for line in first] == [f"line {n}" for n in (*range(2, 12), 3002)]
+    assert "--na N/A" in first[1] and "--na" not in first[-1]
+    assert zeros == 'and 1,495 more of that kind in "b", up to line 3000 [DIVISION_BY_ZERO]'
+    assert texts == 'and 1,495 more of that kind in "a", up to line 3001 [INVALID_NUMBER]'
+    assert summary == "Error: 3,001 rows have no result"
+
+
+def test_json_has_the_cause_of_every_bad_row(table):
+    errors = json.loads(table("a\n" + "0\n" * 150, "b = 1 / a", "--json").out)["errors"]
+    assert [error["index"] for error in errors] == list(range(150))
+    assert all("division by zero" in error["message"] for error in errors)
 
 
 def test_a_cell_against_the_given_mark_is_a_bad_cell(table):
@@ -64,8 +74,8 @@ def test_a_cell_against_the_given_mark_is_a_bad_cell(table):
     assert (done.status, done.out) == (1, "a;b;c\n1,5;x;1,5\n1.5;x;\n")
 
 
-def test_a_bad_formula_is_refused_before_the_table_is_read(fixdec):
-    assert fixdec("csv", "missing", "b = a * 19%").failed(1, "\n  a * 19%\n        ^\n")
+def test_a_bad_formula_is_reported_before_a_missing_table(fixdec):
+    assert fixdec("csv", "missing", "b = a % 19").failed(1, "\n  a % 19\n    ^\n")
 
 
 def test_only_the_non_terminating_rows_get_20_places(table):
@@ -80,7 +90,7 @@ def test_only_the_non_terminating_rows_get_20_places(table):
 def test_a_row_does_not_get_megabytes_of_zeros(table):
     done = table("a\n1e-10000\n1e-1000000\n", "b = a / 3")
     assert done.out == f"a,b\n1e-10000,0.{'0' * 10_000}{'3' * 240}\n1e-1000000,\n"
-    assert done.status == 1 and 'line 3: "b": the answer never ends' in done.err
+    assert done.status == 1 and 'line 3: "b": the answer needs rounding' in done.err
     assert "first 10,240 places are all zero" in done.err
 
 
@@ -144,10 +154,13 @@ def test_an_output_file_keeps_its_mode_and_links_to_it(table):
         (b"a\n1,234\n", "b = a", "--decimal-mark"),
         (b"a,\xe9\n1,x\n", "价 = a", "cannot be written"),
         (b"a\n1\n12 kg\n", "a = a * 2", "erase a cell on line 3"),
+        (b'a,b\n1,2\n,""""\n', "b = a", "erase a cell on line 3"),
+        (b"a,b\nx,\n1,5\n", "b += a", "erase a cell on line 3"),
+        (b"a\n1\nN/A\n", "a = a * 2", "erase a cell on line 3"),
     ],
 )
 def test_a_failure_leaves_the_file_as_it_was(table, content, assignment, cause):
-    assert table(content, assignment, "-o", "in.csv").failed(1, cause)
+    assert table(content, assignment, "--na", "N/A", "-o", "in.csv").failed(1, cause)
     assert os.listdir() == ["in.csv"] and Path("in.csv").read_bytes() == content
 
 
@@ -160,14 +173,17 @@ def test_an_output_folder_that_is_missing(table):
     assert table("a\n1\n", "b = a", "-o", "no/out.csv").failed(1, "no/out.csv: No such file")
 
 
-def test_rows_are_not_kept(fixdec):
+@pytest.mark.parametrize(
+    "line", ["csv in.csv b=a c+=b -o out.csv", "total in.csv a", "total in.csv a --by note"]
+)
+def test_rows_are_not_kept(fixdec, line):
     def peak(rows):
-        Path("in.csv").write_text("a,note\n" + f"1.5,{'x' * 2000}\n" * rows)
+        Path("in.csv").write_text("a,note\n" + f"1.5,{'x' * 30_000}\n" * rows)
         tracemalloc.start()
         try:
-            assert fixdec("csv", "in.csv", "b = a", "-o", "out.csv").status == 0
+            assert fixdec(*line.split()).status == 0
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
 
-    assert peak(1500) * 1.5 > peak(6000)
+    assert peak(100) * 1.5 > peak(400)

@@ -1,7 +1,9 @@
 """Gives a non-terminating answer 20 places, where the user named no scale."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
+from .._client import Client
 from .._errors import (
     FixdecError,
     LimitExceededError,
@@ -13,29 +15,40 @@ from .._results import BatchResult, Result
 from .precision import PrecisionArguments
 
 PLACES = 20
+# In a table, or for a huge power, the search for a digit ends here. It could take megabytes.
+MOST_PLACES = 10_240
+# A large power is past the limit when it is written out, but not once it may be rounded.
+_RETRIED_IN_FORMULAS = (RoundingNecessaryError, LimitExceededError)
 
 # A Compute returns the answers for the given rows, or for all, with their errors collected.
 Compute = Callable[[list[int] | None, PrecisionArguments], BatchResult]
 
 
-def answer(
-    call: Callable[[PrecisionArguments], Result], precision: PrecisionArguments
-) -> tuple[Result, int]:
-    """Returns the call's answer, and the places that it was rounded to (0 if it was not)."""
+class Answer(NamedTuple):
+    result: Result
+    # This is 0 unless the result was rounded for want of a scale.
+    places: int
 
-    def compute(rows: list[int] | None, precision: PrecisionArguments) -> BatchResult:
-        try:
-            result = call(precision)
-        except (LimitExceededError, RoundingNecessaryError, UndecidableError) as error:
-            return BatchResult([""], [False], [], {0: error})
-        return BatchResult([str(result)], [result.inexact], [], {})
 
+def divide(client: Client, a: str, b: str, precision: PrecisionArguments) -> Answer:
+    compute = _as_one_row(lambda asked: client.div(a, b, **asked))
+    answers, places = answer_rows(compute, precision, retried=(RoundingNecessaryError,))
+    return Answer(answers[0], places)
+
+
+def evaluate(
+    client: Client, expression: str, variables: dict[str, str], precision: PrecisionArguments
+) -> Answer:
+    compute = _as_one_row(lambda asked: client.evaluate(expression, variables, **asked))
     answers, places = answer_rows(compute, precision)
-    return answers[0], places
+    return Answer(answers[0], places)
 
 
 def answer_rows(
-    compute: Compute, precision: PrecisionArguments, most_places: int | None = None
+    compute: Compute,
+    precision: PrecisionArguments,
+    most_places: int | None = None,
+    retried: tuple[type[FixdecError], ...] = _RETRIED_IN_FORMULAS,
 ) -> tuple[BatchResult, int]:
     """Returns the answers, and the most places that any was rounded to (0 if none was)."""
     answers = compute(None, precision)
@@ -48,7 +61,9 @@ def answer_rows(
         return compute(rows, {"scale": scale, "rounding": rounding, "trim": precision["trim"]})
 
     # A row is pending until its places show a digit other than zero.
-    pending = _failed(answers, RoundingNecessaryError)
+    pending = _failed(answers, *retried)
+    if _failed(answers, LimitExceededError):
+        most_places = MOST_PLACES
     places, most = PLACES, 0
     while pending:
         if most_places and places > most_places:
@@ -76,15 +91,26 @@ def answer_rows(
     return answers, most
 
 
+def _as_one_row(call: Callable[[PrecisionArguments], Result]) -> Compute:
+    def compute(rows: list[int] | None, precision: PrecisionArguments) -> BatchResult:
+        try:
+            result = call(precision)
+        except (LimitExceededError, RoundingNecessaryError, UndecidableError) as error:
+            return BatchResult([""], [False], [], {0: error})
+        return BatchResult([str(result)], [result.inexact], [], {})
+
+    return compute
+
+
 def _give_up(answers: BatchResult, rows: list[int], zeros: int) -> None:
-    cause = f"the answer never ends, and its first {zeros:,} places are all zero; give --scale"
+    cause = f"the answer needs rounding, and its first {zeros:,} places are all zero; give --scale"
     for row in rows:
         answers.texts[row], answers.inexact[row] = "", False
         answers.errors[row] = error_for(RoundingNecessaryError.reason, cause)
 
 
-def _failed(answers: BatchResult, kind: type[FixdecError]) -> list[int]:
-    return [row for row, error in answers.errors.items() if isinstance(error, kind)]
+def _failed(answers: BatchResult, *kinds: type[FixdecError]) -> list[int]:
+    return [row for row, error in answers.errors.items() if isinstance(error, kinds)]
 
 
 def _is_whole(text: str) -> bool:

@@ -9,3 +9,7 @@ class PrecisionArguments(TypedDict):
     scale: int | None
     rounding: str | None
     trim: bool
+
+
+# This mode also keeps a server from applying its default precision.
+EXACT = PrecisionArguments(scale=None, rounding="unnecessary", trim=False)

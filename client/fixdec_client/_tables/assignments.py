@@ -1,61 +1,53 @@
-"""The `name = formula` arguments, and the columns that they read and write."""
+"""The formulas that a user gives for a table, and the names that they need of it."""
 
-import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
-from .._typed.formulas import split_binding
-from .._typed.numbers import visible
+from .._typed.formulas import TypedFormula
+from .._typed.operands import split_binding
+from .header import Wanted
+from .names import key_of, position_of
 
-_TOKEN = re.compile(
-    r"\[(?P<bracketed>[^\]]*)\]"
-    r"|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-    r"|(?P<word>[^\s\x00-/:-@\[-^`{-\x7f]+)(?P<call>\s*\()?"
-    r"|\S"
-)
+
+class Kind(Enum):
+    VALUE = auto()
+    RUNNING_TOTAL = auto()
+    # A term is exact and goes into no column, since it is only added up.
+    TERM = auto()
 
 
 class Assignment(NamedTuple):
+    # A term has its formula's text here, to name it in messages.
     target: str
-    formula: str
-    # The names are spelt as in the formula.
-    names: list[str]
+    formula: TypedFormula
+    kind: Kind
 
 
 def parse_assignment(argument: str) -> Assignment:
-    target, formula = split_binding(argument, "NAME = FORMULA")
-    formula = formula.strip()
-    return Assignment(target, formula, list(dict.fromkeys(_names_in(formula))))
+    """Reads `name = formula` or `name += formula`."""
+    form = "NAME = FORMULA"
+    target, formula = split_binding(argument, form)
+    left = argument.removesuffix(f"={formula}")
+    if not left.endswith("+"):
+        return Assignment(target, TypedFormula(formula.strip()), Kind.VALUE)
+    target, formula = split_binding(f"{left[:-1]}={formula}", form)
+    return Assignment(target, TypedFormula(formula.strip()), Kind.RUNNING_TOTAL)
 
 
-def key_of(name: str) -> str:
-    """Returns a key that is equal for names that differ only in case, spacing or Unicode form."""
-    return " ".join(visible(unicodedata.normalize("NFKC", name)).casefold().split())
+def parse_term(argument: str) -> Assignment:
+    return Assignment(argument.strip(), TypedFormula(argument.strip()), Kind.TERM)
 
 
-def inputs_of(assignments: Sequence[Assignment]) -> list[str]:
-    """Lists the names that the table must supply: those that no earlier assignment computes."""
-    inputs, known = [], set()
-    for assignment in assignments:
-        for name in assignment.names:
-            if key_of(name) not in known:
-                inputs.append(name)
-                known.add(key_of(name))
-        known.add(key_of(assignment.target))
-    return inputs
-
-
-def _names_in(formula: str) -> Iterator[str]:
-    """Yields the names, but not functions or the mode of `round`."""
-    # For each open bracket, its function and the commas since.
-    brackets = [""]
-    for token in _TOKEN.finditer(formula):
-        if token["call"] or token[0] == "(":
-            brackets.append((token["word"] or "").lower())
-        elif token[0] == ")" and len(brackets) > 1:
-            brackets.pop()
-        elif token[0] == ",":
-            brackets[-1] += ","
-        elif (name := token["bracketed"] or token["word"]) and brackets[-1] != "round,,":
-            yield name
+def wanted_by(assignments: Sequence[Assignment], other_names: Iterable[str]) -> Wanted:
+    """Gathers the names that no earlier assignment computes."""
+    names = set(map(key_of, other_names))
+    constants: set[str] = set()
+    computed: set[str] = set()
+    for target, formula, kind in assignments:
+        names |= set(map(key_of, formula.names)) - computed
+        constants |= set(map(key_of, formula.constants)) - computed
+        if kind is not Kind.TERM:
+            computed.add(key_of(target))
+    positions = {key: index for key in names if (index := position_of(key)) is not None}
+    return Wanted(names - positions.keys(), constants | positions.keys(), set(positions.values()))

@@ -20,7 +20,8 @@ Progress = Callable[[float], object]
 class Rows:
     """Holds a batch of rows, and gives their cells by column."""
 
-    def __init__(self, batch: Batch, layout: Layout) -> None:
+    def __init__(self, batch: Batch, layout: Layout, empty_texts: frozenset[str]) -> None:
+        self._layout, self._empty_texts = layout, empty_texts
         self.texts, self.cells, self.lines, self.spanning = batch
         # Uneven rows are not as wide as the header. Those that overflow have too many cells.
         self.uneven: list[int] = []
@@ -37,25 +38,33 @@ class Rows:
                 cells = []
             self._aligned[row] = cells + [""] * (width - len(cells))
 
-    def halves(self, layout: Layout) -> Iterator["Rows"]:
+    def halves(self) -> Iterator["Rows"]:
         middle = len(self.texts) // 2
         for part in (slice(middle), slice(middle, None)):
             lines = self.lines[part]
             spanning = [record for record in self.spanning if lines[0] <= record.line <= lines[-1]]
-            yield Rows(Batch(self.texts[part], self.cells[part], lines, spanning), layout)
+            batch = Batch(self.texts[part], self.cells[part], lines, spanning)
+            yield Rows(batch, self._layout, self._empty_texts)
 
     def column(self, index: int) -> list[str]:
         """Returns a column's cells. One that is missing, or in a row that overflows, is empty."""
-        return list(map(itemgetter(index), self._aligned))
+        cells = list(map(itemgetter(index), self._aligned))
+        if self._empty_texts:
+            return ["" if cell.strip() in self._empty_texts else cell for cell in cells]
+        return cells
 
 
 def read_body(
-    source: Source, layout: Layout, progress: Progress, for_server: bool = False
+    source: Source,
+    layout: Layout,
+    empty_texts: frozenset[str],
+    progress: Progress,
+    for_server: bool = False,
 ) -> Iterator[Rows]:
     source.rewind()
     skipped = layout.header.last_line
     next(islice(source.stream, skipped, skipped), None)
     size = _SERVER_BATCH_CHARACTERS if for_server else _BATCH_CHARACTERS
     for batch in read_batches(source.stream, layout.separator, skipped + 1, size):
-        yield Rows(batch, layout)
+        yield Rows(batch, layout, empty_texts)
         progress(source.file.tell() / source.size)

@@ -1,164 +1,194 @@
-"""Works out the assignments for a batch of rows."""
+"""Works out a table's formulas, a batch of rows at a time."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
+from itertools import compress, count
 from typing import NamedTuple
 
-from .._calculator.non_terminating import answer_rows
+from .._calculator.non_terminating import PLACES
 from .._calculator.precision import PrecisionArguments
 from .._client import Client
-from .._errors import LimitExceededError
+from .._errors import FixdecError, LimitExceededError
 from .._results import BatchResult
-from .._typed.formulas import pointing_into
-from .._typed.numbers import diagnose, is_blank, to_wire
 from .._typed.problems import quote
-from .assignments import Assignment, key_of
-from .body import Rows
-from .layout import Layout
-
-Columns = dict[str, list[str]]
-
-# A batch needs a column, so a formula of no names gets one that only counts the rows.
-_ROW_COUNTER = "_"
-# A non-terminating answer gets no more places, or each row of exp(-x) could take megabytes.
-_MOST_PLACES = 10_240
+from . import evaluating, sums
+from .assignments import Kind
+from .body import Progress, Rows
+from .cells import Cells, Faults, Problem
+from .evaluating import Columns
+from .table import ROW_COUNTER, Table
 
 
-class Problem(NamedTuple):
-    row: int
-    # The key of the column at fault, or None for the whole row.
-    key: str | None
-    reason: str
-    message: str
+class Answers(NamedTuple):
+    """Holds a formula's answer for each row of a batch. A row with none has an empty text."""
+
+    texts: list[str]
+    inexact: list[bool]
+    # These rows have no answer because of a fault, in this formula or in something that it uses.
+    faults: Faults
 
 
 class Outcome(NamedTuple):
-    # For each assignment, a text for each row: empty where there is no answer.
-    answers: list[BatchResult]
+    cells: Cells
+    # There are answers for each step of the plan.
+    answers: list[Answers]
+    # Each problem is listed once, where it arose, in the order of the lines.
     problems: list[Problem]
-    # The rows that repeat the header.
-    headers: set[int]
-
-
-def check_formulas(
-    client: Client, assignments: Sequence[Assignment], precision: PrecisionArguments
-) -> None:
-    """Has the service judge each formula and the precision, on no rows."""
-    for assignment in assignments:
-        columns: Columns = {name: [] for name in assignment.names or [_ROW_COUNTER]}
-        with pointing_into(assignment.formula):
-            client.evaluate_batch(assignment.formula, columns, **precision)
 
 
 class Calculator:
-    def __init__(
-        self,
-        client: Client,
-        assignments: Sequence[Assignment],
-        precision: PrecisionArguments,
-        layout: Layout,
-        inputs: dict[str, int],
-        mark: str,
-    ) -> None:
-        """`inputs` maps the key of each name that the table supplies to its column."""
-        self._client, self._assignments, self._precision = client, assignments, precision
-        self._layout, self._inputs, self._mark = layout, inputs, mark
-        # Each target maps to the most places that a non-terminating answer got.
-        self.rounded_places: dict[str, int] = {}
+    """Computes one table once, since running totals carry over from batch to batch."""
 
-    def compute(self, rows: Rows) -> Iterator[tuple[Rows, Outcome]]:
+    def __init__(self, client: Client, table: Table, precision: PrecisionArguments) -> None:
+        self._client, self._table, self._precision = client, table, precision
+        self._steps = table.plan.steps
+        # By step, a running total is its exact sum so far, or the problem that has stopped it.
+        self._totals: dict[int, str | Problem] = {}
+        # Each target maps to the most places that a non-terminating answer got.
+        self._rounded_places: dict[str, int] = {}
+        self._first_partly_empty_line: int | None = None
+
+    def outcomes(self, progress: Progress) -> Iterator[Outcome]:
+        for rows in self._table.read(progress):
+            yield from self._compute(rows)
+
+    def warnings(self) -> list[str]:
+        if not (line := self._first_partly_empty_line):
+            return []
+        return [
+            f"rows in which some of the cells in use are empty have no result, first on line"
+            f" {line}; to count an empty cell as 0, give --missing zero"
+        ]
+
+    def notes(self) -> list[str]:
+        rounded = [
+            f"some answers in {quote(target)} are rounded to"
+            f" {'' if places == PLACES else 'at least '}{PLACES} places; --scale sets how many"
+            for target, places in self._rounded_places.items()
+        ]
+        return rounded + [
+            f"the running total {total.label} is empty from line {total.line} on"
+            for total in self._totals.values()
+            if isinstance(total, Problem)
+        ]
+
+    def _compute(self, rows: Rows) -> Iterator[Outcome]:
         """Computes the rows, in parts if they pass a limit together."""
+        totals = self._totals.copy()
         try:
             outcome = self._outcome(rows)
         except LimitExceededError:
-            outcome = None
+            outcome, self._totals = None, totals
         if outcome is not None:
-            yield rows, outcome
+            yield outcome
             return
         # A limit fails the whole call. Halving finds the rows at fault, or parts that fit.
-        for half in rows.halves(self._layout):
-            yield from self.compute(half)
+        for half in rows.halves():
+            yield from self._compute(half)
 
     def _outcome(self, rows: Rows) -> Outcome:
-        outcome = Outcome([], [self._overflow(rows, row) for row in rows.overflowing], set())
-        known = {key: self._read(rows, key, outcome) for key in self._inputs}
-        for assignment in self._assignments:
-            columns = {name: known[key_of(name)] for name in assignment.names}
-            answers = self._answer(assignment, columns or self._count(rows, outcome))
-            key = key_of(assignment.target)
-            known[key] = answers.texts
+        cells = Cells(self._table, rows)
+        numbers, faults = cells.numbers.copy(), cells.faults.copy()
+        outcome = Outcome(cells, [], list(cells.overflows.values()))
+        for bad_cells in faults.values():
+            outcome.problems.extend(bad_cells.values())
+        for index, (assignment, operands, target) in enumerate(self._steps):
+            inherited: Faults = {}
+            for column in reversed(operands.values()):
+                inherited |= faults[column]
+            columns = {name: numbers[column] for name, column in operands.items()}
+            answers = self._evaluate(index, columns, inherited | cells.overflows, outcome)
+            if assignment.kind is Kind.RUNNING_TOTAL:
+                answers = self._accumulate(index, answers, outcome)
             outcome.answers.append(answers)
-            for row, error in answers.errors.items():
-                named = error.field not in (None, "expression")
-                cause = f"{error.field}: {error.cause}" if named else error.cause
-                message = f"{quote(assignment.target)}: {cause}"
-                outcome.problems.append(Problem(row, key, error.reason, message))
-        outcome.problems.sort(key=lambda problem: problem.row)
+            if target is not None:
+                numbers[target], faults[target] = answers.texts, answers.faults
+        outcome.problems.sort(key=lambda problem: problem.line)
         return outcome
 
-    def _overflow(self, rows: Rows, row: int) -> Problem:
-        message = (
-            f"has {len(rows.cells[row])} cells, but the header has {self._layout.width}; put"
-            f" quotes around any cell that holds {quote(self._layout.separator)}"
-        )
-        return Problem(row, None, "INVALID_REQUEST", message)
-
-    def _read(self, rows: Rows, key: str, outcome: Outcome) -> list[str]:
-        column = self._inputs[key]
-        cells = rows.column(column)
-        numbers = to_wire(cells, self._mark)
-        if numbers is cells or all(numbers):
-            return numbers
-        name = quote(self._layout.header.cells[column].strip())
-        for row, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
-            if number or is_blank(cell):
-                continue
-            if self._layout.is_header(rows.cells[row]):
-                outcome.headers.add(row)
-            else:
-                message = f"{name}: {diagnose(cell, self._mark)}"
-                outcome.problems.append(Problem(row, key, "INVALID_NUMBER", message))
-        return numbers
-
-    def _count(self, rows: Rows, outcome: Outcome) -> Columns:
-        counter = ["" if is_blank("".join(cells)) else "1" for cells in rows.cells]
-        header = self._layout.header.cells
-        outcome.headers.update(row for row, cells in enumerate(rows.cells) if cells == header)
-        for row in (*rows.overflowing, *outcome.headers):
-            counter[row] = ""
-        return {_ROW_COUNTER: counter}
-
-    def _answer(self, assignment: Assignment, columns: Columns) -> BatchResult:
-        count = len(next(iter(columns.values())))
+    def _evaluate(self, step: int, columns: Columns, faults: Faults, outcome: Outcome) -> Answers:
+        """Evaluates a step's formula in the rows that have all its operands."""
+        cells, assignment = outcome.cells, self._steps[step].assignment
+        if not columns:
+            rows = range(len(cells.rows.lines))
+            columns = {ROW_COUNTER: ["" if row in cells.not_data else "1" for row in rows]}
         filled = None
         if not all(map(all, columns.values())):
-            cells_by_row = enumerate(zip(*columns.values(), strict=True))
-            filled = [row for row, cells in cells_by_row if all(cells)]
-            columns = _pick(columns, filled)
-        compute = partial(self._evaluate, assignment.formula, columns)
-        answers, places = answer_rows(compute, self._precision, _MOST_PLACES)
-        if places > self.rounded_places.get(assignment.target, 0):
-            self.rounded_places[assignment.target] = places
-        if filled is None:
+            self._look_for_partly_empty_rows(columns, faults, cells)
+            filled = list(compress(count(), map(all, zip(*columns.values(), strict=True))))
+            columns = evaluating.pick(columns, filled)
+        arguments = (self._client, self._table.expressions[step], columns, self._precision)
+        if assignment.kind is not Kind.VALUE:
+            return self._spread(step, evaluating.terms(*arguments), filled, faults, outcome)
+        results, places = evaluating.values(*arguments)
+        if places > self._rounded_places.get(assignment.target, 0):
+            self._rounded_places[assignment.target] = places
+        return self._spread(step, results, filled, faults, outcome)
+
+    def _look_for_partly_empty_rows(self, columns: Columns, faults: Faults, cells: Cells) -> None:
+        if self._first_partly_empty_line or len(columns) < 2:
+            return
+        for row, operands in enumerate(zip(*columns.values(), strict=True)):
+            if any(operands) and not all(operands) and not (row in faults or row in cells.headers):
+                self._first_partly_empty_line = cells.rows.lines[row]
+                return
+
+    def _accumulate(self, step: int, terms: Answers, outcome: Outcome) -> Answers:
+        """Turns a batch's terms into running totals, up to the first row that has a fault."""
+        total = self._totals.get(step, "0")
+        rows = list(compress(count(), terms.texts))
+        if isinstance(total, Problem):
+            answers = self._spread(step, BatchResult([], [], [], {}), [], terms.faults, outcome)
+            answers.faults.update(dict.fromkeys(rows, total))
             return answers
-        errors = {filled[index]: error for index, error in answers.errors.items()}
-        spread = BatchResult([""] * count, [False] * count, [], errors)
-        for row, text, inexact in zip(filled, answers.texts, answers.inexact, strict=True):
-            spread.texts[row], spread.inexact[row] = text, inexact
-        return spread
 
-    def _evaluate(
-        self, formula: str, columns: Columns, rows: list[int] | None, precision: PrecisionArguments
-    ) -> BatchResult:
-        columns = columns if rows is None else _pick(columns, rows)
-        count = len(next(iter(columns.values())))
+        end = min(terms.faults, default=len(terms.texts))
+        added = [row for row in rows if row < end]
         try:
-            return self._client.evaluate_batch(formula, columns, errors="collect", **precision)
+            exact = sums.running_sums(self._client, [total, *(terms.texts[row] for row in added)])
+            results = sums.rounded(self._client, exact[1:], self._precision)
+            self._totals[step] = exact[-1]
         except LimitExceededError as error:
-            if count > 1:
+            if len(added) > 1:
                 raise
-            return BatchResult([""], [False], [], {0: error.with_traceback(None)})
+            results = BatchResult([""], [False], [], {0: error.with_traceback(None)})
+        answers = self._spread(step, results, added, terms.faults, outcome)
+        if answers.faults:
+            first = min(answers.faults)
+            line, _, reason, *_ = answers.faults[first]
+            cause = f"the running total has stopped at line {line}"
+            self._totals[step] = stop = Problem(line, self._label(step), reason, cause)
+            for row in rows:
+                if row > first:
+                    answers.texts[row], answers.inexact[row] = "", False
+                    answers.faults.setdefault(row, stop)
+        return answers
+
+    def _spread(
+        self,
+        step: int,
+        results: BatchResult,
+        rows: list[int] | None,
+        faults: Faults,
+        outcome: Outcome,
+    ) -> Answers:
+        """Puts the results for some rows, or all, in their places, and reports their errors."""
+        lines = outcome.cells.rows.lines
+        answers = Answers(results.texts, results.inexact, faults.copy())
+        if rows is not None:
+            answers = Answers([""] * len(lines), [False] * len(lines), answers.faults)
+            for row, text, inexact in zip(rows, results.texts, results.inexact, strict=True):
+                answers.texts[row], answers.inexact[row] = text, inexact
+        for index, error in results.errors.items():
+            row = index if rows is None else rows[index]
+            problem = Problem(lines[row], self._label(step), error.reason, _cause_of(error))
+            answers.faults[row] = problem
+            outcome.problems.append(problem)
+        return answers
+
+    def _label(self, step: int) -> str:
+        return quote(self._steps[step].assignment.target)
 
 
-def _pick(columns: Columns, rows: list[int]) -> Columns:
-    return {name: [values[row] for row in rows] for name, values in columns.items()}
+def _cause_of(error: FixdecError) -> str:
+    """Leaves out the error's row, which counts within a call and means nothing to the user."""
+    return error.cause if error.field in (None, "expression") else f"{error.field}: {error.cause}"

@@ -1,95 +1,112 @@
 """Puts the answers into the table's own text, and leaves all else as it was."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
-from typing import NamedTuple
 
 from .._typed.numbers import POINT, is_blank
-from .assignments import Assignment, key_of
-from .body import Rows
+from .._typed.problems import BadInput
 from .computing import Outcome
-from .layout import Layout
 from .records import as_cell, split_unchanged
-
-
-class Style(NamedTuple):
-    separator: str
-    mark: str
-    keep_line_ends: bool
+from .table import Table
+from .totals import GroupTotals
 
 
 class Renderer:
-    def __init__(
-        self,
-        layout: Layout,
-        assignments: Sequence[Assignment],
-        targets: dict[str, int | None],
-        style: Style,
-    ) -> None:
-        """`targets` maps the key of each assigned name to its column, if the table has one."""
-        self._layout = layout
-        self._separator, self._mark, self._keep_line_ends = style
-        # The last assignment to a name is the one that shows.
-        last = {key_of(assignment.target): index for index, assignment in enumerate(assignments)}
-        self._filled = {column: last[key] for key, column in targets.items() if column is not None}
-        self._added = [last[key] for key, column in targets.items() if column is None]
-        self._added_names = [as_cell(assignments[i].target, style.separator) for i in self._added]
-        # The first line where a cell that held something is now empty: for want of an operand,
-        # and because of a fault.
-        self.emptied_line: int | None = None
-        self.spoiled_line: int | None = None
+    def __init__(self, table: Table, keep_line_ends: bool) -> None:
+        self._table, self._layout, self._separator = table, table.layout, table.separator
+        self._keep_line_ends = keep_line_ends
+        # The last assignment to a column is the one that shows.
+        last = {step.target: index for index, step in enumerate(table.plan.steps)}
+        self._filled = {
+            column: last[column] for column in range(table.layout.width) if column in last
+        }
+        self._added = [last[column] for column in table.plan.added]
+        self._added_names = [as_cell(name, table.separator) for name in table.plan.added.values()]
+        # These are the first lines where a cell that held something is now empty: for want of an
+        # operand, and because of a fault.
+        self._emptied_line: int | None = None
+        self._spoiled_line: int | None = None
 
     def head(self) -> str:
-        texts = [*self._layout.title, self._layout.header.text]
+        """Returns the title and the header, with the new names."""
+        layout = self._layout
+        texts = [*layout.title, layout.header.text] if layout.has_header else layout.title
         bodies = _without_ends(texts)
         ends = self._ends(texts, bodies)
-        bodies[-1] = self._separator.join([bodies[-1], *self._added_names])
+        if layout.has_header:
+            bodies[-1] = self._separator.join([bodies[-1], *self._added_names])
         return _interleave(bodies, ends)
 
-    def body(self, rows: Rows, outcome: Outcome) -> str:
+    def body(self, outcome: Outcome) -> str:
+        rows, headers = outcome.cells.rows, outcome.cells.headers
         bodies = _without_ends(rows.texts)
         ends = self._ends(rows.texts, bodies)
-        cells = [self._as_cells(answers.texts) for answers in outcome.answers]
+        cells = [_as_cells(answers.texts, self._table) for answers in outcome.answers]
         added = [cells[index] for index in self._added]
         lines = list(map(self._separator.join, zip(bodies, *added, strict=True)))
 
-        overflowing, faulty = set(rows.overflowing), {problem.row for problem in outcome.problems}
         width = self._layout.width
         for row in range(len(lines)) if self._filled else rows.uneven:
             if len(rows.cells[row]) < min(2, width) and not any(new[row] for new in cells):
-                lines[row] = bodies[row]  # A blank line, or a remark.
+                lines[row] = bodies[row]  # This is a blank line, or a remark.
                 continue
             old = split_unchanged(bodies[row], self._layout.separator)
             old += [""] * (width - len(old))
             for column, index in self._filled.items():
-                if row in overflowing or row in outcome.headers:
+                if row in outcome.cells.overflows or row in headers:
                     break
-                if not cells[index][row] and not is_blank(old[column].strip('" ')):
-                    self._note_loss(rows.lines[row], row in faulty)
+                if not cells[index][row] and not is_blank("".join(rows.cells[row][column:][:1])):
+                    self._note_loss(rows.lines[row], row in outcome.answers[index].faults)
                 old[column] = cells[index][row]
             old[width:width] = [new[row] for new in added]
             lines[row] = self._separator.join(old)
-        for row in outcome.headers:
+        for row in headers:
             lines[row] = self._separator.join([bodies[row], *self._added_names])
         return _interleave(lines, ends)
 
+    def warnings(self) -> list[str]:
+        line = self._emptied_line
+        return [f"an empty operand has emptied a filled cell, first on line {line}"] if line else []
+
+    def refuse_to_erase(self) -> None:
+        """Raises BadInput if what has been rendered lacks a cell that the table had."""
+        if line := self._spoiled_line or self._emptied_line:
+            hint = "correct the bad rows" if self._spoiled_line else "fill the row's empty operands"
+            raise BadInput(
+                f"{self._table.source.name} is unchanged, as an empty result would erase a cell on"
+                f" line {line}; {hint}, or write to another file"
+            )
+
     def _note_loss(self, line: int, faulty: bool) -> None:
         if faulty:
-            self.spoiled_line = self.spoiled_line or line
+            self._spoiled_line = self._spoiled_line or line
         else:
-            self.emptied_line = self.emptied_line or line
-
-    def _as_cells(self, numbers: list[str]) -> list[str]:
-        if self._mark != POINT:
-            numbers = "\n".join(numbers).replace(POINT, self._mark).split("\n")
-        if self._mark == self._separator:
-            return [f'"{number}"' if self._mark in number else number for number in numbers]
-        return numbers
+            self._emptied_line = self._emptied_line or line
 
     def _ends(self, texts: list[str], bodies: list[str]) -> list[str]:
         if self._keep_line_ends:
             return list(map(str.removeprefix, texts, bodies))
         return ["\n"] * len(texts)
+
+
+def lines_of_groups(table: Table, totals: Iterable[GroupTotals]) -> Iterator[str]:
+    """Yields a table of the groups and their totals, in the style of the one that was read."""
+    separator, header = table.separator, table.layout.header.cells
+    if table.layout.has_header:
+        names = [header[i].strip() or f"[#{i + 1}]" for i in table.plan.group_columns]
+        names += (step.assignment.target for step in table.plan.steps)
+        yield separator.join(as_cell(name, separator) for name in names) + "\n"
+    for group, texts, _ in totals:
+        cells = [as_cell(name, separator) for name in group]
+        yield separator.join([*cells, *_as_cells(list(texts), table)]) + "\n"
+
+
+def _as_cells(numbers: list[str], table: Table) -> list[str]:
+    if table.mark != POINT:
+        numbers = "\n".join(numbers).replace(POINT, table.mark).split("\n")
+    if table.mark == table.separator:
+        return [f'"{number}"' if table.mark in number else number for number in numbers]
+    return numbers
 
 
 def _without_ends(texts: list[str]) -> list[str]:

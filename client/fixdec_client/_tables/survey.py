@@ -5,12 +5,14 @@ from collections import deque
 from collections.abc import Iterable
 from itertools import islice
 
-from .._typed.marks import MARK_HINT, MarkEvidence
+from .._typed.evidence import MARK_HINT, Evidence
 from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .._typed.problems import BadInput, quote
-from .assignments import key_of
+from .assignments import Kind
 from .body import Rows
 from .layout import Layout
+from .names import key_of
+from .plan import Plan
 
 _FOOTER_ROWS = 10
 _TOTALS = re.compile(
@@ -20,22 +22,26 @@ _TOTALS = re.compile(
 
 
 class Survey:
-    def __init__(self, layout: Layout, inputs: Iterable[int], given_mark: str | None) -> None:
+    """Takes in a table's rows, and then gives its decimal mark and the warnings about it."""
+
+    def __init__(self, layout: Layout, plan: Plan, given_mark: str | None) -> None:
         self._layout, self._given_mark = layout, given_mark
         self._usual_mark = COMMA if layout.separator == ";" and layout.has_separator else POINT
-        # Of each column that a formula reads, and of them all.
-        self._inputs = {column: MarkEvidence() for column in inputs}
-        self._evidence = MarkEvidence()
-        # The columns that no formula reads, for as long as they hold more numbers than text.
-        self._others = {i: MarkEvidence() for i in range(layout.width) if i not in self._inputs}
+        self._columns_in_use = {*plan.inputs, *plan.group_columns}
+        names = {key_of(layout.header.cells[column]): column for column in self._columns_in_use}
+        self._named_columns = {key: column for key, column in names.items() if key}
+        self._adds_rows = any(step.assignment.kind is not Kind.VALUE for step in plan.steps)
+        # Each column that a formula reads has its own evidence. That of all the numbers in use
+        # includes those typed in the formulas.
+        self._inputs = {column: Evidence() for column in plan.inputs}
+        self._evidence = Evidence()
+        for step in plan.steps:
+            step.assignment.formula.add_to(self._evidence)
+        # The columns that no formula reads are watched while they hold more numbers than text.
+        self._others = {i: Evidence() for i in range(layout.width) if i not in self._inputs}
         self._lead_of_numbers = [0] * layout.width
         self._footer: deque[tuple[int, list[str]]] = deque(maxlen=_FOOTER_ROWS)
         self._warnings: dict[str, str] = {}
-        if layout.rival_line:
-            self._warnings["title"] = (
-                f"line {layout.rival_line} may start a table too, but all above the header on line"
-                f" {layout.header.line} is taken as a title and not computed"
-            )
         self._spare_separators = [COMMA, ";"]
         self._rule_out_separators([layout.header.text])
 
@@ -64,7 +70,7 @@ class Survey:
         if evidence.shown:
             return next(iter(evidence.shown))
         # Other columns may hold versions or lists, so they can only confirm the usual mark.
-        hints = {mark: n for other in self._others.values() for mark, n in other.shown.items()}
+        hints = self._shown_by_others()
         if not evidence.doubtful:
             return next(iter(hints)) if len(hints) == 1 else usual
         if set(hints) == {usual}:
@@ -86,27 +92,35 @@ class Survey:
 
     def warnings(self) -> list[str]:
         found = list(self._warnings.values())
+        found += filter(None, (column.mixed_currencies() for column in self._inputs.values()))
+        if not self._given_mark and not self._shown_by_others():
+            self._evidence.warn_of_assumed_point(found)
         for mark, shown in self._evidence.shown.items():
             if self._given_mark or mark == self._usual_mark:
                 continue
             # A column pasted in from elsewhere may not share so unusual a mark.
             found += (
                 f"{number} is read as if {MARK_NAMES[mark]}s are decimal marks, which only other"
-                f" columns show, as in {shown}; confirm it with --decimal-mark"
+                f" numbers show, as in {shown}; confirm it with --decimal-mark"
                 for column in self._inputs.values()
                 if not column.shown
                 for number in column.doubtful.values()
             )
         for line, cells in self._footer:
             label = next((cell for cell in cells if not is_blank(cell)), "")
-            if _TOTALS.search(key_of(label)) and all(self._filled_inputs(cells)):
+            counts = (any if self._adds_rows else all)(self._filled_inputs(cells))
+            if counts and _TOTALS.search(key_of(label)):
+                fate = "added" if self._adds_rows else "computed"
                 found.append(
-                    f"line {line}, {quote(label)}, may hold totals, but is computed like any row"
+                    f"line {line}, {quote(label)}, may hold totals, but is {fate} like any row"
                 )
         return found
 
-    def _observe(self, evidence: MarkEvidence, rows: Rows, column: int) -> list[int]:
-        name = quote(self._layout.header.cells[column].strip())
+    def _shown_by_others(self) -> dict[str, str]:
+        return {mark: n for other in self._others.values() for mark, n in other.shown.items()}
+
+    def _observe(self, evidence: Evidence, rows: Rows, column: int) -> list[int]:
+        name = self._layout.label(column)
         return evidence.observe(rows.column(column), lambda row: f"line {rows.lines[row]}, {name}")
 
     def _observe_others(self, rows: Rows) -> None:
@@ -118,12 +132,11 @@ class Survey:
                 del self._others[column]
 
     def _check_for_another_table(self, cells: list[str], line: int) -> None:
-        """Under a header with other columns, the first header's would be the wrong ones."""
-        header = self._layout.header.cells
-        if len(self._inputs) < 2 or len(cells) < len(self._inputs):
+        """Refuses a second header that has the columns in use in other places."""
+        wanted = self._named_columns
+        if len(wanted) < 2 or len(cells) < len(wanted):
             return
         keys = list(map(key_of, cells))
-        wanted = {key_of(header[column]): column for column in self._inputs}
         if wanted.keys() <= set(keys) and any(keys[i : i + 1] != [k] for k, i in wanted.items()):
             raise BadInput(f"line {line} starts a table with other columns; give it its own file")
 
@@ -134,8 +147,9 @@ class Survey:
             kind = "missing" if len(cells) < width else "spare"
             if kind not in self._warnings and any(self._filled_inputs(cells)):
                 self._warnings[kind] = (
-                    f"line {rows.lines[row]} has {len(cells)} cells, but the header has {width};"
-                    f" in such rows the {kind} ones are taken to be empty cells at the end"
+                    f"line {rows.lines[row]} has {len(cells)} cells, but"
+                    f" {self._layout.describe_width()}; in such rows the {kind} ones are taken to"
+                    " be empty cells at the end"
                 )
         for record in rows.spanning:
             counts = {line.count(separator) for line in record.text.splitlines() if line}
@@ -147,12 +161,12 @@ class Survey:
                 )
 
     def _check_padding(self, rows: Rows) -> None:
-        """Separators at the end of the header leave room for a row that an unquoted 1,50 shifts."""
-        header = self._layout.header.cells
-        if self._layout.separator != COMMA or "padding" in self._warnings:
+        """Warns of a cell past the header's last name, where an unquoted 1,50 may have put it."""
+        layout, header = self._layout, self._layout.header.cells
+        if layout.separator != COMMA or not layout.has_header or "padding" in self._warnings:
             return
         for column in reversed(range(len(header))):
-            if not is_blank(header[column]):
+            if not is_blank(header[column]) or column in self._columns_in_use:
                 return
             for line, cell in zip(rows.lines, rows.column(column), strict=True):
                 if cell and not is_blank(cell):

@@ -22,6 +22,7 @@ _UNICODE = {"utf-32-le": 4, "utf-32-be": 4, "utf-16-le": 2, "utf-16-be": 2, "utf
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"%PDF-": "a PDF document; export the table as CSV",
     b"\x1f\x8b": "compressed; unpack it first",
 }
 
@@ -32,6 +33,8 @@ class Source(NamedTuple):
     name: str
     stream: io.TextIOWrapper
     has_byte_order_mark: bool
+    # This is true if the text is not Unicode, and no encoding was given.
+    encoding_is_guessed: bool
     # The stream decodes this file, which has `size` bytes.
     file: IO[bytes]
     size: int
@@ -56,18 +59,17 @@ def open_source(
     with ExitStack() as stack:
         if path != STANDARD_STREAM:
             file: IO[bytes] = stack.enter_context(open(path, "rb"))
-        elif sys.stdin is None:
-            raise OSError(errno.EBADF, os.strerror(errno.EBADF), name)
         else:
-            file = stack.enter_context(open(sys.stdin.fileno(), "rb", closefd=False))
+            file = stack.enter_context(_open_standard_input())
         status = os.fstat(file.fileno())
         if not stat.S_ISREG(status.st_mode) or file.tell():
             file = stack.enter_context(_copy(file))
-        encoding = _find_encoding(file, name, encoding, f"save it as UTF-8{hint}", warnings)
+        found = _find_encoding(file, name, encoding, f"save it as UTF-8{hint}", warnings)
         size = file.tell()
         file.seek(0)
-        stream = io.TextIOWrapper(file, encoding, newline="")
-        source = Source(name, stream, stream.read(1) == BYTE_ORDER_MARK, file, size, status)
+        stream = io.TextIOWrapper(file, found, newline="")
+        marked, guessed = stream.read(1) == BYTE_ORDER_MARK, not encoding and found not in _UNICODE
+        source = Source(name, stream, marked, guessed, file, size, status)
         source.rewind()
         yield source
 
@@ -75,6 +77,24 @@ def open_source(
 def read_text(path: str, warnings: list[str]) -> str:
     with open_source(path, warnings) as source:
         return source.stream.read()
+
+
+def lines_as_they_come() -> Iterator[str]:
+    """Yields each line of standard input without waiting for the next.
+
+    The encoding is what a byte-order mark names, or else UTF-8. A bad byte spoils only its line.
+    """
+    with _open_standard_input() as file:
+        start = file.peek()
+        encoding = next((known for known in _UNICODE if start.startswith(_mark_of(known))), "utf-8")
+        for line in io.TextIOWrapper(file, encoding, errors="replace"):
+            yield line.removeprefix(BYTE_ORDER_MARK)
+
+
+def _open_standard_input() -> io.BufferedReader:
+    if sys.stdin is None:
+        raise OSError(errno.EBADF, os.strerror(errno.EBADF), "standard input")
+    return open(sys.stdin.fileno(), "rb", closefd=False)
 
 
 @contextmanager

@@ -1,34 +1,171 @@
-"""What the command needs to know of a formula's text. Its meaning is the service's to judge."""
+"""Reads a formula whose numbers may be typed as operands are, such as `$1,234.56 * 2`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from .._errors import FixdecError
-from .problems import BadFormula, BadUsage, quote
+from . import currencies, language
+from .evidence import MARK_HINT, Evidence
+from .language import Token
+from .numbers import COMMA, POINT, currency_of, diagnose, fold, readings
+from .problems import BadFormula, BadInput, quote
 
-_BINDING = re.compile(
-    r"\s*(?:\[(?P<bracketed>[^\]]+)\]\s*|(?P<bare>[^=]*))=(?P<value>.*)", re.DOTALL
+_CURRENCY = f"(?:{currencies.pattern()})"
+# This finds what may be a number in a folded text, and `readings` then judges it. A spaced percent
+# sign before a plus or minus is left out, since `7 % -3` is a remainder in other languages.
+_CANDIDATE = (
+    rf"(?<![\w.,'])(?:{_CURRENCY} ?(?:(?<={currencies.ANY_SYMBOL})-)?)?"
+    r"[.,]?[0-9](?:[0-9.,'_]|(?<=[0-9]) (?=[0-9]))*(?<!,)(?:[eE][+-]?[0-9]+)?"
+    rf"(?:%| %(?!\s*[-+])| ?{_CURRENCY})?"
 )
+# This character hides a part of the text from that pattern.
+_HIDDEN = "\0"
+_CALL_HINT = 'inside a call, numbers are plain unless ";" separates the arguments'
 
 
-def split_binding(argument: str, form: str) -> tuple[str, str]:
-    """Returns the two sides of `name=value` or `[any name]=value`."""
-    binding = _BINDING.fullmatch(argument)
-    name = binding and (binding["bracketed"] or binding["bare"].strip())
-    if not binding or not name:
-        raise BadUsage(f"{quote(argument)} is not {form}; put a whole formula in quotes")
-    if re.search("[\ud800-\udfff]", name):
-        raise BadUsage(f"{quote(name)} is not text in this terminal's encoding")
-    return name, binding["value"]
+class _Number(NamedTuple):
+    start: int
+    text: str
 
 
-@contextmanager
-def pointing_into(formula: str) -> Iterator[None]:
-    """Turns an error that names a place in the formula into a BadFormula."""
-    try:
-        yield
-    except FixdecError as error:
-        if error.field != "expression" or error.position is None:
-            raise
-        raise BadFormula(f"{error} [{error.reason}]", formula, error.position) from None
+class TypedFormula:
+    """Holds a formula as it was typed. One that the service takes as it is stays unchanged."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self._numbers: list[_Number] = []
+        # The draft has each number under any mark that fits it. It serves to check the syntax.
+        self.draft = text
+        self._hint = ""
+        outline = language.outline(text)
+        if outline is None:
+            tokens = language.tokens(text)
+            anywhere = any(token.kind == ";" for token in tokens)
+            numbers = _find_numbers(text, tokens, anywhere)
+            self.draft = _rewrite(text, numbers, None)
+            outline = language.outline(self.draft)
+            if outline is not None:
+                self._numbers = numbers
+            elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None)):
+                self._hint = f"; {_CALL_HINT}"
+        self.names, self.constants = outline or ([], [])
+
+    def add_to(self, evidence: Evidence) -> None:
+        """Gives the formula's typed numbers, if it has any, their say in the decimal mark."""
+        evidence.observe([number.text for number in self._numbers], lambda _: "in the formula")
+
+    def adds(self) -> bool:
+        """Tells whether the formula has a plus or a minus, and so may be a sum."""
+        return any(token.kind in ("+", "-") for token in language.tokens(self.draft))
+
+    def literals(self) -> list[str]:
+        """Lists the formula's numbers as they were typed."""
+        plain = [t.text for t in language.tokens(self.draft) if t.kind in language.LITERALS]
+        return [*(number.text for number in self._numbers), *plain]
+
+    def for_service(
+        self, mark: str, mark_is_given: bool, is_name: Callable[[str], bool], warnings: list[str]
+    ) -> str:
+        """Returns the formula with plain numbers. Each character keeps its position."""
+        for _, text in self._numbers:
+            found, currency = readings(text), currency_of(text)
+            if currency and is_name(currency):
+                raise BadInput(
+                    f"{quote(currency)} in {quote(text)} may be a currency or a name; remove it, or"
+                    ' put an operator such as "*" there'
+                )
+            if mark not in found:
+                raise BadInput(f"in the formula, {diagnose(text, mark)}")
+            if mark == COMMA and not mark_is_given and POINT in found.get(POINT, ""):
+                raise BadInput(
+                    f"the point of {quote(text)} in the formula may be the decimal mark or may"
+                    f" group thousands, as other numbers have a decimal comma; write it without a"
+                    f" point, or {MARK_HINT}"
+                )
+        formula = _rewrite(self.text, self._numbers, mark) if self._numbers else self.draft
+        if COMMA in formula and (pair := _doubtful_comma(formula, mark)):
+            warnings.append(
+                f"the comma of {quote(pair)} is read as separating two arguments; put a space after"
+                " it to confirm that or, if it is one number, write it plainly or separate the"
+                ' arguments with ";"'
+            )
+        return formula
+
+    @contextmanager
+    def pointing_at_faults(self) -> Iterator[None]:
+        """Turns an error that names a place in the formula into a BadFormula."""
+        try:
+            yield
+        except FixdecError as error:
+            if error.field != "expression" or error.position is None:
+                raise
+            message = f"{error}{self._hint} [{error.reason}]"
+            raise BadFormula(message, self.text, error.position) from None
+
+
+def _with_calls(tokens: list[Token]) -> Iterator[tuple[int, int | None]]:
+    """Yields each token's index, and that of the parenthesis of the innermost call around it."""
+    calls: list[int | None] = [None]
+    for index, token in enumerate(tokens):
+        if token.kind == ")" and len(calls) > 1:
+            calls.pop()
+        yield index, calls[-1]
+        if token.kind == "(":
+            calls.append(index if index and tokens[index - 1].kind == language.NAME else calls[-1])
+
+
+def _find_numbers(text: str, tokens: list[Token], in_calls: bool) -> list[_Number]:
+    """Finds the typed numbers, but none that is a name or within one, as in `CHF5` or `[1,5]`."""
+    if not tokens:
+        return []
+    characters = list(fold(text))
+    name_ends: dict[int, int] = {}
+    for index, call in _with_calls(tokens):
+        start, end = tokens[index].position - 1, tokens[index].end - 1
+        if tokens[index].kind == language.BRACKETED or (call is not None and not in_calls):
+            characters[start:end] = _HIDDEN * (end - start)
+        elif tokens[index].kind == language.NAME:
+            name_ends.update(dict.fromkeys(range(start, end), end))
+    folded = "".join(characters)
+    return [
+        _Number(found.start(), text[found.start() : found.end()])
+        for found in re.finditer(_CANDIDATE, folded)
+        if found.end() > name_ends.get(found.start(), 0)
+        # Without its sign, the 2$ of `2$3` would join the digit that follows.
+        and not re.match(r"[\w.]", folded[found.end() : found.end() + 1])
+        and readings(found[0])
+    ]
+
+
+def _rewrite(text: str, numbers: list[_Number], mark: str | None) -> str:
+    """Writes each number plainly under that mark, or under any if it is None."""
+    if not numbers:
+        return text
+    characters = list(text)
+    for start, typed in numbers:
+        found = readings(typed)
+        plain = found[mark or next(iter(found))]
+        if fold(typed).endswith("%"):
+            plain = plain.removesuffix("e-2") + "%"
+        characters[start : start + len(typed)] = plain.rjust(len(typed))
+    return "".join(characters)
+
+
+def _doubtful_comma(formula: str, mark: str) -> str | None:
+    """Finds two arguments of a call that may have been meant as one number, such as `12,570`."""
+    tokens = language.tokens(formula)
+    pairs: dict[int, str] = {}
+    spaced = set()
+    for index, call in _with_calls(tokens):
+        if tokens[index].kind != "," or call is None or index + 1 == len(tokens):
+            continue
+        before, comma, after = tokens[index - 1 : index + 2]
+        if after.position > comma.end:
+            spaced.add(call)
+        elif before.end == comma.position:
+            pair = f"{before.text},{after.text}"
+            if re.match("[0-9][0-9_]*,[0-9]", pair):
+                pairs.setdefault(call, pair)
+    return next((pair for call, pair in pairs.items() if mark == COMMA or call in spaced), None)

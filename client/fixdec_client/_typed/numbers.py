@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
+from . import currencies
 from .problems import quote
 
 POINT, COMMA = ".", ","
@@ -22,15 +23,8 @@ _LOOK_ALIKES = {
     "\N{ARABIC DECIMAL SEPARATOR}": POINT,
     "\N{ARABIC PERCENT SIGN}": "%",
 }
-_CURRENCY_SIGN = "¤"
 # These scale an amount, as a "k" or an "M" would, so dropping one would misread it.
 _SUBUNIT_SIGNS = "¢￠₥₰"
-_CURRENCY = re.compile(
-    r"(?:US|AU?|CA?|CN|HK|JP|MX|NT|NZ|R|SG?)?¤"
-    r"|AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY"
-    r"|KRW|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
-    r"|(?:Fr|kr|Rs|Rp|руб)\.?|zł|Kč|Ft|lei|грн|[元円원]"
-)
 # These signs may stand around the digits (#), besides one currency or percent sign.
 _SIGNS = {"#": "", "+#": "", "-#": "-", "#-": "-", "(#)": "-"}
 
@@ -50,6 +44,8 @@ _SHAPES = {
     ),
 }
 _TO_WIRE = {POINT: str.maketrans("", "", ",' _"), COMMA: str.maketrans(",", ".", ".' _")}
+_TO_ONES = str.maketrans("23456789", "11111111")
+_BYTES_TO_ONES = bytes.maketrans(b"23456789", b"11111111")
 _LONG = 100
 
 
@@ -64,7 +60,7 @@ class _Folding(dict[int, str]):
         elif category == "Nd":
             character = str(unicodedata.digit(character))
         elif category == "Sc" and character not in _SUBUNIT_SIGNS:
-            character = _CURRENCY_SIGN
+            character = currencies.ANY_SYMBOL
         elif "！" <= character <= "～":
             character = unicodedata.normalize("NFKC", character)
         self[code] = _LOOK_ALIKES.get(character, character)
@@ -74,13 +70,19 @@ class _Folding(dict[int, str]):
 _FOLDING = _Folding()
 
 
+def fold(text: str) -> str:
+    """Replaces each character by the one that it stands for, so that all keep their positions."""
+    return text.translate(_FOLDING)
+
+
 def visible(text: str) -> str:
     """Returns the text with zero-width and direction marks as spaces, and none around it."""
     return text.translate(_TO_SPACES).strip()
 
 
 def is_blank(text: str) -> bool:
-    return not visible(text)
+    text = text.strip()
+    return not text or (text[0] in _INVISIBLE and not visible(text))
 
 
 def are_plain(lines: str, mark: str) -> bool:
@@ -111,19 +113,29 @@ def to_wire(texts: list[str], mark: str) -> list[str]:
 
 def readings(text: str) -> Readings:
     if len(text) <= _LONG:
-        text = text.translate(_FOLDING)
+        text = fold(text)
         marks, sign, digits, exponent = _form_of_short(text.translate(_TO_ONES))
     elif joined_if_plain([text], POINT):
         return {POINT: text} if POINT in text else {POINT: text, COMMA: text}
     else:
-        text = text.translate(_FOLDING)
+        text = fold(text)
         marks, sign, digits, exponent = _form(text)
     return {mark: f"{sign}{text[digits].translate(_TO_WIRE[mark])}{exponent}" for mark in marks}
 
 
-def any_shows_its_mark(lines: str) -> bool:
-    forms = set(lines.translate(_TO_ONES).split("\n"))
-    return any(len(readings(form)) == 1 for form in forms)
+def forms_of(texts: list[str]) -> list[str]:
+    """Writes 2 to 9 as 1 in each text. A column of amounts then has only a few hundred forms."""
+    joined = "\0".join(texts).encode("utf-8", "surrogatepass").translate(_BYTES_TO_ONES)
+    forms = joined.decode("utf-8", "surrogatepass").split("\0")
+    return forms if len(forms) == len(texts) else [text.translate(_TO_ONES) for text in texts]
+
+
+def currency_of(number: str) -> str | None:
+    """Returns the currency sign of a number, as it was typed."""
+    if number[:1].isdigit() and number[-1].isdigit():
+        return None
+    found = _currency().search(fold(number))
+    return number[found.start() : found.end()] if found else None
 
 
 def diagnose(text: str, mark: str) -> str:
@@ -133,7 +145,7 @@ def diagnose(text: str, mark: str) -> str:
         return f"{quote(text)} is empty; {example}"
     if readings(text):
         return f"{quote(text)} does not have a decimal {MARK_NAMES[mark]}; see --decimal-mark"
-    before, digits, after = _parts(text.translate(_FOLDING))
+    before, digits, after = _parts(fold(text))
     if not digits:
         return f"{quote(text)} is not a number; {example}"
     if len(before) > _LONG or all(_sign(before, end) is None for end in ("", ")")):
@@ -158,8 +170,6 @@ def _form(text: str) -> tuple[list[str], str, slice, str]:
     return marks, sign or "", slice(len(before), len(before) + len(digits)), exponent
 
 
-# With 2 to 9 written as 1, a column of amounts has only a few hundred forms.
-_TO_ONES = str.maketrans("23456789", "11111111")
 _form_of_short = lru_cache(maxsize=4096)(_form)
 
 
@@ -177,5 +187,13 @@ def _sign(before: str, after: str) -> str | None:
     frame = f"{before}#{after}".strip()
     if frame[0] == frame[-1] == '"':
         frame = frame[1:-1]
-    frame = _CURRENCY.sub("%", frame).replace("%", "", 1)
+    if frame in _SIGNS:
+        return _SIGNS[frame]
+    frame = _currency().sub("%", frame).replace("%", "", 1)
     return _SIGNS.get("".join(frame.split()))
+
+
+@cache
+def _currency() -> re.Pattern[str]:
+    """Compiles the pattern on first use, since that takes longer than adding two plain numbers."""
+    return re.compile(currencies.pattern())

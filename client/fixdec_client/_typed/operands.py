@@ -2,16 +2,22 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from itertools import compress, count, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from .._errors import InvalidNumberError
+from .._errors import InvalidNumberError, error_for
 from .decoding import STANDARD_STREAM, read_text
-from .marks import MarkEvidence
-from .numbers import POINT, diagnose, is_blank, joined_if_plain, to_wire
+from .evidence import Evidence
+from .numbers import COMMA, POINT, diagnose, is_blank, joined_if_plain, readings, to_wire
 from .problems import BadUsage, quote
 
+if TYPE_CHECKING:
+    from .formulas import TypedFormula
+
+_BINDING = re.compile(
+    r"\s*(?:\[(?P<bracketed>[^\]]+)\]\s*|(?P<bare>[^=]*))=(?P<value>.*)", re.DOTALL
+)
 _MAY_BE_A_LIST = re.compile("[0-9]{1,3}(?: [0-9]{3})+")
 
 
@@ -20,6 +26,8 @@ class Typed(NamedTuple):
 
     texts: list[str]
     place: Callable[[int], str]
+    # A list that was read from a file, or from standard input, has its path here.
+    path: str | None = None
 
 
 class Arguments:
@@ -44,7 +52,8 @@ class Arguments:
         if _path_of(argument) is not None:
             field, text = f"{field}, from {_name_of(argument)}", text.lstrip()
             if "\n" in text or "\r" in text:
-                raise InvalidNumberError(f"{field}: has several lines; give one number on one line")
+                cause = f"{field}: has several lines; give one number on one line"
+                raise error_for(InvalidNumberError.reason, cause)
         return Typed([text], lambda _: field)
 
     def many(self, noun: str, arguments: Iterable[str]) -> list[Typed]:
@@ -56,25 +65,44 @@ class Arguments:
             for ordinal, argument in enumerate(arguments, 1)
         ]
 
-    def read(self, groups: list[Typed]) -> list[str]:
+    def read(self, groups: list[Typed], summed: bool = False) -> list[str]:
         """Reads all the numbers of the command, under one decimal mark."""
-        mark = self._mark
-        if mark is None:
-            evidence = MarkEvidence()
-            for group in groups:
-                evidence.observe(*group)
-            mark = evidence.settle() or POINT
-        numbers: list[str] = []
-        for texts, place in groups:
-            wire = to_wire(texts, mark)
-            if "" in wire:
-                index = wire.index("")
-                cause = diagnose(texts[index], mark)
-                if os.path.isfile(texts[index]):
-                    cause = f"{quote(texts[index])} is not a number; put @ before a file to read it"
-                raise InvalidNumberError(f"{place(index)}: {cause}")
-            numbers += wire
-        return numbers
+        mark = self._settle(groups, Evidence(), lambda: summed)
+        return [number for group in groups for number in _numbers_of(group, mark)]
+
+    def read_formula(
+        self, formula: "TypedFormula", bindings: dict[str, Typed], other_names: Container[str] = ()
+    ) -> tuple[str, dict[str, str]]:
+        """Reads a formula and its variables under one decimal mark, as the service wants them."""
+        evidence = Evidence()
+        formula.add_to(evidence)
+        mark = self._settle(bindings.values(), evidence, formula.adds)
+        variables = {name: _numbers_of(typed, mark)[0] for name, typed in bindings.items()}
+
+        def is_name(word: str) -> bool:
+            return word in bindings or word in other_names
+
+        return formula.for_service(mark, bool(self._mark), is_name, self._warnings), variables
+
+    def _settle(
+        self, groups: Iterable[Typed], evidence: Evidence, is_sum: Callable[[], bool]
+    ) -> str:
+        operands = Evidence()
+        for texts, place, _ in groups:
+            operands.observe(texts, place)
+        evidence.include(operands)
+        mark = self._mark or evidence.settle() or POINT
+        if not self._mark:
+            evidence.warn_of_assumed_point(self._warnings)
+            if mark == COMMA and POINT in operands.doubtful:
+                self._warnings.append(
+                    f"the point of {operands.doubtful[POINT]} is read as grouping thousands, since"
+                    f" {evidence.shown[COMMA]} has a decimal comma; confirm it with --decimal-mark"
+                    " comma, or write the numbers alike"
+                )
+        if (mixture := evidence.mixed_currencies()) and is_sum():
+            self._warnings.append(mixture)
+        return mark
 
     def _lines(self, argument: str) -> Typed:
         lines = self.text(argument).replace("\r\n", "\n").replace("\r", "\n").split("\n")
@@ -94,7 +122,40 @@ class Arguments:
             filled = compress(count(1), lines)
             return f"line {next(islice(filled, index, None))} of {name}"
 
-        return Typed(numbers, place)
+        return Typed(numbers, place, _path_of(argument))
+
+
+def split_binding(argument: str, form: str) -> tuple[str, str]:
+    """Returns the two sides of `name=value` or `[any name]=value`."""
+    binding = _BINDING.fullmatch(argument)
+    name = binding and (binding["bracketed"] or binding["bare"].strip())
+    if not binding or not name:
+        raise BadUsage(f"{quote(argument)} is not {form}; put a whole formula in quotes")
+    if any("\ud800" <= character <= "\udfff" for character in name):
+        raise BadUsage(f"{quote(name)} is not text in this terminal's encoding")
+    return name, binding["value"]
+
+
+def _numbers_of(group: Typed, mark: str) -> list[str]:
+    numbers = to_wire(group.texts, mark)
+    if "" not in numbers:
+        return numbers
+    index = numbers.index("")
+    text = group.texts[index]
+    if os.path.isfile(text):
+        cause = f"{quote(text)} is not a number; put @ before a file to read it"
+    elif index == 0 and len(numbers) > 1 and _may_be_a_heading(text):
+        cause = (
+            f"{quote(text)} is not a number; if it is a heading, remove it, or add up a column with"
+            f" fixdec total {group.path} NAME"
+        )
+    else:
+        cause = diagnose(text, mark)
+    raise error_for(InvalidNumberError.reason, f"{group.place(index)}: {cause}")
+
+
+def _may_be_a_heading(line: str) -> bool:
+    return not readings(line) and line.lstrip(' "')[:1].isalpha()
 
 
 def _path_of(argument: str) -> str | None:

@@ -9,23 +9,13 @@ import click
 from .._errors import FixdecError
 from .._typed.problems import BadInput
 from ._commands import fixdec
-from ._messages import PipeClosed, escape, report, say
+from ._messages import INPUT_REASONS, PipeClosed, escape, report, say
 
 __all__ = ["main"]
 
 _BAD_INPUT, _BAD_USAGE, _NO_SERVICE = 1, 2, 3
 # A shell reports these for a program that SIGINT or SIGPIPE ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-_INPUT_REASONS = {
-    "DIVISION_BY_ZERO",
-    "INVALID_EXPRESSION",
-    "INVALID_NUMBER",
-    "INVALID_REQUEST",
-    "LIMIT_EXCEEDED",
-    "OUT_OF_DOMAIN",
-    "ROUNDING_NECESSARY",
-    "UNDECIDABLE",
-}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -44,13 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except PipeClosed:
         _drop_unwritable_output()
         return _PIPE_CLOSED
-    except BadInput as error:
+    except (BadInput, MemoryError) as error:
         report(error)
     except FixdecError as error:
         report(error)
-        return _BAD_INPUT if error.reason in _INPUT_REASONS else _NO_SERVICE
-    except MemoryError:
-        say("Error: there is not enough memory for this; ask for fewer digits")
+        return _BAD_INPUT if error.reason in INPUT_REASONS else _NO_SERVICE
     except OSError as error:
         say(f"Error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
         _drop_unwritable_output()

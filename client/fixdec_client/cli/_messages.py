@@ -10,9 +10,22 @@ from contextlib import contextmanager
 
 import click
 
+from .._calculator.non_terminating import Answer
 from .._errors import FixdecError
+from .._results import Result
 from .._typed.problems import BadFormula, BadInput
 
+# These reasons blame the input. Any other blames the server or the way to it.
+INPUT_REASONS = {
+    "DIVISION_BY_ZERO",
+    "INVALID_EXPRESSION",
+    "INVALID_NUMBER",
+    "INVALID_REQUEST",
+    "LIMIT_EXCEEDED",
+    "OUT_OF_DOMAIN",
+    "ROUNDING_NECESSARY",
+    "UNDECIDABLE",
+}
 # This many characters are shown on each side of a caret.
 _CONTEXT = 60
 
@@ -37,25 +50,45 @@ def emit(text: str) -> None:
         raise OSError(error.errno, error.strerror, "standard output") from None
 
 
+def print_response(as_json: bool, plain: str, **response: object) -> None:
+    if as_json:
+        import json
+
+        plain = json.dumps(response)
+    emit(f"{plain}\n")
+
+
+def print_result(result: Result, as_json: bool) -> None:
+    print_response(as_json, str(result), result=str(result), inexact=result.inexact)
+
+
+def print_answer(answer: Answer, as_json: bool, place: str = "") -> None:
+    if answer.places:
+        say(f"Note: {place}rounded to {answer.places:,} places; --scale sets how many")
+    print_result(answer.result, as_json)
+
+
 def say(*lines: str) -> None:
     click.echo("\n".join(map(escape, lines)), err=True)
 
 
 @contextmanager
-def reporting() -> Iterator[list[str]]:
+def reporting(place: str = "") -> Iterator[list[str]]:
     """Gives a list for warnings, and prints them at the end, even if an error follows."""
     warnings: list[str] = []
     try:
         yield warnings
     finally:
         for warning in warnings:
-            say(f"Warning: {warning}")
+            say(f"Warning: {place}{warning}")
 
 
-def report(error: BadInput | FixdecError) -> None:
+def report(error: BadInput | FixdecError | MemoryError, place: str = "") -> None:
+    if isinstance(error, MemoryError):
+        error = BadInput("there is not enough memory for this; ask for fewer digits")
     reason = f" [{error.reason}]" if isinstance(error, FixdecError) else ""
     drawing = _point_at(error.formula, error.position) if isinstance(error, BadFormula) else []
-    say(f"Error: {error}{reason}", *drawing)
+    say(f"Error: {place}{error}{reason}", *drawing)
 
 
 def escape(text: str) -> str:

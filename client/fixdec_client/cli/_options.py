@@ -41,7 +41,6 @@ class OperandCommand(Command):
         operands: list[str] = []
         rest = iter(args)
         for argument in rest:
-            flag = _FLAG.fullmatch(argument)
             if argument == "--":
                 operands.extend(rest)
             elif takes_value.get(argument):
@@ -49,11 +48,15 @@ class OperandCommand(Command):
                 if value is None:
                     return super().parse_args(ctx, [*flags, argument])
                 flags += [argument, value]
-            elif flag and (argument.startswith("--") or flag["word"] not in bound):
-                (operands if readings(argument) else flags).append(argument)
             else:
-                operands.append(argument)
+                (flags if self.is_flag(argument, bound) else operands).append(argument)
         return super().parse_args(ctx, [*flags, "--", *operands])
+
+    def is_flag(self, argument: str, bound: set[str]) -> bool:
+        flag = _FLAG.fullmatch(argument)
+        if not flag or (flag["word"] in bound and not argument.startswith("--")):
+            return False
+        return not readings(argument)
 
 
 class _Spelling(click.Choice[str]):
@@ -67,7 +70,7 @@ class _Spelling(click.Choice[str]):
         return super().convert(self._standardize(value.lower()), param, ctx)
 
 
-def _stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     def apply(command: F) -> F:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -102,7 +105,7 @@ def _file_flag(name: str, help: str) -> Callable[[F], F]:
 
 
 def connection_flags(server_help: str) -> Callable[[F], F]:
-    return _stack(
+    return stack(
         _connection_flag("server", server_help, metavar="HOST:PORT"),
         _connection_flag(
             "timeout",
@@ -133,7 +136,7 @@ def _with_precision(command: Callable[..., None]) -> Callable[..., None]:
 scale_flag = click.option(
     "--scale", type=int, metavar="N", help="Digits after the point; -2 means hundreds."
 )
-common_flags = _stack(
+common_flags = stack(
     click.option(
         "--decimal-mark",
         type=_Spelling(list(MARK_NAMES.values()), lambda name: MARK_NAMES.get(name, name)),
@@ -143,7 +146,7 @@ common_flags = _stack(
     click.option("--json", "as_json", is_flag=True, help="Print the response as protobuf JSON."),
     connection_flags("Compute on this server, not in this process."),
 )
-arithmetic_flags = _stack(
+arithmetic_flags = stack(
     scale_flag,
     click.option(
         "--rounding",

@@ -1,13 +1,13 @@
-"""What --json prints: an EvaluateBatchResponse for each assignment, over all the table's rows."""
+"""What --json prints for a table."""
 
 import json
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from typing import IO
 
-from .._tables.assignments import Assignment, key_of
-from .._tables.computing import Outcome, Problem
+from .._tables.computing import Outcome
+from .._tables.totals import GroupTotals
 from ._messages import emit
 
 _FIELDS = ("results", "inexact", "errors")
@@ -15,37 +15,28 @@ _CHUNK_CHARACTERS = 1 << 20
 
 
 class Responses:
-    """Gathers each field's items in a temporary file, since they come a batch at a time."""
+    """Prints an EvaluateBatchResponse for each assignment, over all the table's rows.
 
-    def __init__(self, assignments: Sequence[Assignment], stack: ExitStack) -> None:
-        self._assignments = assignments
+    Each field's items are gathered in a temporary file, since they come a batch at a time.
+    """
+
+    def __init__(self, assignments: int, stack: ExitStack) -> None:
         self._items: list[list[IO[str]]] = [
             [stack.enter_context(tempfile.TemporaryFile("w+")) for _ in _FIELDS]  # noqa: SIM115
-            for _ in assignments
+            for _ in range(assignments)
         ]
         self._rows = 0
 
     def add(self, outcome: Outcome) -> None:
-        # By key, the problem that left each of its rows without a value.
-        causes: dict[str | None, dict[int, Problem]] = {}
-        for problem in outcome.problems:
-            causes.setdefault(problem.key, {}).setdefault(problem.row, problem)
-        for assignment, answers, files in zip(
-            self._assignments, outcome.answers, self._items, strict=True
-        ):
-            target = key_of(assignment.target)
-            own = {row: causes[target][row] for row in answers.errors}
-            for key in (*map(key_of, reversed(assignment.names)), None):
-                own |= {r: p for r, p in causes.get(key, {}).items() if not answers.texts[r]}
-            causes[target] = causes.get(target, {}) | own
+        for (texts, inexact, faults), files in zip(outcome.answers, self._items, strict=True):
             errors = [
-                {"index": self._rows + row, "reason": own[row].reason, "message": own[row].message}
-                for row in sorted(own)
+                {"index": self._rows + row, "reason": problem.reason, "message": problem.message}
+                for row, problem in sorted(faults.items())
             ]
-            for file, items in zip(files, (answers.texts, answers.inexact, errors), strict=True):
+            for file, items in zip(files, (texts, inexact, errors), strict=True):
                 if items:
                     file.write((", " if file.tell() else "") + json.dumps(items)[1:-1])
-        self._rows += len(outcome.answers[0])
+        self._rows += len(outcome.cells.rows.lines)
 
     def print(self) -> None:
         for files in self._items:
@@ -57,3 +48,11 @@ class Responses:
                     emit(chunk)
                 opening = "], "
             emit("]}\n")
+
+
+def lines_of_sums(totals: Iterable[GroupTotals]) -> Iterator[str]:
+    """Yields a SumResponse for each total. One of a group also has that group's cells."""
+    for group, texts, flags in totals:
+        by = {"by": group} if group else {}
+        for text, inexact in zip(texts, flags, strict=True):
+            yield json.dumps({**by, "result": text, "inexact": inexact}) + "\n"

@@ -1,82 +1,153 @@
 """Runs the commands on tables, and prints what they find."""
 
 import os
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from collections import Counter
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from itertools import islice
 
-from .._calculator.non_terminating import PLACES
 from .._calculator.precision import PrecisionArguments
 from .._client import Client
 from .._tables.assignments import Assignment
-from .._tables.computing import check_formulas
-from .._tables.output import STANDARD_OUTPUT, Write, is_file, writing_to
-from .._tables.table import Table, TableOptions
-from .._typed.decoding import open_source
-from .._typed.problems import BadInput, quote
+from .._tables.cells import Problem
+from .._tables.computing import Calculator, Outcome
+from .._tables.options import TableOptions
+from .._tables.output import STANDARD_OUTPUT, is_file, writing_to
+from .._tables.rendering import Renderer, lines_of_groups
+from .._tables.table import Table, check_formulas, open_table
+from .._tables.totals import Totals
+from .._typed.problems import BadInput
 from ._messages import emit, reporting, say
 from ._progress import ProgressBar
-from ._responses import Responses
+from ._responses import Responses, lines_of_sums
+
+# Past this many problems of one kind, they are only counted.
+_SHOWN_OF_A_KIND = 5
+_LINES_A_WRITE = 1000
 
 
 def print_table(
     client: Client,
     path: str,
-    encoding: str | None,
+    options: TableOptions,
     assignments: Sequence[Assignment],
     precision: PrecisionArguments,
-    options: TableOptions,
     output: str | None,
     as_json: bool,
 ) -> None:
     """Writes the table with its new columns, and then raises BadInput if some rows were bad."""
-    check_formulas(client, assignments, precision)
-    with ExitStack() as stack:
-        with reporting() as warnings, closing(ProgressBar("Checking")) as bar:
-            source = stack.enter_context(
-                open_source(path, warnings, encoding, " or give --encoding")
-            )
-            if is_file(STANDARD_OUTPUT, source.status):
-                raise BadInput(
-                    f"standard output is {source.name} itself; use -o to replace a table"
-                )
-            table = Table(client, source, assignments, precision, options, bar.show)
-            warnings += table.warnings
-        responses = Responses(assignments, stack) if as_json else None
-        if output is None:
-            bad_rows = _write(table, None if responses else emit, responses)
-        else:
-            with writing_to(output, source) as write:
-                bad_rows = _write(table, write, responses)
-                if is_file(output, source.status):
-                    table.refuse_to_erase()
+    check_formulas(client, assignments, precision, path, options)
+    with _surveyed(path, options, assignments, ()) as table, ExitStack() as stack:
+        computation = _Computation(client, table, precision)
+        renderer = Renderer(table, keep_line_ends=output is not None)
+        responses = Responses(len(assignments), stack) if as_json else None
+        with ExitStack() as writing:
+            write = writing.enter_context(writing_to(output, table.source)) if output else None
+            write = write or (None if responses else emit)
+            if write:
+                write(renderer.head())
+            # Rows that scroll past are their own sign of progress.
+            scrolling = write is emit and os.isatty(STANDARD_OUTPUT)
+            for outcome in writing.enter_context(closing(computation.outcomes(not scrolling))):
+                if write:
+                    write(renderer.body(outcome))
+                if responses:
+                    responses.add(outcome)
+            if output and is_file(output, table.source.status):
+                renderer.refuse_to_erase()
         if responses:
             responses.print()
-    if line := table.renderer.emptied_line:
-        say(f"Warning: an empty operand has emptied a filled cell, first on line {line}")
-    for target, places in table.calculator.rounded_places.items():
-        say(
-            f"Note: answers in {quote(target)} that never end are rounded to"
-            f" {'' if places == PLACES else 'at least '}{PLACES} places; --scale sets how many"
+    with reporting() as warnings:
+        warnings += renderer.warnings()
+    if count := computation.bad_rows:
+        raise BadInput(f"{count:,} {'row has' if count == 1 else 'rows have'} no result")
+
+
+def print_totals(
+    client: Client,
+    path: str,
+    options: TableOptions,
+    terms: Sequence[Assignment],
+    by: Sequence[str],
+    precision: PrecisionArguments,
+    as_json: bool,
+) -> None:
+    """Prints the totals, or raises BadInput if some rows are bad."""
+    check_formulas(client, terms, precision, path, options)
+    with _surveyed(path, options, terms, by) as table:
+        computation, totals = _Computation(client, table, precision), Totals(client, table)
+        with closing(computation.outcomes(show_progress=True)) as outcomes:
+            for outcome in outcomes:
+                totals.add(outcome)
+    if count := computation.bad_rows:
+        raise BadInput(
+            f"{count:,} {'row is' if count == 1 else 'rows are'} bad, so there is no total"
         )
-    if bad_rows:
-        raise BadInput(f"{bad_rows:,} {'row has' if bad_rows == 1 else 'rows have'} no result")
+    results = totals.results(precision)
+    if as_json:
+        _emit_lines(lines_of_sums(results))
+    elif by:
+        _emit_lines(lines_of_groups(table, results))
+    else:
+        _emit_lines(" ".join(sums) + "\n" for _, sums, _ in results)
 
 
-def _write(table: Table, write: Write | None, responses: Responses | None) -> int:
-    """Computes and writes the rows, and returns how many were bad."""
-    # Rows that scroll past are their own sign of progress.
-    scrolling = write is emit and os.isatty(STANDARD_OUTPUT)
-    bad_rows = 0
-    if write:
-        write(table.renderer.head())
-    with closing(ProgressBar("Computing", not scrolling)) as bar:
-        for rows, outcome in table.compute(bar.show):
-            if write:
-                write(table.renderer.body(rows, outcome))
-            if responses:
-                responses.add(outcome)
-            if problems := outcome.problems:
-                bar.close()
-                say(*(f"line {rows.lines[p.row]}: {p.message} [{p.reason}]" for p in problems))
-                bad_rows += len({problem.row for problem in problems})
-    return bad_rows
+@contextmanager
+def _surveyed(
+    path: str, options: TableOptions, assignments: Sequence[Assignment], by: Sequence[str]
+) -> Iterator[Table]:
+    with ExitStack() as stack:
+        with reporting() as warnings, closing(ProgressBar("Checking")) as bar:
+            source = stack.enter_context(open_table(path, options, warnings))
+            if is_file(STANDARD_OUTPUT, source.status):
+                raise BadInput(
+                    f"standard output is {source.name} itself; write to another file, or use -o of"
+                    " fixdec csv to replace a table"
+                )
+            table = Table(source, options, assignments, by, bar.show, warnings)
+        yield table
+
+
+def _emit_lines(lines: Iterable[str]) -> None:
+    lines = iter(lines)
+    while text := "".join(islice(lines, _LINES_A_WRITE)):
+        emit(text)
+
+
+class _Computation:
+    """Computes a table, and reports its progress, problems and warnings on the way."""
+
+    def __init__(self, client: Client, table: Table, precision: PrecisionArguments) -> None:
+        self._calculator = Calculator(client, table, precision)
+        self._kinds: Counter[tuple[str, str, bool]] = Counter()
+        self._last_of_kind: dict[tuple[str, str, bool], Problem] = {}
+        self.bad_rows = 0
+
+    def outcomes(self, show_progress: bool) -> Generator[Outcome, None, None]:
+        with closing(ProgressBar("Computing", show_progress)) as bar:
+            for outcome in self._calculator.outcomes(bar.show):
+                yield outcome
+                self.bad_rows += len({problem.line for problem in outcome.problems})
+                for problem in filter(self._is_among_the_first, outcome.problems):
+                    bar.close()
+                    say(_describe(problem))
+        for kind, last in self._last_of_kind.items():
+            if (more := self._kinds[kind] - _SHOWN_OF_A_KIND) > 0:
+                where = f" in {last.label}" if last.label else ""
+                say(
+                    f"and {more:,} more of that kind{where}, up to line {last.line} [{last.reason}]"
+                )
+        with reporting() as warnings:
+            warnings += self._calculator.warnings()
+        for note in self._calculator.notes():
+            say(f"Note: {note}")
+
+    def _is_among_the_first(self, problem: Problem) -> bool:
+        kind = problem.label, problem.reason, bool(problem.hint)
+        self._kinds[kind] += 1
+        self._last_of_kind[kind] = problem
+        return self._kinds[kind] <= _SHOWN_OF_A_KIND
+
+
+def _describe(problem: Problem) -> str:
+    return f"line {problem.line}: {problem.message}{problem.hint} [{problem.reason}]"

@@ -1,0 +1,46 @@
+"""A calculator that answers a formula a line, and keeps its answers under names."""
+
+from .._client import Client
+from .._typed import language
+from .._typed.formulas import TypedFormula
+from .._typed.operands import Arguments
+from .non_terminating import Answer, evaluate
+from .precision import PrecisionArguments
+
+LAST_ANSWER = "ans"
+
+
+class Session:
+    def __init__(
+        self, client: Client, precision: PrecisionArguments, decimal_mark: str | None
+    ) -> None:
+        self._client, self._precision, self._decimal_mark = client, precision, decimal_mark
+        # An answer is kept in the wire's form, so no later line's decimal mark can change it.
+        self.variables: dict[str, str] = {}
+
+    def answer(self, line: str, warnings: list[str]) -> Answer:
+        """Answers `FORMULA` or `NAME = FORMULA`. A line that fails changes no variable."""
+        name, text = _split_assignment(line)
+        formula = TypedFormula(text)
+        arguments = Arguments(self._decimal_mark, warnings)
+        expression, _ = arguments.read_formula(formula, {}, self.variables)
+        with formula.pointing_at_faults():
+            answer = evaluate(self._client, expression, self._values_for(formula), self._precision)
+        self.variables.update(dict.fromkeys((name, LAST_ANSWER), str(answer.result)))
+        return answer
+
+    def _values_for(self, formula: TypedFormula) -> dict[str, str]:
+        """Picks the variables that the formula names, since the others may be long or many."""
+        if not self.variables.keys() >= set(formula.names):
+            # The call will fail, and the service can offer the nearest of these names.
+            return dict.fromkeys(list(self.variables)[-language.MAX_VARIABLES :], "0")
+        wanted = (*formula.names, *formula.constants)
+        return {name: self.variables[name] for name in wanted if name in self.variables}
+
+
+def _split_assignment(line: str) -> tuple[str, str]:
+    """Returns the name that a line assigns to, which is `ans` by default, and its formula."""
+    first, second, *_ = [*language.tokens(line), None, None]
+    if first and second and second.text == "=" and (name := language.name_of(first)):
+        return name, line[second.position :].strip()
+    return LAST_ANSWER, line.strip()

@@ -1,0 +1,106 @@
+"""Matches the names of some formulas to a table's columns."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._typed.decoding import Source
+from .._typed.numbers import POINT, readings
+from .._typed.problems import BadInput, quote
+from .assignments import Assignment, Kind
+from .hints import explain_missing_column, reference_to
+from .layout import Layout
+from .names import key_of, position_of
+
+
+class Step(NamedTuple):
+    """Holds an assignment and its columns. Added columns are numbered on from the table's own."""
+
+    assignment: Assignment
+    operands: dict[str, int]
+    # A term goes into no column.
+    target: int | None
+
+
+class Plan:
+    """Raises BadInput for a name that is no column, or that two columns have."""
+
+    def __init__(
+        self, source: Source, layout: Layout, assignments: Sequence[Assignment], by: Sequence[str]
+    ) -> None:
+        self._source, self._layout = source, layout
+        self._assigned: dict[str, int] = {}
+        self._reached_by_position: set[int] = set()
+        # These are the table's own columns whose numbers are read, in order of first use.
+        self.inputs: list[int] = []
+        # Each added column maps to its name.
+        self.added: dict[int, str] = {}
+        self.steps = list(map(self._step, assignments))
+        self.group_columns = list(map(self._group_column, by))
+
+    def is_name(self, word: str) -> bool:
+        return key_of(word) in (*self._assigned, *map(key_of, self._layout.header.cells))
+
+    def warn_of_data_as_header(self, warnings: list[str]) -> None:
+        header = self._layout.header
+        for column in (*self.inputs, *self.group_columns):
+            found = readings(header.cells[column]).values()
+            is_amount = "+" in header.cells[column] or any(POINT in n or "-" in n for n in found)
+            if found and (is_amount or column in self._reached_by_position):
+                warnings.append(
+                    f"line {header.line} is read as the header, though it has the number"
+                    f" {self._layout.label(column)}; if it is data, give --no-header, or else"
+                    f" --header-line {header.line}"
+                )
+                return
+
+    def warn_of_literals_as_names(self, warnings: list[str]) -> None:
+        columns = {key_of(cell): column for column, cell in enumerate(self._layout.header.cells)}
+        for step in self.steps:
+            for literal in step.assignment.formula.literals():
+                if (column := columns.get(key_of(literal))) is not None:
+                    warnings.append(
+                        f"{quote(literal)} in the formula is read as a number; for the column of"
+                        f" that name, write {reference_to(column, self._layout)}"
+                    )
+                    return
+
+    def _step(self, assignment: Assignment) -> Step:
+        target, formula, kind = assignment
+        operands = {name: self._column(name, formula.text) for name in formula.names}
+        operands |= {n: c for n in formula.constants if (c := self._find(n)) is not None}
+        known = {*self.inputs, *self._assigned.values()}
+        self.inputs += (c for c in dict.fromkeys(operands.values()) if c not in known)
+        return Step(assignment, operands, None if kind is Kind.TERM else self._target(target))
+
+    def _group_column(self, name: str) -> int:
+        if self._layout.find(name) is None and name.startswith("[") and name.endswith("]"):
+            name = name[1:-1]
+        return self._column(name, "")
+
+    def _find(self, name: str) -> int | None:
+        column = self._assigned.get(key_of(name))
+        return self._layout.find(name) if column is None else column
+
+    def _column(self, name: str, formula: str) -> int:
+        column = self._find(name)
+        if column is not None:
+            return column
+        column = position_of(name)
+        if column is None or column >= self._layout.width + len(self.added):
+            raise BadInput(explain_missing_column(name, formula, self._layout, self._source))
+        self._reached_by_position.add(column)
+        return column
+
+    def _target(self, name: str) -> int:
+        following = self._layout.width + len(self.added)
+        column = self._find(name)
+        if column is None and not self._layout.has_header:
+            column = position_of(name)
+        if column is None:
+            column = following
+        elif column > following:
+            raise BadInput(f"[{name}] would leave a gap; the next column is [#{following + 1}]")
+        if column >= self._layout.width:
+            self.added[column] = name
+        self._assigned[key_of(name)] = column
+        return column

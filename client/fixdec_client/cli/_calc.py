@@ -1,0 +1,77 @@
+"""Runs `fixdec calc`, on piped lines or in a terminal."""
+
+from collections.abc import Callable
+
+from .._calculator.non_terminating import Answer
+from .._calculator.session import Session
+from .._errors import FixdecError
+from .._typed.decoding import lines_as_they_come
+from .._typed.language import FUNCTIONS
+from .._typed.numbers import is_blank, visible
+from .._typed.problems import BadInput
+from ._messages import INPUT_REASONS, emit, print_answer, report, reporting, say
+
+_GREETING = "Type a formula, or NAME = FORMULA. help lists the functions, and Ctrl-D leaves."
+_HELP = """\
+NAME = FORMULA keeps an answer, and ans is the last one. Tab completes a name.
+Operators are + - * / ^ ! and, in conditions, < <= > >= = != and or. 19% is 0.19.
+Ctrl-C stops a computation, and Ctrl-D leaves.
+"""
+
+
+def answer_piped_lines(session: Session, as_json: bool) -> bool:
+    """Prints a line for each line that is not blank, and tells whether all were good."""
+    all_good = True
+    for number, line in enumerate(lines_as_they_come(), 1):
+        if is_blank(line):
+            continue
+        place = f"line {number}: "
+        try:
+            if _command_in(line, session) == "help":
+                emit(" ".join(FUNCTIONS) + "\n")
+            else:
+                print_answer(_answer(session, line, place), as_json, place)
+        except (BadInput, FixdecError) as error:
+            if isinstance(error, FixdecError) and error.reason not in INPUT_REASONS:
+                raise
+            report(error, place)
+            emit("\n")
+            all_good = False
+    return all_good
+
+
+def converse(session: Session, as_json: bool, read_line: Callable[[], str]) -> None:
+    """Answers typed lines until the user leaves. No error ends it, so no variable is lost."""
+    say(_GREETING)
+    while True:
+        try:
+            line = read_line()
+            command = _command_in(line, session)
+            if command in ("exit", "quit"):
+                return
+            if command == "help":
+                emit(_help())
+            elif command != "":
+                print_answer(_answer(session, line), as_json)
+        except (BadInput, FixdecError, MemoryError) as error:
+            report(error)
+        except KeyboardInterrupt:
+            say(" Stopped.")
+        except EOFError:
+            return
+
+
+def _answer(session: Session, line: str, place: str = "") -> Answer:
+    with reporting(place) as warnings:
+        return session.answer(visible(line), warnings)
+
+
+def _command_in(line: str, session: Session) -> str | None:
+    """Returns the line as a possible command, unless it names a variable."""
+    return None if visible(line) in session.variables else visible(line).lower()
+
+
+def _help() -> str:
+    width = max(len(function.signature) for function in FUNCTIONS.values())
+    lines = (f"{function.signature:{width}}  {function.help}\n" for function in FUNCTIONS.values())
+    return f"{''.join(lines)}\n{_HELP}"

@@ -1,0 +1,185 @@
+"""The commands on tables, and their flags."""
+
+import os
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .._calculator.precision import PrecisionArguments
+from .._typed.decoding import STANDARD_STREAM
+from ._group import command
+from ._options import Command, OperandCommand, arithmetic_flags, connect, has_server, stack
+
+if TYPE_CHECKING:
+    from .._tables.options import TableOptions
+
+
+class _FormulasCommand(OperandCommand):
+    """Takes -amount as a formula, since only the table can tell that it is a name."""
+
+    def is_flag(self, argument: str, bound: set[str]) -> bool:
+        return argument == "-h" or (argument.startswith("--") and super().is_flag(argument, bound))
+
+
+def _known_encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"{name!r} is unknown; try utf-8, cp1250 or gbk") from None
+    return name
+
+
+def _one_character(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    text = "\t" if text in ("tab", r"\t") else text
+    if text is None:
+        return None
+    # A byte that the terminal's encoding lacks arrives as half a surrogate pair.
+    if len(text) != 1 or text.isalnum() or text in ' "-.\r\n' or "\ud800" <= text <= "\udfff":
+        raise click.BadParameter("give tab, or one character such as ; or |")
+    return text
+
+
+def _with_options(run: Callable[..., None]) -> Callable[..., None]:
+    """Passes the flags on how to read a table to the command as one `options`."""
+
+    @wraps(run)
+    def gather(
+        *,
+        file: str,
+        encoding: str | None,
+        separator: str | None,
+        decimal_mark: str | None,
+        header_line: int | None,
+        no_header: bool,
+        na: tuple[str, ...],
+        missing: str,
+        **others: Any,
+    ) -> None:
+        from .._tables.options import TableOptions
+
+        if no_header and header_line:
+            raise click.UsageError("give --header-line or --no-header, not both")
+        options = TableOptions(
+            encoding=encoding,
+            separator=separator,
+            decimal_mark=decimal_mark,
+            has_header=not no_header,
+            header_line=header_line,
+            empty_texts=frozenset(text.strip() for text in na),
+            empty_is_zero=missing == "zero",
+            on_server=has_server(),
+        )
+        path = file if os.path.exists(file) else file.removeprefix("@")
+        run(path=path, options=options, **others)
+
+    return gather
+
+
+_file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
+_table_flags = stack(
+    click.option(
+        "--missing",
+        type=click.Choice(["empty", "zero"]),
+        default="empty",
+        help="An empty cell leaves its row without a value (the default), or counts as 0.",
+    ),
+    click.option(
+        "--na", metavar="TEXT", multiple=True, help="A cell with this text is empty. Repeatable."
+    ),
+    click.option(
+        "--header-line",
+        type=click.IntRange(1),
+        metavar="N",
+        help="The header's line. By default it is detected.",
+    ),
+    click.option("--no-header", is_flag=True, help="There is no header. [#3] is the third column."),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        callback=_known_encoding,
+        help="The encoding of FILE. By default it is detected.",
+    ),
+    click.option(
+        "--separator",
+        metavar="CHARACTER",
+        callback=_one_character,
+        help="What separates the cells. A comma, semicolon, tab or | is detected.",
+    ),
+    arithmetic_flags,
+    _with_options,
+)
+
+
+@command(
+    "csv",
+    "csv orders.csv 'total = qty * price' --scale 2",
+    "csv orders.csv 'net = qty * [unit price]' 'vat = round(net * 19%, 2)' -o out.csv",
+    "csv bank.csv 'balance += credit - debit' --missing zero",
+    cls=Command,
+)
+@_file
+@click.argument("assignments", nargs=-1, required=True, metavar="'NAME = FORMULA'...")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(allow_dash=True, dir_okay=False, readable=False),
+    help="Write the table here, in its own encoding and line ends. It may be FILE.",
+)
+@_table_flags
+def csv(
+    path: str,
+    assignments: tuple[str, ...],
+    output: str | None,
+    options: "TableOptions",
+    precision: PrecisionArguments,
+    as_json: bool,
+) -> None:
+    """Compute columns of a table.
+
+    Each assignment adds a column or fills the one of that name, and may use earlier ones. With +=
+    it is a running total. FILE may be - for standard input. An empty cell gives an empty result. A
+    bad one does too, and is reported.
+    """
+    from .._tables.assignments import parse_assignment
+    from ._tables import print_table
+
+    parsed = list(map(parse_assignment, assignments))
+    output = None if output == STANDARD_STREAM else output
+    print_table(connect(), path, options, parsed, precision, output, as_json)
+
+
+@command(
+    "total",
+    "total orders.csv 'qty * price' --scale 2",
+    "total bank.csv debit credit --by category",
+    "total export.csv '[#3]' --no-header",
+    cls=_FormulasCommand,
+)
+@_file
+@click.argument("formulas", nargs=-1, required=True, metavar="FORMULA...")
+@click.option(
+    "--by",
+    metavar="NAME",
+    multiple=True,
+    help="Give totals for each value of this column. Repeatable.",
+)
+@_table_flags
+def total(
+    path: str,
+    formulas: tuple[str, ...],
+    by: tuple[str, ...],
+    options: "TableOptions",
+    precision: PrecisionArguments,
+    as_json: bool,
+) -> None:
+    """Add up columns or formulas over a table.
+
+    Each total is exact, and rounded once. FILE may be - for standard input. Empty values are
+    skipped. If a row is bad, no total is printed.
+    """
+    from .._tables.assignments import parse_term
+    from ._tables import print_totals
+
+    print_totals(connect(), path, options, list(map(parse_term, formulas)), by, precision, as_json)
