@@ -1,7 +1,7 @@
 """Arrow arrays in and out. pyarrow is imported only when a caller's values need it."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Literal
 
 
@@ -104,8 +104,3 @@ def nulls_of(array: Any) -> bytes:
         return b""
     flags = array.is_null().cast("uint8").combine_chunks()
     return bytes(flags.buffers()[1].slice(flags.offset, len(flags)))
-
-
-def as_texts(array: Any, null_is_zero: bool) -> Sequence[str]:
-    null = "0" if null_is_zero else ""
-    return [null if value is None else str(value) for value in array.to_pylist()]

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
 
-from ._columns import Column, Values, read_column
+from ._columns import Column, Values, in_wire_form, read_column
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for
 from ._frames import Frame, Table, read_operands, read_table
 from ._operands import (
@@ -172,6 +172,8 @@ class Calls:
         start = 0
         # In this process there is no message, so nothing is measured unless a limit is passed.
         measure = not self._in_process
+        if measure:
+            columns = {name: in_wire_form(values) for name, values in columns.items()}
         while start < rows or not parts:
             part, end = self._splitter.part(columns, start, rows, measure)
             fields = {"columns": part} if method == "EvaluateBatch" else part

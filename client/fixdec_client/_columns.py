@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from decimal import Decimal
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 from . import _arrow
 from ._integers import integer_text
@@ -74,6 +74,11 @@ def length_of(values: Any) -> int:
     return len(_arrow.array_of(values))
 
 
+def in_wire_form(texts: Any) -> Sequence[str]:
+    """Writes an Arrow column's numbers as strings once, ahead of measuring and sending them."""
+    return texts if isinstance(texts, list) else cast(Sequence[str], texts.as_texts())
+
+
 def _holds_objects(values: Any) -> bool:
     """Arrow would give all the Decimals of such a series one scale, and each must keep its own."""
     dtype = getattr(values, "dtype", None)
@@ -81,6 +86,8 @@ def _holds_objects(values: Any) -> bool:
 
 
 def _read_arrow(array: Any, missing_is_zero: bool) -> Column:
+    from ._engine import ArrowColumn
+
     kind = _arrow.kind_of(array)
     if kind == "table":
         raise TypeError(_TABLE)
@@ -91,9 +98,8 @@ def _read_arrow(array: Any, missing_is_zero: bool) -> Column:
     if kind == "other":
         raise TypeError(f"a column holds decimals, integers or strings, not {array.type}")
     array = _arrow.in_plain_layout(array)
-    return Column(
-        _arrow.as_texts(array, missing_is_zero), b"" if missing_is_zero else _arrow.nulls_of(array)
-    )
+    missing = b"" if missing_is_zero else _arrow.nulls_of(array)
+    return Column(ArrowColumn(array, missing_is_zero), missing)
 
 
 def _read_items(items: list[Any], missing_is_zero: bool, may_be_floats: bool = True) -> Column:

@@ -11,6 +11,9 @@ from ._splitting import Columns
 
 Table = Mapping[str, Operand | Values | None] | ArrowStream
 
+# The service refuses more columns than this, and a table may have many more.
+_MAX_COLUMNS = 1_000
+
 
 class Frame(NamedTuple):
     columns: Columns
@@ -32,13 +35,13 @@ def read_operands(operands: Mapping[str, Any], missing_is_zero: bool) -> Frame:
             frame.missing[name] = column.missing
     if not all(map(len, frame.columns.values())):
         # The service would count a lone operand as a row, and find the columns uneven.
-        frame.columns.update(dict.fromkeys(lone, ()))
+        frame.columns.update({name: [] for name in lone})
     return frame
 
 
 def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
     """Reads the columns that the formula names. The others only count the rows."""
-    from ._engine import MAX_VARIABLES, column_field, variables_of
+    from ._engine import column_field, variables_of
 
     named = _named_columns(table)
     used = variables_of(expression, tuple(name for name, _ in named))
@@ -60,7 +63,7 @@ def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
         if length is not None and length not in lengths:
             columns[name] = [""] * length
             lengths.add(length)
-        elif isinstance(table, Mapping) or len(columns) < MAX_VARIABLES:
+        elif isinstance(table, Mapping) or len(columns) < _MAX_COLUMNS:
             columns[name] = [] if 0 in (*lengths, *unused.values()) else [""]
     return Frame(columns, {column_field(name): rows for name, rows in missing.items()})
 

@@ -1,4 +1,4 @@
-"""Computes in this process, with the server's own calls. The client's only tie to that package."""
+"""Computes in this process, with the server's own calls."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from ._errors import error_for
 
 
 def engine_name() -> str:
-    """Such as "kernel (avx2)". Raises ValueError for a bad FIXDEC_ENGINE."""
+    """Returns a name such as "kernel (avx2)". Raises ValueError for a bad FIXDEC_ENGINE."""
     return str(load_engine())
 
 
@@ -55,8 +55,9 @@ class AsyncLocalTransport:
         meter = _Cancellation()
         try:
             return await asyncio.to_thread(LocalTransport(meter).call, method, fields)
-        finally:
+        except asyncio.CancelledError:
             meter.error = asyncio.CancelledError
+            raise
 
     async def close(self) -> None:
         pass

@@ -3,6 +3,7 @@
 import asyncio
 import re
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import grpc
@@ -32,7 +33,7 @@ class _Remote:
         self._closed = False
 
     def _open(self, api: Any) -> Any:
-        """A channel from `grpc` or `grpc.aio`, whose stubs later calls use."""
+        """Opens a channel with `grpc` or `grpc.aio`, and makes the stubs that later calls use."""
         target, arguments = self._connection.target, _channel.arguments(self._connection)
         if self._credentials:
             channel = api.secure_channel(target, self._credentials, arguments)
@@ -79,7 +80,7 @@ class RemoteTransport(_Remote):
 
 
 class AsyncRemoteTransport(_Remote):
-    """A channel belongs to one event loop, so it is opened by the first call in each."""
+    """Opens a channel at the first call in each event loop, since a channel belongs to one."""
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection)
@@ -108,17 +109,34 @@ class AsyncRemoteTransport(_Remote):
 def _request(method: str, fields: Fields) -> Any:
     if method == HEALTH:
         return health_pb2.HealthCheckRequest(service=_SERVICE)
-    if "precision" in fields:
-        fields = dict(fields)
-        fields.update(fields.pop("precision")._asdict())
-    if "columns" in fields:
-        columns = {name: {"values": values} for name, values in fields["columns"].items()}
-        fields = {**fields, "columns": columns}
     request_type = getattr(decimal_pb2, f"{method}Request")
+    fields = dict(fields)
+    if "precision" in fields:
+        fields.update(fields.pop("precision")._asdict())
+    table = fields.pop("columns", {})
+    arrays = {name: fields.pop(name) for name in list(fields) if hasattr(fields[name], "as_texts")}
     try:
-        return request_type(**fields)
+        request = request_type(**fields)
     except ValueError:
-        return request_type(**_encodable(fields))
+        request = request_type(**_encodable(fields))
+    for name, values in arrays.items():
+        _fill(request, name, values)
+    for name, values in table.items():
+        _fill(request.columns[_encodable(name)], "values", values)
+    return request
+
+
+def _fill(message: Any, field: str, values: Sequence[str]) -> None:
+    """Sets a repeated field. An Arrow column goes in as bytes, with no Python object for a row."""
+    if not isinstance(values, list):
+        from ._engine import encode
+
+        message.MergeFromString(encode(values, message.DESCRIPTOR.fields_by_name[field].number))
+        return
+    try:
+        getattr(message, field).extend(values)
+    except ValueError:
+        getattr(message, field)[:] = _encodable(values)
 
 
 def _encodable(value: Any) -> Any:

@@ -84,6 +84,29 @@ class BatchResult(Sequence[Result]):
     def __iter__(self) -> Iterator[Result]:
         return super().__iter__() if self.errors else map(Result, self.texts, self.inexact)
 
+    def to_arrow(self, precision: int | None = None) -> Any:
+        """Returns the rows as a pyarrow array of decimals, with a null for each bad row.
+
+        Its scale is the request's (0 if that is negative), or else the largest among the rows.
+
+        Args:
+            precision: Its digits in all, up to 76. By default 38, or 76 if a row needs that.
+
+        Raises:
+            LimitExceededError: The row at `index` does not fit. Nothing is rounded to fit.
+        """
+        from ._decimal_arrays import decimal_array
+        from ._engine import results_from, results_of
+
+        # Once `texts` has been made, the caller may have changed it.
+        if self._rows is not None and "texts" not in vars(self):
+            parts = list(map(results_of, self._rows.responses()))
+        else:
+            parts = [results_from(list(self.texts))]
+            if parts[0].column.bad_rows != self.texts.count(""):
+                raise ValueError("texts holds something that is neither a number nor empty")
+        return decimal_array(parts, precision, self._scale)
+
 
 def batch_result(rows: Rows, scale: int | None) -> BatchResult:
     """Makes a BatchResult whose fields are still to be read. `scale` is the request's."""

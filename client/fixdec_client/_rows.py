@@ -1,8 +1,8 @@
 """The responses to the parts of one batch, read only as far as the caller needs."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, cast
 
 from ._errors import FixdecError, error_for
 
@@ -24,19 +24,25 @@ class Rows:
     def __len__(self) -> int:
         return sum(len(response.results) for _, response in self._parts)
 
+    def responses(self) -> list[Any]:
+        return [response for _, response in self._parts]
+
     def texts(self) -> list[str]:
-        return [text for _, response in self._parts for text in response.results]
+        return _joined(response.results for response in self.responses())
 
     def inexact(self) -> list[bool]:
-        return [flag for _, response in self._parts for flag in response.inexact]
+        return _joined(response.inexact for response in self.responses())
 
     def remainders(self) -> list[str]:
-        return [text for _, part in self._parts for text in getattr(part, "remainders", ())]
+        return _joined(getattr(response, "remainders", ()) for response in self.responses())
 
     def errors(self) -> dict[int, FixdecError]:
         return {index: self._error(index, bad) for index, bad in self._bad_rows()}
 
     def first_error(self, skip_missing: bool) -> FixdecError | None:
+        count = sum(len(response.errors) for response in self.responses())
+        if count == (self._count_missing() if skip_missing else 0):
+            return None
         for index, bad in self._bad_rows():
             if not (skip_missing and self._missing_field(index)):
                 return self._error(index, bad)
@@ -46,6 +52,13 @@ class Rows:
         for start, response in self._parts:
             for bad in response.errors:
                 yield start + bad.index, bad
+
+    def _count_missing(self) -> int:
+        """Counts the rows that lack any value, all of which are bad rows."""
+        marks = 0
+        for rows in self._missing.values():
+            marks |= int.from_bytes(rows * len(self) if len(rows) == 1 else rows, "little")
+        return marks.bit_count()
 
     def _missing_field(self, index: int) -> str | None:
         # A column of one value serves every row.
@@ -61,3 +74,17 @@ class Rows:
             # Only a call's first bad rows have a message.
             cause = bad.message or bad.reason.lower().replace("_", " ")
         return error_for(bad.reason, cause, field, {"row": index})
+
+
+def _joined(fields: Iterable[Any]) -> list[Any]:
+    first, *others = map(_as_list, fields)
+    for other in others:
+        first += other
+    return first
+
+
+def _as_list(field: Any) -> list[Any]:
+    """Copies a repeated field, protobuf's or the engine's, in the way that is fastest for it."""
+    if hasattr(field, "texts"):
+        return cast(list[str], field.texts())
+    return cast(list[Any], field[:]) if hasattr(field, "extend") else list(field)

@@ -48,4 +48,12 @@ class Splitter:
 def _size(part: Columns, rows: int) -> int:
     # A value that serves every row is sent once, and no cut makes it shorter.
     cut = [values for values in part.values() if len(values) == rows]
-    return sum(len("".join(values)) + _FRAMING_BYTES * rows for values in cut)
+    return sum(map(_wire_bytes, cut))
+
+
+def _wire_bytes(values: Sequence[str]) -> int:
+    if isinstance(values, list):
+        return len("".join(values)) + _FRAMING_BYTES * len(values)
+    from ._engine import encode
+
+    return len(encode(values, 1))

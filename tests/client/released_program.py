@@ -58,7 +58,7 @@ def check_errors(client):
 
     error = failure(client.batch, "mul", ["1"] * 10 + ["1e19999999"], 10)
     assert isinstance(error, fixdec.LimitExceededError)
-    assert error.index == 10 and "row 10 " in str(error)
+    assert error.index == 10 and "row 10 " in str(error) and "row 3" not in str(error)
 
     error = failure(client.evaluate, "1 + * 2")
     assert (error.reason, error.field, error.position) == ("INVALID_EXPRESSION", "expression", 5)

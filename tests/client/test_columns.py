@@ -252,7 +252,7 @@ import numpy
 assert str(Client().sum(numpy.arange(4))) == "6"
 assert not {"pyarrow", "pandas", "polars"} & set(sys.modules)
 import polars
-assert Client().batch("add", polars.Series(["1", None]), 1, missing="empty").texts == ["2", ""]
+assert Client().batch("add", polars.Series(["1"]), 1).to_arrow().to_pylist() == [2]
 assert "pandas" not in sys.modules
 """)
 

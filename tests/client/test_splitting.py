@@ -1,5 +1,6 @@
 """Columns that are too long for one message, against a server that would refuse them whole."""
 
+import pyarrow as pa
 import pytest
 
 from fixdec_client import Client, InvalidNumberError, InvalidRequestError, LimitExceededError
@@ -55,3 +56,15 @@ def test_uneven_columns_are_never_cut_even(remote):
 
 def test_more_rows_than_the_default_limit(kernel):
     assert str(Client().sum(["0.01"] * 1_000_001)) == "10000.01"
+
+
+def test_an_arrow_column_is_split_too(remote):
+    for column in (pa.array(range(ROWS)), pa.array(map(str, range(ROWS)))):
+        doubled = remote.batch("mul", column, 2).to_arrow()
+        assert doubled.to_pylist() == [2 * row for row in range(ROWS)]
+
+
+def test_more_digits_than_one_call_in_process_takes(kernel):
+    # Each 100,000 rows are within the limit of digits in all, and 300,000 are not.
+    rows = Client().batch("add", ["1e250"] * 300_000, 1)
+    assert len(rows) == 300_000 and rows.texts[-1] == str(10**250 + 1)

@@ -1,0 +1,43 @@
+"""Writes a batch's results as an Arrow array of decimals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ._arrow import pyarrow_for
+from ._engine import EngineFault, ResultColumn
+from ._errors import FixdecError, error_for
+
+# The most digits of Arrow's decimal128 and decimal256.
+_NARROW, _WIDE = 38, 76
+
+
+def decimal_array(parts: Sequence[ResultColumn], precision: int | None, scale: int | None) -> Any:
+    """Joins the parts into one array, as `BatchResult.to_arrow` describes."""
+    pa = pyarrow_for("to_arrow")
+    if precision is not None and not 1 <= precision <= _WIDE:
+        raise ValueError(f"precision is from 1 to {_WIDE}, not {precision}")
+    scale = max(part.column.written_scale for part in parts) if scale is None else max(0, scale)
+    if precision is None:
+        digits = scale + max(part.column.magnitude for part in parts)
+        precision = _NARROW if digits <= _NARROW else _WIDE
+    if scale > precision:
+        # Arrow would allow such a type, but Parquet and the other libraries do not.
+        row = b"".join(part.column.fault_codes() for part in parts).find(0)
+        raise _too_long(None if row < 0 else row, precision, scale)
+
+    kind = (pa.decimal128 if precision <= _NARROW else pa.decimal256)(precision, scale)
+    arrays, start = [], 0
+    for part in parts:
+        try:
+            buffers = list(map(pa.py_buffer, part.decimals(precision, scale)))
+        except EngineFault as fault:
+            raise _too_long(start + fault.index, precision, scale) from None
+        arrays.append(pa.Array.from_buffers(kind, len(part), buffers, part.column.bad_rows))
+        start += len(part)
+    return arrays[0] if len(arrays) == 1 else pa.concat_arrays(arrays)
+
+
+def _too_long(row: int | None, precision: int, scale: int) -> FixdecError:
+    hint = "raise the precision" if precision < _WIDE else "use the result's texts"
+    cause = f"the result does not fit DECIMAL({precision}, {scale}); {hint}, or lower the scale"
+    return error_for("LIMIT_EXCEEDED", cause, None, {"row": row})
