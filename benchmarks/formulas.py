@@ -1,4 +1,4 @@
-"""EvaluateBatch beside a `decimal` loop, and irrational values beside `decimal` and MPFR."""
+"""EvaluateBatch beside a `decimal` loop, and powers and irrational values beside it and MPFR."""
 
 import decimal
 import math
@@ -11,17 +11,19 @@ from typing import Any, NamedTuple
 
 import gmpy2
 
-from benchmarks.measure import best_time, print_table
+from benchmarks.measure import best_time, best_times, print_table
 from fixdec_client import Client
 
 ROWS = 100_000
 CENT = Decimal("0.01")
 # The rivals work to significant digits. These further ones are for MPFR's change of base.
 GUARD_BITS = 64
+SECONDS_A_YEAR = 31_536_000
+PI_PLACES = 1_000_000
 
 
 class Function(NamedTuple):
-    """Every value lies from 1 to 10, so that n places are n + 1 significant digits."""
+    """Gives a value three ways. It lies from 1 to 10, so n places are n + 1 digits."""
 
     formula: str
     in_decimal: Callable[[decimal.Context], Decimal]
@@ -90,17 +92,21 @@ def batches(client: Client) -> None:
 
 
 def timed(work: Callable[[], str]) -> tuple[str, float]:
-    """The answer and the best time. What takes over a second is run only once."""
+    """Returns the answer and the best time. What takes over a second is run only once."""
     start = perf_counter()
     answer = work()
     elapsed = perf_counter() - start
     return answer, elapsed if elapsed > 1 else best_time(work)
 
 
+def mpfr_context(places: int) -> Any:
+    return gmpy2.context(precision=math.ceil(places * math.log2(10)) + GUARD_BITS)
+
+
 def race(client: Client, function: Function, places: int) -> list[float]:
-    """Seconds for fixdec, `decimal` and MPFR, from text to the same text."""
+    """Returns the seconds for fixdec, `decimal` and MPFR, from text to the same text."""
     context = decimal.Context(prec=places + 1)
-    with gmpy2.context(precision=math.ceil(places * math.log2(10)) + GUARD_BITS):
+    with mpfr_context(places):
         runs = [
             timed(lambda: str(client.evaluate(function.formula, scale=places))),
             timed(lambda: str(function.in_decimal(context))),
@@ -133,11 +139,49 @@ def thirty_places(client: Client) -> None:
     print_table("Irrational values to 30 places", header, table)
 
 
+def compounding(client: Client) -> None:
+    def in_decimal(seconds: int) -> str:
+        power = (1 + Decimal("0.05") / SECONDS_A_YEAR) ** seconds
+        return str(power.quantize(Decimal("1e-27")))
+
+    def in_fixdec(seconds: int) -> str:
+        return str(client.evaluate(f"(1 + 0.05/{SECONDS_A_YEAR})^n", {"n": seconds}, scale=27))
+
+    table = []
+    for term, seconds in (("30 days", 30 * 86_400), ("30 years", 30 * SECONDS_A_YEAR)):
+        with decimal.localcontext(decimal.Context(prec=40)):
+            assert in_fixdec(seconds) == in_decimal(seconds)
+            ours, rival = best_times([partial(in_fixdec, seconds), partial(in_decimal, seconds)])
+        row = [term, duration(ours), duration(rival), f"{ours / rival:.0f}"]
+        table.append([*row, verdict(ours < 50 * rival)])
+    header = ["Term", "fixdec", "`decimal` at 40 digits", "Times as long", "Target: under 50"]
+    print_table("Interest compounded by the second, to 27 places", header, table)
+
+
+def digits_of_pi(client: Client) -> None:
+    def in_fixdec() -> str:
+        return str(client.evaluate("pi", scale=PI_PLACES))
+
+    def in_mpfr() -> str:
+        # MPFR would otherwise remember pi from the run before.
+        gmpy2.free_cache()
+        return format(gmpy2.const_pi(), f".{PI_PLACES}f")
+
+    with mpfr_context(PI_PLACES):
+        assert in_fixdec() == in_mpfr()
+        ours, rival = best_time(in_fixdec), best_time(in_mpfr)
+    row = [f"{PI_PLACES:,}", duration(ours), duration(rival), f"{ours / rival:.2f}"]
+    header = ["Places", "fixdec", "MPFR", "Times as long", "Target: at most 2"]
+    print_table("Digits of pi, written out", header, [[*row, verdict(ours <= 2 * rival)]])
+
+
 def main() -> None:
     with Client() as client:
         batches(client)
         many_places(client)
         thirty_places(client)
+        compounding(client)
+        digits_of_pi(client)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ import pytest
 
 from fixdec_server.calls import CALLS
 from fixdec_server.calls.context import Context, Settings
+from fixdec_server.engine import load_engine
 from fixdec_server.engine.interface import Precision, Rounding
 from fixdec_server.errors import CallError
 from fixdec_server.limits import Limits
@@ -9,14 +10,14 @@ from tests.support.meters import Listener
 
 
 class Service:
-    """The two calls on one engine, under a chosen limit and meter."""
+    """Makes the two calls on one engine, under a chosen limit and meter."""
 
     def __init__(self, engine, max_digits=20_000_000, meter=None):
-        self._engine = engine
+        self.engine = engine
         self.context = Context(Settings(engine, Limits(max_digits)), meter and Listener(meter))
 
     def under(self, **settings):
-        return Service(self._engine, **settings)
+        return Service(self.engine, **settings)
 
     def evaluate(self, expression, scale=None, mode="half_even", trim=False, /, **variables):
         rounding = Rounding[mode.upper()]
@@ -31,7 +32,7 @@ class Service:
         )
 
     def outcome(self, *arguments, **variables):
-        """The result and whether it is inexact, or the reason for refusing."""
+        """Returns the result and whether it is inexact, or the reason for refusing."""
         try:
             return tuple(self.evaluate(*arguments, **variables))
         except CallError as error:
@@ -48,18 +49,32 @@ class Service:
         return caught.value
 
 
-@pytest.fixture
-def service(engine):
-    return Service(engine)
+@pytest.fixture(params=["reference", "kernel", "kernel-declining"])
+def service(request):
+    """Gives each engine in turn, and then the kernel with the Evaluator working every row."""
+    if request.param == "kernel-declining":
+        request.getfixturevalue("evaluator_only")
+    return Service(
+        load_engine("reference")
+        if request.param == "reference"
+        else request.getfixturevalue("kernel")
+    )
 
 
 @pytest.fixture
 def fast(kernel):
-    """For what the reference engine would take minutes over, or what involves no arithmetic."""
+    """Gives the kernel alone, for what is slow on the reference engine or has no arithmetic."""
     return Service(kernel)
 
 
 @pytest.fixture
-def runs(engine):
+def evaluator_only(monkeypatch):
+    """Makes the kernel decline every row, so that the Evaluator works them all."""
+    monkeypatch.setattr("fixdec_server.formula.lowering._EXACT_DIGITS", 0)
+    monkeypatch.setattr("fixdec_server.calls.prepared._kept", {})
+
+
+@pytest.fixture
+def runs(service):
     """Scales a count of random cases to the engine's speed."""
-    return lambda count: range(count if engine.name == "kernel" else count // 8)
+    return lambda count: range(count if service.engine.name == "kernel" else count // 8)

@@ -12,7 +12,7 @@ from fixdec_server.formula.irrational import estimates
 from fixdec_server.formula.irrational.bounds import Bounds
 from fixdec_server.formula.language import PRIMITIVES
 from fixdec_server.formula.ratios import Ratio
-from tests.formula import trees
+from tests.formula import trees, values
 from tests.support import oracle
 
 ROUNDING_MODES = [mode for mode in oracle.MODES if mode != "unnecessary"]
@@ -42,12 +42,12 @@ def test_random_formulas_agree_with_mpmath(service, runs):
         scale, mode = random.choice([-1, 0, 2, 12, 30, 110]), random.choice(ROUNDING_MODES)
         text = trees.text_of(tree)
         try:
-            value = trees.approximate(tree)
-        except ZeroDivisionError:
+            value = values.approximate(tree)
+        except (ZeroDivisionError, oracle.Refused):
             continue
         if not mpmath.isfinite(value) or abs(value) > 1e100:
             continue
-        value, doubt = trees.fraction_of(value), Fraction(1, 10**300)
+        value, doubt = values.fraction_of(value), Fraction(1, 10**300)
         expected = rounded(value - doubt, scale, mode)
         if expected == rounded(value + doubt, scale, mode):
             assert service.evaluate(text, scale, mode).result == expected, (text, scale, mode)
@@ -63,6 +63,9 @@ def test_random_formulas_agree_with_mpmath(service, runs):
         ("ln(x)", mpmath.exp),
         ("log10(x)", lambda y: 10**y),
         ("x^(5/12)", lambda y: y ** (mpmath.mpf(12) / 5)),
+        ("log(x, 7/3)", lambda y: (mpmath.mpf(7) / 3) ** y),
+        ("root(x, 5)", lambda y: y**5),
+        ("(x * pi)", lambda y: y / mpmath.pi),
         ("3^x", lambda y: mpmath.log(y, 3)),
         ("x^sqrt(2)", lambda y: y ** (1 / mpmath.sqrt(2))),
     ],
@@ -73,7 +76,7 @@ def test_a_hair_from_a_boundary(service, runs, formula, inverse):
     for _ in runs(16):
         scale, hair = random.choice([0, 2, 20]), random.choice([50, 120, 300])
         boundary = Fraction(random.randint(1, 40 * 10**scale), 2 * 10**scale)
-        exact = trees.fraction_of(inverse(mpmath.mpf(boundary.numerator) / boundary.denominator))
+        exact = values.fraction_of(inverse(mpmath.mpf(boundary.numerator) / boundary.denominator))
         for side in (-1, 1):
             x = rounded(exact + Fraction(side, 10**hair), hair + 1, "half_even")
             beside = boundary + Fraction(side, 10 ** (scale + 2))
@@ -113,6 +116,9 @@ def test_estimates_keep_within_their_stated_errors(work, runs):
             ),
             (estimates.exp(work, y, digits), mpmath.exp(power)),
         ]
+        count = random.choice([2, 3, 9, 99])
+        whole_power = estimates.power(work, x, work.number(7), count, digits)
+        checks.append((whole_power, (mpmath.mpf(positive) / 7) ** count))
         if oracle.value(positive) != 1:
             checks.append((estimates.ln(work, x, digits), mpmath.ln(positive)))
         for estimate, true in checks:
@@ -137,6 +143,8 @@ def test_estimates_keep_within_their_stated_errors(work, runs):
         ("exp", mpmath.exp),
         ("ln", mpmath.ln),
         ("log10", mpmath.log10),
+        ("log", mpmath.log),
+        ("root", lambda a, n: mpmath.sign(a) * abs(a) ** (1 / n)),
     ],
 )
 def test_bounds_hold_for_all_that_lies_between_their_operands(work, runs, operation, function):
@@ -146,7 +154,7 @@ def test_bounds_hold_for_all_that_lies_between_their_operands(work, runs, operat
     read = work.roomy.read
 
     def operand():
-        """A value, and points that it may stand for."""
+        """Returns a value, and points that it may stand for."""
         if random.random() < 0.3:
             numerator, denominator = (
                 random.choice(["2", "3", "-1", "-2", "5", "0.7", "1e-30"]),
@@ -167,6 +175,9 @@ def test_bounds_hold_for_all_that_lies_between_their_operands(work, runs, operat
     is_unary = operation in ("abs", "sqrt", "exp", "ln", "log10")
     for _ in runs(400):
         (a, a_points), (b, b_points) = operand(), operand()
+        if operation == "root":
+            degree = random.choice("1235")
+            b, b_points = Ratio(read(degree)), [mpmath.mpf(degree)]
         try:
             result = PRIMITIVES[operation].value(work, *([a] if is_unary else [a, b]))
         except (Undecided, StepFault):
@@ -315,7 +326,7 @@ def test_an_irrational_result_must_be_allowed_to_round(service):
 )
 def test_ten_thousand_places(fast, expression, value):
     with mpmath.workdps(10_050):
-        expected = rounded(trees.fraction_of(value()), 10_000, "half_even")
+        expected = rounded(values.fraction_of(value()), 10_000, "half_even")
     assert fast.evaluate(expression, 10_000).result == expected
 
 

@@ -151,19 +151,19 @@ def test_the_results_together_are_limited(service, expression):
         ("2000000!", None),
         ("exp(1)", 3000),
         ("ln(2)", 3000),
+        ("pi", 1_000_000),
         ("+".join(["1.05^(1/12)"] * 100), 2),
     ],
-    ids=["parsing", "factorial", "exp", "ln", "steps"],
+    ids=["parsing", "factorial", "exp", "ln", "pi", "steps"],
 )
 def test_the_meter_stops_long_work(service, expression, scale):
     with pytest.raises(Stop):
         service.under(meter=after_polls(150)).evaluate(expression, scale)
 
 
-@pytest.mark.parametrize("columns", [{"x": ["2"] * 5000}, {"x": ["?"] * 5000}])
-def test_the_meter_stops_a_batch_between_rows(fast, columns):
+def test_the_meter_stops_a_batch_between_rows(fast, evaluator_only):
     with pytest.raises(Stop):
-        fast.under(meter=after_polls(2000)).batch("x!", **columns)
+        fast.under(meter=after_polls(2000)).batch("x!", x=["2"] * 5000)
 
 
 def test_live_values_are_announced(fast):

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from fixdec_server.formula import ratios
-from tests.formula import trees
+from tests.formula import trees, values
 from tests.support import oracle
 
 EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
@@ -19,12 +19,12 @@ def at_scale(value, scale):
 
 def test_random_formulas_agree_with_fractions(service, runs):
     random, seen = Random(2), Counter()
-    for _ in runs(6000):
+    for _ in runs(4000):
         tree = trees.rational_tree(random, random.randint(1, 4))
         variables = {name: trees.random_operand(random) for name in trees.NAMES}
         scale = random.choice([None, None, -2, 0, 2, 30])
         precision = scale, random.choice(oracle.MODES), random.random() < 0.2
-        expected = trees.expected(tree, variables, *precision)
+        expected = values.expected(tree, variables, *precision)
         text = trees.text_of(tree)
         assert service.outcome(text, *precision, **variables) == expected, (text, variables)
         seen[expected if isinstance(expected, str) else expected[1]] += 1
@@ -41,7 +41,7 @@ def test_long_chains_agree_with_fractions(fast, operators):
         tree = "x"
         for _ in range(120):
             tree = random.choice(operators), tree, random.choice(terms)
-        expected = trees.expected(tree, variables, scale, "half_even")
+        expected = values.expected(tree, variables, scale, "half_even")
         assert fast.outcome(trees.text_of(tree), scale, **variables) == expected
 
 

@@ -1,25 +1,18 @@
-"""Random formulas, as text and as trees, and their values on `fractions` and on mpmath.
+"""Random formulas, as trees and as text. values.py says what they must come to.
 
 A tree is a number's text, a variable's name, or a tuple of an operator and its operands.
 """
 
-import math
-import operator
-from fractions import Fraction
-
-import mpmath
-
-from tests.support import oracle
-from tests.support.oracle import MODES, Refused
+from tests.support.oracle import MODES
 
 NAMES = ("x", "y", "z")
-_TIGHTNESS = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4, "!": 5}
-_INFIX = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_FIXED_MODES = {"floor": "floor", "ceil": "ceiling", "trunc": "down"}
+_COMPARISONS = ("<", "<=", "≤", ">", ">=", "≥", "=", "==", "!=", "<>", "≠")
+_TIGHTNESS = {"or": 1, "and": 2, "+": 4, "-": 4, "*": 5, "/": 5, "neg": 6, "^": 7, "!": 8}
+_TIGHTNESS.update(dict.fromkeys(_COMPARISONS, 3))
 
 
 def random_number(random):
-    """Without a sign. Zeros, ties and lengths past a machine word are all common."""
+    """Makes a number with no sign. Zeros, ties and lengths past a machine word are all common."""
     if random.random() < 0.4:
         return random.choice(
             ["0", "0.00", "1", "1.0", "2", "3", "0.5", "2.50", "10", "1e2", "5e-3"]
@@ -44,15 +37,29 @@ def rational_tree(random, depth):
         text = random.choice(["0", "1", "2", "2", "3", "4.0"])
         return ("neg", text) if random.random() < 0.3 else text
 
-    kind = random.choice([*"++--***///^", "neg", "one", "round", "mod", "extreme", "rare"])
-    if kind in _INFIX or kind == "mod":
+    kinds = [*"++--***///^", "neg", "one", "round", "mod", "extreme", "rare"]
+    kind = random.choice([*kinds, "%", "if", "step", "inverse", "annuity"])
+    if kind in ("+", "-", "*", "/", "mod"):
         return kind, operand(), operand()
     if kind == "^":
-        return kind, operand(), small()
+        return random.choice(["^", "^", "pow"]), operand(), small()
+    if kind == "%":
+        percent = random_number(random) + "%"
+        return "*", operand(), random.choice([percent, ("+", "1", percent), ("-", "100%", percent)])
+    if kind == "if":
+        return _choice(random, operand, ties=True)
+    if kind == "step":
+        step = random.choice(["0.05", "0.25", "10", ("/", "1", "3"), operand()])
+        head = random.choice([("round_to", operand(), step), ("round_sig", operand(), small())])
+        return (*head, random.choice(MODES))[: random.randint(3, 4)]
+    if kind == "inverse":
+        return _inverse_of_a_power(random, operand(), small)
+    if kind == "annuity":
+        return _annuity(random, operand, small())
     if kind == "neg":
         return kind, operand()
     if kind == "one":
-        return random.choice(["abs", *_FIXED_MODES]), operand()
+        return random.choice(["abs", "sign", "floor", "ceil", "trunc"]), operand()
     if kind == "round":
         return ("round", operand(), small(), random.choice(MODES))[: random.randint(2, 4)]
     if kind == "extreme":
@@ -61,8 +68,91 @@ def rational_tree(random, depth):
     return random.choice([("!", count), ("round", operand(), count)])
 
 
+def _choice(random, operand, ties):
+    def condition(depth):
+        kind = random.choice(["and", "or", "not", "", ""]) if depth else ""
+        if kind == "not":
+            return kind, condition(depth - 1)
+        if kind:
+            return kind, condition(depth - 1), condition(depth - 1)
+        left = operand()
+        right = ("*", ("/", left, "3"), "3.0") if ties and random.random() < 0.4 else operand()
+        return random.choice(_COMPARISONS), left, right
+
+    arms = [(condition(2), operand()) for _ in range(random.choice([1, 1, 2, 3]))]
+    return "if", *(part for arm in arms for part in arm), operand()
+
+
+def _inverse_of_a_power(random, base, small):
+    """Makes a root or a logarithm that is rational, if it exists."""
+    degree = small()
+    return random.choice(
+        [
+            ("root", ("^", base, degree), degree),
+            ("log", ("^", ("abs", base), small()), ("^", ("abs", base), degree)),
+            ("log2", ("^", "0.5", degree)),
+        ]
+    )
+
+
+def _annuity(random, operand, periods):
+    rate = random.choice(["0", "0.1", "5%", ("/", "0.07", "12"), ("neg", "0.5"), operand()])
+    kind = random.choice(["pmt", "pv", "fv", "nper", "npv"])
+    if kind == "npv":
+        return kind, rate, *(operand() for _ in range(random.randint(1, 4)))
+    first, second, due = operand(), operand(), random.choice(["0", "1", "1.0", "1", "2"])
+    if kind == "nper":
+        return kind, rate, first, second, ("fv", rate, periods, first, second, due), due
+    return (kind, rate, periods, first, second, due)[: random.randint(4, 6)]
+
+
+def large_power_tree(random):
+    """Makes a formula around powers whose terms have from 500 to 8,000 digits."""
+
+    def power():
+        rate = f"0.{random.randint(1, 999):03}"
+        base = random.choice(
+            [
+                ("+", "1", ("/", rate, "365")),
+                ("-", "1", ("/", rate, "12")),
+                ("neg", ("+", "1", ("/", rate, "100"))),
+                *("1.001", "0.999", "1.010", "0.5", "2", "10", "0.1"),
+            ]
+        )
+        count = str(random.choice([250, 333, 334, 499, 500, 501, 1000, 1001, 2001]))
+        return "^", base, random.choice([count, count, ("neg", count)])
+
+    def part():
+        a, b, amount = power(), power(), random_number(random)
+        # A quotient of like powers is a short number, often a tie, that no bounds can prove.
+        short = "/", ("*", amount, a), a
+        return random.choice(
+            [
+                *[("*", amount, a)] * 3,
+                short,
+                ("/", amount, ("-", "1", a)),
+                ("-", ("+", a, amount), a),
+                ("+", short, ("/", "1", ("^", "3", "2500"))),
+                ("*", "0.0", ("max", a, b)),
+                ("min", amount, short),
+                ("min", ("abs", ("-", a, a)), "0.0"),
+                ("^", "1.0", ("/", ("*", "3", a), a)),
+                ("mod", a, "7"),
+                ("if", (random.choice(_COMPARISONS), *random.choice([(a, b), (a, a)])), "1.0", "2"),
+                ("pmt", ("/", "0.05", "12"), str(random.randint(400, 600)), amount),
+            ]
+        )
+
+    mode = random.choice(MODES)
+    return random.choice(
+        [part(), part(), ("round", part(), "2", mode), ("round_sig", part(), "5", mode)]
+    )
+
+
 def irrational_tree(random, depth):
-    """Its value is continuous, and moderate in size."""
+    """Makes a formula of moderate size, which is continuous but for comparisons that never tie."""
+    if depth <= 0 and random.random() < 0.05:
+        return random.choice(["pi", "π", ("pi",)])
     if depth <= 0:
         return f"{random.randint(1, 10 ** random.randint(1, 5))}e-{random.randint(0, 4)}"
 
@@ -73,9 +163,22 @@ def irrational_tree(random, depth):
         inner = operand()
         return "/", ("*", "9", inner), ("+", "1.7", ("abs", inner))
 
-    kind = random.choice([*"+-*/^^", "neg", "min", "max", "sqrt", "ln", "log10", "exp", "whole"])
-    if kind in ("sqrt", "ln", "log10"):
+    kinds = [*"+-*/^^", "neg", "min", "max", "sqrt", "ln", "log10", "exp", "whole"]
+    kind = random.choice([*kinds, "log2", "log", "root", "if", "annuity", "nper"])
+    if kind in ("sqrt", "ln", "log10", "log2"):
         return kind, ("abs", operand())
+    if kind == "log":
+        return kind, ("abs", operand()), ("abs", moderate())
+    if kind == "root":
+        degree = random.choice([1, 2, 3, 5, 12, 365, 10**10 + 1])
+        return kind, operand() if degree % 2 else ("abs", operand()), str(degree)
+    if kind == "if":
+        return _choice(random, lambda: ("+", operand(), f"{random.random():.9f}"), ties=False)
+    if kind in ("annuity", "nper"):
+        rate, due = ("/", moderate(), "10"), random.choice("01")
+        name = "fv" if kind == "nper" else random.choice(["pmt", "pv", "fv"])
+        tree = name, rate, moderate(), operand(), operand(), due
+        return ("nper", rate, *tree[3:5], tree, due) if kind == "nper" else tree
     if kind == "exp":
         return kind, moderate()
     if kind == "^":
@@ -87,7 +190,7 @@ def irrational_tree(random, depth):
 
 
 def text_of(tree, least=0):
-    """With only the parentheses that precedence calls for."""
+    """Writes a tree with only the parentheses that precedence calls for."""
     if isinstance(tree, str):
         return tree
     kind, *operands = tree
@@ -103,69 +206,3 @@ def text_of(tree, least=0):
     else:
         text = f"{text_of(operands[0], own)} {kind} {text_of(operands[1], own + 1)}"
     return text if own >= least else f"({text})"
-
-
-def expected(tree, variables, scale, mode, trim=False):
-    """The result and whether it is inexact, or the reason for refusing."""
-    try:
-        value, natural = _exact(tree, variables, "half_even" if mode == "unnecessary" else mode)
-        if scale is None:
-            scale = oracle.exact_scale(value, natural)
-        result = oracle.rounded(value, scale, mode)
-    except Refused as refusal:
-        return refusal.args[0]
-    return oracle.written(result, scale, trim), result != value
-
-
-def _exact(tree, variables, mode):
-    """The value and its natural scale."""
-    if isinstance(tree, str):
-        text = variables.get(tree, tree)
-        return oracle.value(text), oracle.scale_of(text)
-    kind, *operands = tree
-    named_mode = operands.pop() if kind == "round" and len(operands) == 3 else None
-    operands = [_exact(operand, variables, mode) for operand in operands]
-    (a, sa), (b, sb) = operands[0], operands[-1]
-
-    if (kind in ("/", "mod") and not b) or (kind == "^" and not a and b < 0):
-        raise Refused("DIVISION_BY_ZERO")
-    if kind in _INFIX:
-        return _INFIX[kind](a, b), {"*": sa + sb, "/": max(0, sa - sb)}.get(kind, max(sa, sb))
-    if kind == "mod":
-        return a - math.trunc(a / b) * b, max(sa, sb)
-    if kind == "^":
-        return a ** int(b), max(0, int(b)) * sa
-    if kind in ("neg", "abs"):
-        return -a if kind == "neg" else abs(a), sa
-    if kind in ("min", "max"):
-        return {"min": min, "max": max}[kind](operands, key=operator.itemgetter(0))
-    if kind == "!":
-        if a < 0 or a.denominator != 1:
-            raise Refused("OUT_OF_DOMAIN")
-        return Fraction(math.factorial(int(a))), 0
-    places = b if len(operands) == 2 else 0
-    if places != int(places):
-        raise Refused("OUT_OF_DOMAIN")
-    mode = named_mode or _FIXED_MODES.get(kind, mode)
-    return oracle.rounded(a, int(places), mode), max(0, int(places))
-
-
-def approximate(tree):
-    """At mpmath's current precision."""
-    if isinstance(tree, str):
-        return mpmath.mpf(tree)
-    kind, *operands = tree
-    functions = {
-        **_INFIX,
-        "^": operator.pow,
-        "neg": operator.neg,
-        "abs": abs,
-        "min": min,
-        "max": max,
-    }
-    return (functions.get(kind) or getattr(mpmath, kind))(*map(approximate, operands))
-
-
-def fraction_of(number):
-    """An mpmath number, exactly."""
-    return Fraction(*map(int, mpmath.libmp.to_rational(number._mpf_)))

@@ -816,7 +816,7 @@ class RowError(_message.Message):
     reason: _builtins.str
     """The ErrorInfo reason that the single call would give, such as "DIVISION_BY_ZERO"."""
     message: _builtins.str
-    """The cause and the hint. Only the first 100 errors of a call carry one."""
+    """What is wrong, and a hint at the remedy. Only the first 100 errors of a call carry one."""
     def __init__(
         self,
         *,
@@ -866,9 +866,12 @@ class EvaluateRequest(_message.Message):
     ROUNDING_FIELD_NUMBER: _builtins.int
     TRIM_FIELD_NUMBER: _builtins.int
     expression: _builtins.str
-    """The formula. Tightest first: ! then ^ or ** (right to left), unary - and +, then * and /, then
-    + and -. Functions: abs floor ceil trunc sqrt exp ln log10 mod min max round. A name is
-    letters, digits and _, or any text in [brackets].
+    """The formula, such as "round_to(net * (1 + 19%), 0.05)". A name is letters, digits and _, or any
+    text in [brackets]. Operators, tightest first: ! then ^ or ** (right to left), unary - and +,
+    then * and /, then + and -. A condition for if compares values with < <= > >= = or !=, and
+    conditions are joined by "and" and "or".
+    Functions: if not min max abs sign mod round round_to round_sig floor ceil trunc pow sqrt root
+    exp ln log log2 log10 pi pmt pv fv nper npv.
     """
     scale: _builtins.int
     """Digits after the point; -1 rounds to tens, -2 to hundreds. Unset: the exact answer."""

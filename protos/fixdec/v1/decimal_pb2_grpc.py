@@ -132,7 +132,7 @@ class DecimalServiceServicer(object):
         """a / b. With no scale, the result's is the smallest from max(0, sa - sb) up that is exact.
         Example: {a: "2", b: "3", scale: 4} gives "0.6667", inexact; {a: "1", b: "8"} gives "0.125".
         Fails with DIVISION_BY_ZERO, or with ROUNDING_NECESSARY if there is no scale and the quotient
-        never ends, or the mode is UNNECESSARY and digits would be lost.
+        is non-terminating, or the mode is UNNECESSARY and digits would be lost.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -203,7 +203,8 @@ class DecimalServiceServicer(object):
         gives "23.79", inexact.
         Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
         DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
-        UNDECIDABLE (1,000 further digits do not settle a rounding, as in floor(sqrt(2)^2)).
+        UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
+        floor(sqrt(2)^2)).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

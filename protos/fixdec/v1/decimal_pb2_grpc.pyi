@@ -81,7 +81,7 @@ class DecimalServiceStub:
     """a / b. With no scale, the result's is the smallest from max(0, sa - sb) up that is exact.
     Example: {a: "2", b: "3", scale: 4} gives "0.6667", inexact; {a: "1", b: "8"} gives "0.125".
     Fails with DIVISION_BY_ZERO, or with ROUNDING_NECESSARY if there is no scale and the quotient
-    never ends, or the mode is UNNECESSARY and digits would be lost.
+    is non-terminating, or the mode is UNNECESSARY and digits would be lost.
     """
     DivMod: _grpc.UnaryUnaryMultiCallable[_decimal_pb2.DivModRequest, _decimal_pb2.DivModResponse]
     """a / b rounded to the scale, and exactly what is left over.
@@ -124,7 +124,8 @@ class DecimalServiceStub:
     gives "23.79", inexact.
     Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
     DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
-    UNDECIDABLE (1,000 further digits do not settle a rounding, as in floor(sqrt(2)^2)).
+    UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
+    floor(sqrt(2)^2)).
     """
     EvaluateBatch: _grpc.UnaryUnaryMultiCallable[_decimal_pb2.EvaluateBatchRequest, _decimal_pb2.EvaluateBatchResponse]
     """One formula on every row of named columns. Each row's answer is that of Evaluate.
@@ -159,7 +160,7 @@ class DecimalServiceAsyncStub(DecimalServiceStub):
     """a / b. With no scale, the result's is the smallest from max(0, sa - sb) up that is exact.
     Example: {a: "2", b: "3", scale: 4} gives "0.6667", inexact; {a: "1", b: "8"} gives "0.125".
     Fails with DIVISION_BY_ZERO, or with ROUNDING_NECESSARY if there is no scale and the quotient
-    never ends, or the mode is UNNECESSARY and digits would be lost.
+    is non-terminating, or the mode is UNNECESSARY and digits would be lost.
     """
     DivMod: _aio.UnaryUnaryMultiCallable[_decimal_pb2.DivModRequest, _decimal_pb2.DivModResponse]  # type: ignore[assignment]
     """a / b rounded to the scale, and exactly what is left over.
@@ -202,7 +203,8 @@ class DecimalServiceAsyncStub(DecimalServiceStub):
     gives "23.79", inexact.
     Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
     DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
-    UNDECIDABLE (1,000 further digits do not settle a rounding, as in floor(sqrt(2)^2)).
+    UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
+    floor(sqrt(2)^2)).
     """
     EvaluateBatch: _aio.UnaryUnaryMultiCallable[_decimal_pb2.EvaluateBatchRequest, _decimal_pb2.EvaluateBatchResponse]  # type: ignore[assignment]
     """One formula on every row of named columns. Each row's answer is that of Evaluate.
@@ -258,7 +260,7 @@ class DecimalServiceServicer(metaclass=_abc_1.ABCMeta):
         """a / b. With no scale, the result's is the smallest from max(0, sa - sb) up that is exact.
         Example: {a: "2", b: "3", scale: 4} gives "0.6667", inexact; {a: "1", b: "8"} gives "0.125".
         Fails with DIVISION_BY_ZERO, or with ROUNDING_NECESSARY if there is no scale and the quotient
-        never ends, or the mode is UNNECESSARY and digits would be lost.
+        is non-terminating, or the mode is UNNECESSARY and digits would be lost.
         """
 
     @_abc_1.abstractmethod
@@ -343,7 +345,8 @@ class DecimalServiceServicer(metaclass=_abc_1.ABCMeta):
         gives "23.79", inexact.
         Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
         DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
-        UNDECIDABLE (1,000 further digits do not settle a rounding, as in floor(sqrt(2)^2)).
+        UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
+        floor(sqrt(2)^2)).
         """
 
     @_abc_1.abstractmethod

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from ..engine.interface import Rounding
-from ..errors import CallError, quote
+from ..errors import CallError, Reason, quote
 from .assembler import Assembler
 from .faults import error_at
 from .language import DROP_SCALE, Definition, Function, Requirement, Thousands
@@ -157,9 +157,13 @@ class Expansion(Call):
                 self._bind(name, start)
             elif condition := self._as_called(line.condition):
                 self._read(condition, self)
-                step = Step(REQUIRE, 1, self.position, line.problem)
-                steps.append(step._replace(reason=line.reason, hint=line.hint))
+                step = Step(REQUIRE, 1, self.position, line.problem, hint=line.hint)
+                steps.append(step._replace(reason=Reason.OUT_OF_DOMAIN))
         self._read(self._as_called(formula), self)
+        if definition.zero_divisor:
+            for index in range(self._start, len(steps)):
+                if steps[index].operation == "divide":
+                    steps[index] = steps[index]._replace(hint=definition.zero_divisor)
         if not definition.keeps_scale:
             steps.append(Step(DROP_SCALE, 1, self.position))
         self._assembler.slots_in_use = self._slots_before

@@ -17,7 +17,7 @@ from .program import Program
 from .ratios import Ratio
 from .workspace import Workspace
 
-# Bounds on a power are given up once they would need this share of its exact length.
+# Long bounds on a power are given up once they would need this share of its exact length.
 _WORTHWHILE_SHARE = 1 / 50
 # An exact power leaves room for the steps after it, by taking at most this share of the limit.
 _EXACT_SHARE = 1 / 8
@@ -124,7 +124,7 @@ def _round_possibly_rational(work: Workspace, value: Bounds) -> Number:
 def _exact_is_cheaper(work: Workspace, precision: int) -> bool:
     """Tells whether to write a power out rather than narrow its bounds to that precision."""
     has_choice = work.exact_power_digits != math.inf
-    return has_choice and precision > work.bounded_digits * _WORTHWHILE_SHARE
+    return has_choice and precision > max(FURTHER_DIGITS, work.bounded_digits * _WORTHWHILE_SHARE)
 
 
 def _is_proven(error: Exception) -> bool:

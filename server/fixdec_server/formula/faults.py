@@ -12,9 +12,6 @@ class StepFault(Exception):
         super().__init__(reason, problem, hint)
         self.reason, self.problem, self.hint = reason, problem, hint
 
-    def at(self, position: int) -> CallError:
-        return error_at(position, self.problem, self.hint, self.reason)
-
 
 class TooLarge(Exception):
     """A value is past the limit of digits."""

@@ -11,7 +11,6 @@ from functools import partial
 from typing import NamedTuple
 
 from ..engine.interface import Rounding
-from ..errors import Reason
 from . import comparisons, logarithms, operations, scales
 from .irrational import functions, pi
 from .irrational.bounds import Value
@@ -19,7 +18,7 @@ from .workspace import CEILING, DOWN, FLOOR
 
 
 class Primitive(NamedTuple):
-    """A step that each evaluator must implement itself."""
+    """Describes a step that each evaluator implements itself."""
 
     # This takes the Workspace and the operands, each an exact Ratio or Bounds.
     value: Callable[..., Value]
@@ -27,12 +26,11 @@ class Primitive(NamedTuple):
 
 
 class Requirement(NamedTuple):
-    """A condition that a function's arguments must meet, and the error if they do not."""
+    """States a condition that a function's arguments must meet, or else they are OUT_OF_DOMAIN."""
 
     condition: str
     problem: str
     hint: str
-    reason: Reason = Reason.OUT_OF_DOMAIN
 
 
 class Definition(NamedTuple):
@@ -47,6 +45,8 @@ class Definition(NamedTuple):
     given: Sequence[Requirement | str] = ()
     # The natural scale is 0, unless this asks for the formula's own.
     keeps_scale: bool = False
+    # This is the hint if the formula divides by zero, since the caller sees no divisor.
+    zero_divisor: str = ""
 
 
 class Thousands(Enum):
@@ -87,20 +87,26 @@ class Function(NamedTuple):
         return None if "..." in self.arguments else len(self.names)
 
 
-_RATE = Requirement("rate > -1", "a rate of -1 or less", "give the rate of one period, as in 5%/12")
-_DUE = Requirement(
-    "{due = 0 or due = 1}",
-    "a due that is neither 0 nor 1",
-    "give 0 to pay at the end of each period, or 1 to pay at its start",
+_INTEREST = (
+    "factor = 1 + rate",
+    Requirement("factor > 0", "a rate of -1 or less", "give the rate of one period, as in 5%/12"),
 )
-_DISCOUNT = "discount = (1 + rate)^-nper"
+_ANNUITY = (
+    *_INTEREST,
+    Requirement(
+        "{due = 0 or due = 1}",
+        "a due that is neither 0 nor 1",
+        "give 0 to pay at the end of each period, or 1 to pay at its start",
+    ),
+)
+_DISCOUNTED = (*_ANNUITY, "discount = factor^-nper")
 
 
 def _net_present_value(names: Sequence[str]) -> str:
     """Applies Horner's rule, which needs only one division."""
     _, first, *later = names
-    total = "(" * len(later) + first + "".join(f" * growth + {name})" for name in later)
-    return f"{total} / growth^{len(later) + 1}"
+    total = "(" * len(later) + first + "".join(f" * factor + {name})" for name in later)
+    return f"{total} / factor^{len(later) + 1}"
 
 
 def _rounding_to_whole(name: str, help: str, rounding: Rounding) -> Function:
@@ -182,17 +188,8 @@ _FUNCTIONS = (
         Definition(
             "if(rate = 0, -(pv{ + fv}) / nper,"
             " (pv{ + fv * discount}) * rate / ((discount - 1){ * (1 + rate * due)}))",
-            [
-                _RATE,
-                _DUE,
-                Requirement(
-                    "nper != 0",
-                    "division by zero periods",
-                    "give an nper other than 0",
-                    Reason.DIVISION_BY_ZERO,
-                ),
-                _DISCOUNT,
-            ],
+            _DISCOUNTED,
+            zero_divisor="give an nper other than 0",
         ),
     ),
     Function(
@@ -202,7 +199,7 @@ _FUNCTIONS = (
         Definition(
             "if(rate = 0, -(pmt * nper{ + fv}),"
             " pmt{ * (1 + rate * due)} / rate * (discount - 1){ - fv * discount})",
-            [_RATE, _DUE, _DISCOUNT],
+            _DISCOUNTED,
         ),
     ),
     Function(
@@ -212,7 +209,7 @@ _FUNCTIONS = (
         Definition(
             "if(rate = 0, -(pmt * nper{ + pv}),"
             " pmt{ * (1 + rate * due)} / rate * (1 - growth){ - pv * growth})",
-            [_RATE, _DUE, "growth = (1 + rate)^nper"],
+            [*_ANNUITY, "growth = factor^nper"],
         ),
     ),
     Function(
@@ -220,10 +217,9 @@ _FUNCTIONS = (
         "rate, pmt, pv[, fv[, due]]",
         "The number of periods that equal payments take",
         Definition(
-            "if(rate = 0, -(pv{ + fv}) / pmt, log(last / first, 1 + rate))",
+            "if(rate = 0, -(pv{ + fv}) / pmt, log(last / first, factor))",
             [
-                _RATE,
-                _DUE,
+                *_ANNUITY,
                 # The balance changes by `first` in the first period, and by `last` after the last.
                 "paid = pmt{ * (1 + rate * due)}",
                 "first = paid + pv * rate",
@@ -234,13 +230,14 @@ _FUNCTIONS = (
                     "pay more than the interest, and give pmt and pv opposite signs",
                 ),
             ],
+            zero_divisor="at a rate of 0, give a pmt other than 0",
         ),
     ),
     Function(
         "npv",
         "rate, v1, ...",
         "The present value of payments at the ends of periods 1, 2 and so on",
-        Definition(_net_present_value, [_RATE, "growth = 1 + rate"]),
+        Definition(_net_present_value, _INTEREST),
     ),
 )
 FUNCTIONS = {function.name: function for function in _FUNCTIONS}

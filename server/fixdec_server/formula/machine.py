@@ -97,7 +97,8 @@ class Machine:
             choice.position = step.position
             raise
         except StepFault as fault:
-            raise fault.at(step.position) from None
+            hint = step.hint or fault.hint
+            raise error_at(step.position, fault.problem, hint, fault.reason) from None
         except (TooLarge, EngineFault) as fault:
             if isinstance(fault, EngineFault) and fault.code == FaultCode.ROUNDING_NECESSARY:
                 problem, hint = "round would lose digits", "allow more places, or another mode"

@@ -36,6 +36,7 @@ class Step(NamedTuple):
     slot: int = 0
     target: int = 0
     reason: Reason | None = None
+    # If the step fails, this replaces the hint that it would give.
     hint: str = ""
 
 

@@ -115,7 +115,8 @@ def ln(work: Workspace, a: Value) -> Value:
 
 
 def _ln(work: Workspace, a: Value) -> Bounds:
-    x = a if isinstance(a, Bounds) else _enclose_for_ln(work, a)
+    digits = work.precision if isinstance(a, Bounds) else _digits_for_ln(work, a)
+    x = bounds.enclose(work, a, digits)
     if not x.low.sign:
         raise bounds.undecided(work, x)
 
@@ -125,7 +126,7 @@ def _ln(work: Workspace, a: Value) -> Bounds:
         return estimates.ends(work, estimates.ln(work, number, work.precision), work.precision)
 
     low, high = ends(x.low)
-    spread = _spread(work, x, work.precision)
+    spread = _spread(work, x, digits)
     if spread.magnitude > 0 or (spread.sign and work.compare(x.high, work.one) == 0):
         high = ends(x.high)[1]
     elif spread.sign:
@@ -134,14 +135,14 @@ def _ln(work: Workspace, a: Value) -> Bounds:
     return bounds.between(work, low, high, x.strict)
 
 
-def _enclose_for_ln(work: Workspace, a: Ratio) -> Bounds:
-    """Keeps further digits of a value near 1, since its last digits are the logarithm's first."""
+def _digits_for_ln(work: Workspace, a: Ratio) -> int:
+    """Returns how many digits to keep. Near 1, a value's last digits are its logarithm's first."""
     if a.denominator is None:
-        return bounds.enclose(work, a, a.size)
+        return a.size
     zeros = 0
     if ratios.magnitude(a) in (-1, 0, 1):
         zeros = a.denominator.magnitude - work.subtract(a.numerator, a.denominator).magnitude
-    return bounds.enclose(work, a, work.precision + max(0, zeros))
+    return work.precision + max(0, zeros)
 
 
 def can_square(exponent: Number) -> bool:
