@@ -8,7 +8,10 @@ from contextlib import suppress
 
 import pytest
 
-from fixdec_server.engine.interface import EngineFault, Operation, Rounding
+from fixdec_server import formula
+from fixdec_server.engine.columns import PackedTexts
+from fixdec_server.engine.interface import EngineFault, Meter, Operation, Rounding
+from fixdec_server.limits import Limits
 from tests.native.sanitized.plugin import LIBRARY
 from tests.support.meters import Listener
 
@@ -57,6 +60,32 @@ def in_columns(rows):
     return work
 
 
+def through_buffers(rows):
+    def work(arithmetic):
+        message = arithmetic.encode_column(arithmetic.read_column(rows), 1)
+        texts = PackedTexts(*arithmetic.split_field(message, 1, True)[:2])
+        column = arithmetic.read_column(texts)
+        rounded, _ = arithmetic.apply_columns(Operation.DIV, column, column, 40, UP)
+        return arithmetic.encode_texts(texts, 2), arithmetic.write_decimals(rounded, 76, 50)
+
+    return work
+
+
+def running(text, rows, scale):
+    program = formula.parse(text, ["x"], Meter())
+    routine, literals = formula.lower(program, Limits(), Meter())
+
+    def work(arithmetic):
+        inputs = arithmetic.read_column(rows), *(arithmetic.read_column([it]) for it in literals)
+        stand_in = arithmetic.read(LONG), True
+        results, _ = arithmetic.run_routine(
+            routine, inputs, len(rows), scale, UP, lambda _: stand_in
+        )
+        return arithmetic.write_column(results), results.fault_codes()
+
+    return work
+
+
 WORK = {
     "add": calculating(Operation.ADD, LONG, "7" * 5000, 1),
     "sub": calculating(Operation.SUB, "7" * 5000, "3" * 100),
@@ -73,12 +102,18 @@ WORK = {
     "chained": chained,
     "refused": refused,
     "columns": in_columns(ROWS),
+    "buffers": through_buffers(ROWS),
+    "routine": running("if(x < 1 / x, -x / 4, max(x, 2) * x) + round(x / 3, 45)", ROWS, None),
+    "powers": running("sqrt(x) + root(x, 3 * x / x) + mod(x, 7)^2 + floor(x)!", ROWS, 2),
+    "written power": running("(x / 2)^-3 * x^3", ROWS, 2),
 }
 # Work long enough to poll from inside each of these, and too slow to run for every allocation.
 POLLED = {
     **WORK,
     "long division": calculating(Operation.DIV_MOD, "7" * 330_000, "3" * 250_001),
     "many rows": in_columns(ROWS * 50),
+    "many buffered rows": through_buffers(ROWS * 500),
+    "many routine rows": running("x * x", ROWS * 500, 2),
 }
 
 
@@ -147,7 +182,9 @@ def test_each_of_the_kernels_allocations_fails_in_turn(arithmetic, name):
     assert_fails_cleanly(attempt, MemoryError, expected)
 
 
-@pytest.mark.parametrize("name", ["short divisor", "chained", "refused", "columns"])
+@pytest.mark.parametrize(
+    "name", ["short divisor", "chained", "refused", "columns", "buffers", "routine"]
+)
 def test_each_of_pythons_allocations_fails_in_turn(kernel, arithmetic, name):
     work, metered = WORK[name], kernel.arithmetic(10**7, 10**7, Listener(abs))
     expected = work(arithmetic)

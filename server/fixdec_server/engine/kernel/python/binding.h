@@ -20,6 +20,8 @@ typedef struct {
 
 /* module.c */
 extern PyObject *number_type, *column_type, *engine_fault;
+/* These are the names of the Python methods that the kernel calls. */
+extern PyObject *announce_name, *check_cancelled_name, *chunks_name;
 
 /* values.c: the Number and Column types. The wrappers take over the value, even on failure. */
 extern PyType_Spec number_spec, column_spec;

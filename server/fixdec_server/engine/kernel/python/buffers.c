@@ -67,7 +67,7 @@ static bool add_chunk(chunks *out, PyObject *description) {
 
 /* The caller clears `out` if this succeeds. */
 static bool to_chunks(chunks *out, PyObject *source) {
-    *out = (chunks){.owner = PyObject_CallMethod(source, "chunks", NULL)};
+    *out = (chunks){.owner = PyObject_CallMethodObjArgs(source, chunks_name, NULL)};
     Py_ssize_t count = out->owner ? PyTuple_Size(out->owner) : -1;
     bool filled = count >= 0;
     if (filled && !(out->items = PyMem_Malloc((size_t)count * sizeof(chunk))))

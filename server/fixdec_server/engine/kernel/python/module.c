@@ -4,6 +4,7 @@
 #include "../routine/routine.h"
 
 PyObject *number_type, *column_type, *engine_fault;
+PyObject *announce_name, *check_cancelled_name, *chunks_name;
 
 static PyModuleDef definition = {
     .m_base = PyModuleDef_HEAD_INIT,
@@ -20,6 +21,11 @@ static bool fill(PyObject *module) {
     Py_DECREF(interface);
     if (!engine_fault || !(number_type = PyType_FromSpec(&number_spec)) ||
         !(column_type = PyType_FromSpec(&column_spec)))
+        return false;
+
+    if (!(announce_name = PyUnicode_InternFromString("announce")) ||
+        !(check_cancelled_name = PyUnicode_InternFromString("check_cancelled")) ||
+        !(chunks_name = PyUnicode_InternFromString("chunks")))
         return false;
 
     routine_setup();

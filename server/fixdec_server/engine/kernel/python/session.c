@@ -24,20 +24,25 @@ void session_release(session *self, int64_t digits) {
         self->released = PyEval_SaveThread();
 }
 
+static bool call_meter(PyObject *meter, int64_t digits) {
+    PyObject *count = digits ? PyLong_FromLongLong(digits) : NULL;
+    if (digits && !count)
+        return false;
+    PyObject *name = digits ? announce_name : check_cancelled_name;
+    PyObject *ignored = PyObject_CallMethodObjArgs(meter, name, count, NULL);
+    Py_XDECREF(count);
+    Py_XDECREF(ignored);
+    return ignored != NULL;
+}
+
 /* Runs signal handlers, then announces the digits or, with none, checks for cancellation.
  * Returns false, with the GIL held, if any of them raised. */
 static bool consult(session *self, int64_t digits) {
     session_take_gil(self);
     if (PyErr_CheckSignals() < 0)
         return false;
-    if (self->meter) {
-        PyObject *ignored =
-            digits ? PyObject_CallMethod(self->meter, "announce", "L", (long long)digits)
-                   : PyObject_CallMethod(self->meter, "check_cancelled", NULL);
-        if (!ignored)
-            return false;
-        Py_DECREF(ignored);
-    }
+    if (self->meter && !call_meter(self->meter, digits))
+        return false;
     session_release(self, self->under.admitted);
     self->polled_at = now();
     return true;
