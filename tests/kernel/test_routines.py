@@ -180,6 +180,10 @@ def test_a_power_that_ties_is_written_out(context_under):
     assert found == [("0.00000000093132257461547851562", True, None)]
 
 
+def test_a_power_that_nothing_rounds_is_left_to_the_evaluator_and_its_limits(context_under):
+    assert by_tiers(context_under(), "((1 + 1e-9)^x)^0", {"x": ["1e9"]}, None)[0] == [None]
+
+
 @pytest.mark.parametrize(
     "instruction",
     [(0, 2, 0, 0, 0), (0, 1, -1, 0, 0), (0, 0, 1, 1, 0), (99, 1, 0, 0, 0), (11, 1, 0, 0, 0)],

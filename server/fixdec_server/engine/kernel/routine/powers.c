@@ -17,6 +17,9 @@ static bool is_one(const value *x) {
 
 static fault whole_power(value *out, const value *base, int64_t count, row_context *context) {
     out->natural_scale = larger(0, count) * base->natural_scale;
+    /* With no scale, the evaluator may have to write the base out, and may find it too long. */
+    if (!count && base->is_approximate && !context->has_scale)
+        return FAULT_DECLINED;
     if (!count || is_one(base))
         return value_from_small(out, 1);
     if (!value_sign(base))
