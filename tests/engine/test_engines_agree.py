@@ -28,7 +28,7 @@ def describe(arithmetic, column):
     return column is not None and (
         (len(column), column.digits, column.scale, column.magnitude, column.first_negative),
         (column.fault_codes(), column.inexact(), arithmetic.write_column(column)),
-        (column.written_digits, column.written_scale, column.bad_rows),
+        (column.most_digits >= column.digits, column.written_scale, column.bad_rows),
         (
             arithmetic.write_column(arithmetic.trim_column(column)),
             arithmetic.encode_column(column, 2),

@@ -50,7 +50,7 @@ def _by_engine(
         columns = [context.arithmetic.read_column([text]) for text in texts]
     except EngineFault:
         return None
-    if sum([column.digits for column in columns]) > context.limits.max_total:
+    if sum([column.most_digits for column in columns]) > context.limits.max_total:
         return None
     result, _ = prepared.run(context, columns, 1, precision, lambda row: FaultCode.UNDECIDABLE)
     if result.bad_rows:

@@ -1,7 +1,8 @@
 """Reads a request's operands, singly and as columns."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import attrgetter
 
 from ..engine.interface import Column, EngineFault, Number
 from ..errors import CallError, Reason
@@ -63,8 +64,12 @@ def faults_of(column: Column) -> Iterator[tuple[int, int]]:
 
 
 def check_operand_total(context: Context, columns: Sequence[Column], rows: int) -> None:
-    digits = sum(column.digits * (rows if len(column) == 1 else 1) for column in columns)
-    if digits > context.limits.max_total:
+    def passes(digits_of: Callable[[Column], int]) -> bool:
+        digits = sum([digits_of(it) * (rows if len(it) == 1 else 1) for it in columns])
+        return digits > context.limits.max_total
+
+    # The exact count takes a pass over the rows, which the bound nearly always spares.
+    if passes(attrgetter("most_digits")) and passes(attrgetter("digits")):
         raise context.limits.too_many_in_total("the operands of all rows")
 
 

@@ -113,8 +113,8 @@ class Column(Protocol):
         """The sum of the good rows' `digits`."""
 
     @property
-    def written_digits(self) -> int:
-        """The digits of the good rows' texts, which include the places of a zero."""
+    def most_digits(self) -> int:
+        """An upper bound on `digits`, which costs nothing to find."""
 
     @property
     def written_scale(self) -> int:

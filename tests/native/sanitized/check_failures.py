@@ -75,12 +75,12 @@ def running(text, rows, scale):
     program = formula.parse(text, ["x"], Meter())
     routine, literals = formula.lower(program, Limits(), Meter())
 
+    sources = [rows, *([literal] for literal in literals)]
+
     def work(arithmetic):
-        inputs = arithmetic.read_column(rows), *(arithmetic.read_column([it]) for it in literals)
-        stand_in = arithmetic.read(LONG), True
-        results, _ = arithmetic.run_routine(
-            routine, inputs, len(rows), scale, UP, lambda _: stand_in
-        )
+        inputs = tuple(map(arithmetic.read_column, sources))
+        fallback = dict.fromkeys(range(len(rows)), (arithmetic.read(LONG), True)).get
+        results, _ = arithmetic.run_routine(routine, inputs, len(rows), scale, UP, fallback)
         return arithmetic.write_column(results), results.fault_codes()
 
     return work

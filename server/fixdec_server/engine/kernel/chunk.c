@@ -225,11 +225,10 @@ static inline size_t write_short_run(uint8_t *values, const column source, size_
 fault column_write_decimals(uint8_t *values, uint8_t *validity, size_t *row, const column *source,
                             size_t width, int64_t precision, int64_t scale, task *under) {
     memset(validity, 0xFF, (source->rows + 7) / 8);
-    /* A column's magnitude shows at once that all of its rows have few enough digits. */
-    bool all_fit = scale <= SHORT_DIGITS && source->magnitude + scale <= precision;
+    bool short_rows_fit = scale <= SHORT_DIGITS && precision >= SHORT_DIGITS;
     int64_t pending = 0;
     for (size_t i = 0; i < source->rows; i++) {
-        if (all_fit)
+        if (short_rows_fit)
             i = width == 16 ? write_short_run(values, *source, 2, scale, i)
                             : write_short_run(values, *source, 4, scale, i);
         if (i == source->rows)

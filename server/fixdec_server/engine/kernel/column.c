@@ -51,45 +51,64 @@ fault column_set(column *self, size_t row, number *x, bool inexact) {
     return FAULT_NONE;
 }
 
-static void summarise_long(column *self, const number *x) {
-    self->digits += number_digits(x);
-    self->written_digits += number_written_digits(x);
-    self->magnitude = larger(self->magnitude, number_magnitude(x));
-    self->scale = larger(self->scale, x->count ? x->places : 0);
-    self->written_scale = larger(self->written_scale, x->places);
-}
-
-/* Summarises the run of short rows with this scale that starts at `row`, and returns its end. */
-static size_t summarise_short(column *self, size_t row, size_t end, int scale) {
-    int64_t written = 0, zeros = 0;
-    uint64_t largest = 0;
-    for (; row < end && column_tag(self, row) == scale; row++) {
-        uint64_t size = magnitude_of(self->coefficients[row]);
-        written += larger(word_digits(size), scale + 1);
-        zeros += !size;
-        largest = size > largest ? size : largest;
+/* Short rows are bounded in groups, each by its longest. Vector instructions can find that. */
+static void seal_group(column *self, size_t end) {
+    uint64_t bits = 0;
+    uint8_t scale = 0, has_others = 0;
+    for (size_t row = self->rows; row < end; row++)
+        bits |= magnitude_of(self->coefficients[row]);
+    for (size_t row = self->rows; row < end; row++) {
+        uint8_t tag = (uint8_t)column_tag(self, row), own_scale = tag < TAG_LONG ? tag : 0;
+        has_others |= tag >= TAG_LONG;
+        scale = own_scale > scale ? own_scale : scale;
     }
-    self->written_digits += written;
-    self->digits += written - zeros * scale;
+    int64_t digits = (int64_t)(end - self->rows) * larger(word_digits(bits), scale + 1);
+    self->most_digits += digits;
+    self->most_written_digits += digits;
     self->written_scale = larger(self->written_scale, scale);
-    if (largest) {
-        self->magnitude = larger(self->magnitude, word_digits(largest) - scale);
-        self->scale = larger(self->scale, scale);
-    }
-    return row;
-}
 
-void column_seal(column *self, size_t end) {
-    for (size_t row = self->rows; row < end;) {
-        int tag = column_tag(self, row);
-        if (tag < TAG_LONG) {
-            row = summarise_short(self, row, end, tag);
-        } else if (tag == TAG_LONG) {
-            summarise_long(self, &self->longs[row++]);
-        } else {
-            self->bad_rows++;
-            row++;
+    for (size_t row = self->rows; has_others && row < end; row++) {
+        self->bad_rows += column_tag(self, row) > TAG_LONG;
+        if (column_tag(self, row) == TAG_LONG) {
+            self->most_digits += number_digits(&self->longs[row]);
+            self->most_written_digits += number_written_digits(&self->longs[row]);
+            self->written_scale = larger(self->written_scale, self->longs[row].places);
         }
     }
     self->rows = end;
+}
+
+void column_seal(column *self, size_t end) {
+    enum {
+        GROUP_ROWS = 256
+    };
+    while (self->rows < end)
+        seal_group(self, end - self->rows > GROUP_ROWS ? self->rows + GROUP_ROWS : end);
+}
+
+void column_summarise(summary *out, const column *values) {
+    summary sum = *out;
+    for (; sum.rows < values->rows; sum.rows++) {
+        int tag = column_tag(values, sum.rows);
+        if (tag > TAG_LONG)
+            continue;
+        const number *x = tag == TAG_LONG ? &values->longs[sum.rows] : NULL;
+        int64_t places = x ? x->places : tag;
+        int64_t precision =
+            x ? number_precision(x) : word_digits(magnitude_of(values->coefficients[sum.rows]));
+        int64_t magnitude = precision ? precision - places : 0;
+        int64_t written = larger(1, magnitude) + larger(0, places);
+        sum.written_digits += written;
+        sum.digits += precision ? written : 1;
+        sum.magnitude = larger(sum.magnitude, magnitude);
+        sum.scale = larger(sum.scale, precision ? places : 0);
+    }
+    *out = sum;
+}
+
+bool column_exceeds(summary *counted, const column *values, int64_t written_digits) {
+    if (values->most_written_digits <= written_digits)
+        return false;
+    column_summarise(counted, values);
+    return counted->written_digits > written_digits;
 }

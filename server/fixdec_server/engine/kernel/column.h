@@ -18,7 +18,7 @@ static inline bool is_short_coefficient(int64_t x) {
 }
 
 /* A column owns its rows, and is cleared as a number is. Rows are set in any order and then
- * sealed in order, which counts them into `rows` and the summaries (see engine/interface.py). */
+ * sealed in order, which counts them into `rows` and the fields after it. */
 typedef struct {
     int64_t *coefficients; /* Rows that are not short hold 0. */
     uint8_t *tags;
@@ -26,12 +26,20 @@ typedef struct {
     size_t capacity;
     size_t rows;
     size_t bad_rows;
+    int64_t written_scale;
+    /* Counting each row's digits would double the cost of a column, so these are upper bounds. */
+    int64_t most_digits;
+    int64_t most_written_digits;
+} column;
+
+/* Holds exact figures for a column's first `rows` rows. They are as in engine/interface.py. */
+typedef struct {
+    size_t rows;
     int64_t digits;
     int64_t written_digits;
     int64_t scale;
-    int64_t written_scale;
     int64_t magnitude;
-} column;
+} summary;
 
 #define EMPTY_COLUMN ((column){0})
 
@@ -43,6 +51,10 @@ void column_clear(column *self);
 fault column_set(column *self, size_t row, number *x, bool inexact);
 /* Seals the rows before `end`. */
 void column_seal(column *self, size_t end);
+/* Brings a summary up to date with the rows that are sealed. */
+void column_summarise(summary *out, const column *values);
+/* Tells whether the sealed rows have more digits than that. Keep `counted` for the next time. */
+bool column_exceeds(summary *counted, const column *values, int64_t written_digits);
 
 static inline void column_set_short(column *self, size_t row, int64_t coefficient, int scale) {
     self->coefficients[row] = coefficient;

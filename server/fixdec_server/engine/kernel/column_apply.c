@@ -1,6 +1,7 @@
 /* Works one step on each row of a column or two. */
 #include "column.h"
 #include "exact.h"
+#include "routine/words.h"
 
 /* Fetches a row's operands, and returns the fault of the first that is bad. */
 static inline fault operands_at(number *x, number *y, const column *a, const column *b,
@@ -30,64 +31,111 @@ static fault admit_rows(size_t *row, size_t rows, const step *how, const column 
         problem =
             digits > under->max_total ? FAULT_TOTAL_TOO_LARGE : task_progress(under, &pending, 0);
     }
-    return problem ? problem : task_admit(under, a->digits + b->digits + digits);
+    return problem ? problem : task_admit(under, a->most_digits + b->most_digits + digits);
 }
 
-/* Sets a row of the results and, if there are any, of the remainders. Counts their digits. */
-static fault apply_to_row(column *results, column *remainders, int64_t *digits, size_t row,
-                          const step *how, const number *x, const number *y, task *under) {
+typedef struct {
+    column *results;
+    column *remainders; /* This is NULL unless the step is DIV_MOD. */
+    const step *how;
+    const column *a, *b;
+    task *under;
+    /* These count the digits of the rows that were set one at a time. */
+    int64_t digits;
+    int64_t pending;
+} application;
+
+/* Sets a row of the results, and of the remainders if there are any. */
+static fault apply_to_row(application *self, size_t row) {
+    number x, y;
     answer found = EMPTY_ANSWER;
-    fault problem = step_apply(&found, how, x, y, under);
+    int64_t digits = 0;
+    fault problem = operands_at(&x, &y, self->a, self->b, row);
+    if (!problem)
+        problem = step_apply(&found, self->how, &x, &y, self->under);
     if (!problem) {
-        *digits = number_written_digits(&found.result);
-        problem = column_set(results, row, &found.result, found.inexact);
+        digits = number_written_digits(&found.result);
+        problem = column_set(self->results, row, &found.result, found.inexact);
     }
-    if (!problem && remainders) {
-        *digits += number_written_digits(&found.remainder);
-        problem = column_set(remainders, row, &found.remainder, false);
+    if (!problem && self->remainders) {
+        digits += number_written_digits(&found.remainder);
+        problem = column_set(self->remainders, row, &found.remainder, false);
     }
     answer_clear(&found);
-    return problem;
+    if (is_row_fault(problem)) {
+        column_set_bad(self->results, row, problem);
+        if (self->remainders)
+            column_set_bad(self->remainders, row, problem);
+    } else if (problem) {
+        return problem;
+    }
+    self->digits += digits;
+    if (self->digits > self->under->max_total)
+        return FAULT_TOTAL_TOO_LARGE;
+    return task_progress(self->under, &self->pending,
+                         digits + LIMB_DIGITS * ((int64_t)x.count + y.count));
+}
+
+static fault apply_to_rows(application *self, size_t *row, size_t rows, word_machine *words) {
+    for (size_t start = 0; start < rows; start += BLOCK_ROWS) {
+        size_t count = rows - start < BLOCK_ROWS ? rows - start : BLOCK_ROWS;
+        uint8_t open[BLOCK_ROWS];
+        words_run(self->results, open, words, start, count);
+        fault problem = task_progress(self->under, &self->pending, BLOCK_ROWS * SHORT_DIGITS);
+        for (size_t i = 0; !problem && (i = next_open(open, i, count)) < count; i++)
+            if ((problem = apply_to_row(self, start + i)) == FAULT_RESULT_TOO_LARGE)
+                *row = start + i;
+        if (problem)
+            return problem;
+        column_seal(self->results, start + count);
+        if (self->remainders)
+            column_seal(self->remainders, start + count);
+    }
+    if (words && column_exceeds(&(summary){0}, self->results, self->under->max_total))
+        return FAULT_TOTAL_TOO_LARGE;
+    return task_admit(self->under, words ? self->results->most_written_digits : self->digits);
 }
 
 fault column_apply(column *results, column *remainders, size_t *row, const step *how,
                    const column *a, const column *b, task *under) {
+    /* The word tier takes the step as a routine of one instruction, or of none for ROUND. */
+    static const opcode OPCODES[] = {
+        [OPERATION_ADD] = OP_ADD,         [OPERATION_SUB] = OP_SUBTRACT,
+        [OPERATION_MUL] = OP_MULTIPLY,    [OPERATION_DIV] = OP_DIVIDE,
+        [OPERATION_DIV_MOD] = OP_DECLINE, [OPERATION_ROUND] = OP_DECLINE,
+    };
+    bool only_rounds = how->kind == OPERATION_ROUND;
+    routine program = {
+        .code = &(instruction){OPCODES[how->kind], 2, 0, 1, 0},
+        .length = !only_rounds,
+        .inputs = (const column *[]){a, b},
+        .input_count = 2,
+        .register_count = 3,
+        .result = only_rounds ? 0 : 2,
+        .precision = {how->kind, how->mode, how->has_scale || only_rounds, how->scale},
+        .exact_digits = under->max_digits / 3,
+    };
     size_t rows = a->rows == 1 ? b->rows : a->rows;
-    if (how->kind != OPERATION_DIV_MOD)
-        remainders = NULL;
-    fault problem = admit_rows(row, rows, how, a, b, under);
+    bool takes_words = words_can_run(&program);
+
+    /* Short operands at a scale that the word tier takes cannot have a long result. */
+    fault problem = takes_words && !a->longs && !b->longs
+                        ? task_admit(under, a->most_digits + b->most_digits + (int64_t)rows)
+                        : admit_rows(row, rows, how, a, b, under);
     if (!problem)
         problem = column_reserve(results, rows);
+    if (how->kind != OPERATION_DIV_MOD)
+        remainders = NULL;
     if (!problem && remainders)
         problem = column_reserve(remainders, rows);
-
-    int64_t total = 0, pending = 0;
-    for (size_t i = 0; i < rows && !problem; i++) {
-        number x, y;
-        int64_t digits = 0;
-        problem = operands_at(&x, &y, a, b, i);
-        if (!problem)
-            problem = apply_to_row(results, remainders, &digits, i, how, &x, &y, under);
-        if (is_row_fault(problem)) {
-            column_set_bad(results, i, problem);
-            if (remainders)
-                column_set_bad(remainders, i, problem);
-        } else if (problem) {
-            *row = i;
-            return problem;
-        }
-        total += digits;
-        if (total > under->max_total)
-            return FAULT_TOTAL_TOO_LARGE;
-        problem =
-            task_progress(under, &pending, digits + LIMB_DIGITS * ((int64_t)x.count + y.count));
-    }
-    if (problem)
-        return problem;
-    column_seal(results, rows);
-    if (remainders)
-        column_seal(remainders, rows);
-    return task_admit(under, total);
+    word_machine *words = NULL;
+    if (!problem && takes_words && !(words = word_machine_new(&program, rows)))
+        problem = FAULT_NO_MEMORY;
+    if (!problem)
+        problem = apply_to_rows(&(application){results, remainders, how, a, b, under, 0, 0}, row,
+                                rows, words);
+    memory_release(words);
+    return problem;
 }
 
 static fault trim_row(column *out, const column *values, size_t row) {
@@ -108,7 +156,7 @@ static fault trim_row(column *out, const column *values, size_t row) {
 }
 
 fault column_trim(column *out, const column *values, task *under) {
-    fault problem = task_admit(under, 2 * values->digits);
+    fault problem = task_admit(under, 2 * values->most_digits);
     if (!problem)
         problem = column_reserve(out, values->rows);
     int64_t pending = 0;

@@ -48,7 +48,7 @@ static fault select_first(size_t *rows, size_t count, const column *values, task
 }
 
 fault column_mark_largest(column *out, const column *values, size_t count, task *under) {
-    fault problem = task_admit(under, values->digits);
+    fault problem = task_admit(under, values->most_digits);
     if (!problem)
         problem = column_reserve(out, values->rows);
     if (problem)

@@ -31,7 +31,9 @@ static fault sum_by_sign(number sums[2], const column *values, task *under) {
     enum {
         CARRY_LIMBS = 4
     };
-    size_t count = (size_t)(values->magnitude + values->scale) / LIMB_DIGITS + CARRY_LIMBS;
+    summary sizes = {0};
+    column_summarise(&sizes, values);
+    size_t count = (size_t)(sizes.magnitude + sizes.scale) / LIMB_DIGITS + CARRY_LIMBS;
     limb *limbs[2];
     for (int negative = 0; negative < 2; negative++) {
         limbs[negative] = number_reserve(&sums[negative], count);
@@ -44,14 +46,14 @@ static fault sum_by_sign(number sums[2], const column *values, task *under) {
     for (size_t row = 0; row < values->rows; row++) {
         number x;
         column_get(&x, values, row);
-        fault problem = x.count ? accumulate(limbs[x.negative], values->scale, &x) : FAULT_NONE;
+        fault problem = x.count ? accumulate(limbs[x.negative], sizes.scale, &x) : FAULT_NONE;
         if (!problem)
             problem = task_progress(under, &pending, (int64_t)x.count * LIMB_DIGITS);
         if (problem)
             return problem;
     }
     for (int negative = 0; negative < 2; negative++)
-        number_seal(&sums[negative], count, values->scale, negative);
+        number_seal(&sums[negative], count, sizes.scale, negative);
     return FAULT_NONE;
 }
 
@@ -65,7 +67,7 @@ fault column_total(answer *out, const column *values, step how, task *under) {
     plan shape;
     fault problem = step_plan(&shape, &how, &sums[0], &sums[1], under->max_digits);
     if (!problem)
-        problem = task_admit(under, values->digits + shape.digits);
+        problem = task_admit(under, values->most_digits + shape.digits);
     if (!problem)
         problem = sum_by_sign(sums, values, under);
     if (!problem)

@@ -86,7 +86,7 @@ class ReferenceArithmetic:
         return Column(rows)
 
     def write_column(self, column: interface.Column, /) -> list[str]:
-        self._meter.announce(column.written_digits)
+        self._meter.announce(cast(Column, column).written_digits)
         rows = cast(Column, column).rows
         return [self.write(row, False) if isinstance(row, Number) else "" for row in rows]
 

@@ -10,7 +10,7 @@ class Column:
     def __init__(self, rows: list[Row], inexact: list[bool] | None = None) -> None:
         self.rows = rows
         self.numbers = [row for row in rows if isinstance(row, Number)]
-        self.digits = sum(number.digits for number in self.numbers)
+        self.digits = self.most_digits = sum(number.digits for number in self.numbers)
         self.written_digits = sum(number.written_digits for number in self.numbers)
         self.written_scale = max((number.scale for number in self.numbers), default=0)
         self.bad_rows = len(rows) - len(self.numbers)

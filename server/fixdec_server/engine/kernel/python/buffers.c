@@ -108,7 +108,7 @@ static PyObject *encode(PyObject *arithmetic, const column *values, const chunks
                         unsigned field) {
     /* A number's text has its digits, and at most a sign and a point. */
     size_t rows = values ? values->rows : texts->rows;
-    size_t characters = values ? (size_t)values->written_digits + 2 * rows : texts->characters;
+    size_t characters = values ? (size_t)values->most_written_digits + 2 * rows : texts->characters;
     session call;
     session_open(&call, arithmetic);
     char *start = NULL;
@@ -204,7 +204,7 @@ PyObject *arithmetic_write_decimals(PyObject *self, PyObject *const *args, Py_ss
     if (items[1]) {
         session call;
         session_open(&call, self);
-        session_release(&call, source->digits);
+        session_release(&call, source->most_digits);
         fault problem = column_write_decimals((uint8_t *)values, (uint8_t *)validity, &row, source,
                                               width, precision, scale, &call.under);
         if (!session_close(&call, problem, row))

@@ -78,7 +78,7 @@ PyObject *arithmetic_write_column(PyObject *self, PyObject *const *args, Py_ssiz
     session_open(&call, self);
     call.keeps_gil = true;
     int64_t pending = 0;
-    fault problem = task_admit(&call.under, values->written_digits);
+    fault problem = task_admit(&call.under, values->most_written_digits);
     for (size_t row = 0; !problem && row < values->rows; row++)
         problem = write_row(texts, values, row, &pending, &call.under);
     if (!session_close(&call, problem, 0))

@@ -9,6 +9,7 @@ typedef struct {
 typedef struct {
     PyObject ob_base;
     column value;
+    summary sizes; /* This is filled in when it is first asked for, under the GIL. */
 } ColumnObject;
 
 #define NUMBER(object) (&((NumberObject *)(object))->value)
@@ -81,10 +82,12 @@ PyType_Spec number_spec = {
 
 PyObject *wrap_column(column *value) {
     ColumnObject *object = PyObject_New(ColumnObject, (PyTypeObject *)column_type);
-    if (object)
+    if (object) {
         object->value = *value;
-    else
+        object->sizes = (summary){0};
+    } else {
         column_clear(value);
+    }
     return (PyObject *)object;
 }
 
@@ -101,12 +104,18 @@ static Py_ssize_t column_length(PyObject *self) {
     return (Py_ssize_t)COLUMN(self)->rows;
 }
 
-INTEGER_GETTER(get_column_digits, COLUMN(self)->digits)
-INTEGER_GETTER(get_column_written_digits, COLUMN(self)->written_digits)
+static const summary *sizes_of(PyObject *object) {
+    ColumnObject *self = (ColumnObject *)object;
+    column_summarise(&self->sizes, &self->value);
+    return &self->sizes;
+}
+
+INTEGER_GETTER(get_column_digits, sizes_of(self)->digits)
+INTEGER_GETTER(get_column_most_digits, COLUMN(self)->most_digits)
 INTEGER_GETTER(get_column_written_scale, COLUMN(self)->written_scale)
 INTEGER_GETTER(get_column_bad_rows, (long long)COLUMN(self)->bad_rows)
-INTEGER_GETTER(get_column_scale, COLUMN(self)->scale)
-INTEGER_GETTER(get_column_magnitude, COLUMN(self)->magnitude)
+INTEGER_GETTER(get_column_scale, sizes_of(self)->scale)
+INTEGER_GETTER(get_column_magnitude, sizes_of(self)->magnitude)
 
 static PyObject *get_first_negative(PyObject *self, void *Py_UNUSED(closure)) {
     const column *values = COLUMN(self);
@@ -138,7 +147,7 @@ static PyGetSetDef column_properties[] = {
     {.name = "digits", .get = get_column_digits},
     {.name = "scale", .get = get_column_scale},
     {.name = "magnitude", .get = get_column_magnitude},
-    {.name = "written_digits", .get = get_column_written_digits},
+    {.name = "most_digits", .get = get_column_most_digits},
     {.name = "written_scale", .get = get_column_written_scale},
     {.name = "bad_rows", .get = get_column_bad_rows},
     {.name = "first_negative", .get = get_first_negative},

@@ -18,7 +18,8 @@ typedef struct {
     const uint8_t *active;
 } block;
 
-#define EACH_ROW(i, rows) for (size_t i = 0, count_ = (rows)->count; i < count_; i++)
+#define EACH_ROW(i, rows)                                                                          \
+    _Pragma("GCC unroll 4") for (size_t i = 0, count_ = (rows)->count; i < count_; i++)
 
 __attribute__((cold)) static inline int64_t leave_open(const block *rows, size_t i) {
     rows->open[i] |= rows->active[i];

@@ -1,7 +1,5 @@
 #include "routine.h"
 
-#include <string.h>
-
 #include "row.h"
 #include "words.h"
 
@@ -49,6 +47,7 @@ typedef struct {
     row_fallback *fallback;
     task *under;
     int64_t pending;
+    summary counted;
 } runner;
 
 static bool has_bad_input(const routine *self, size_t row) {
@@ -80,11 +79,13 @@ static fault run_row(runner *self, size_t row, int64_t *digits) {
     return problem;
 }
 
-/* Refuses results that together pass the limit, and otherwise announces them.
- * It announces in coarse steps, since each announcement has to wait for the GIL. */
-static fault admit_results(runner *self, int64_t digits) {
-    if (digits > self->under->max_total)
+/* Refuses results that together pass the limit, and otherwise announces them. `unsealed` is the
+ * digits of the rows that are not sealed yet. It announces in coarse steps, since each
+ * announcement has to wait for the GIL. */
+static fault admit_results(runner *self, int64_t unsealed) {
+    if (column_exceeds(&self->counted, self->out, self->under->max_total - unsealed))
         return FAULT_TOTAL_TOO_LARGE;
+    int64_t digits = self->out->most_written_digits + unsealed;
     return digits > self->under->admitted ? task_admit(self->under, digits + digits / 4)
                                           : FAULT_NONE;
 }
@@ -93,32 +94,28 @@ static fault run_block(runner *self, size_t start, size_t count) {
     enum {
         DIGITS_AN_INSTRUCTION = 100
     };
-    int64_t row_effort = (int64_t)self->program->length * DIGITS_AN_INSTRUCTION;
+    int64_t row_effort = (int64_t)self->program->length * DIGITS_AN_INSTRUCTION, digits = 0;
     uint8_t open[BLOCK_ROWS];
-    if (!self->words || !words_run(self->out, open, self->words, start, count))
-        memset(open, 1, count);
-
-    int64_t digits = self->out->written_digits;
+    words_run(self->out, open, self->words, start, count);
     self->taken[TIER_WORDS] += count;
-    const uint8_t *end = open + count;
-    for (const uint8_t *at = open; (at = memchr(at, 1, (size_t)(end - at))); at++) {
+    for (size_t i = 0; (i = next_open(open, i, count)) < count; i++) {
         self->taken[TIER_WORDS]--;
-        fault problem = run_row(self, start + (size_t)(at - open), &digits);
+        fault problem = run_row(self, start + i, &digits);
         if (problem || (problem = admit_results(self, digits)) ||
             (problem = task_progress(self->under, &self->pending, row_effort)))
             return problem;
     }
     column_seal(self->out, start + count);
-    fault problem = admit_results(self, self->out->written_digits);
+    fault problem = admit_results(self, 0);
     return problem ? problem : task_progress(self->under, &self->pending, 10 * row_effort);
 }
 
 fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
                   row_fallback *fallback, task *under) {
-    runner run = {out, taken, self, NULL, NULL, fallback, under, 0};
+    runner run = {out, taken, self, NULL, NULL, fallback, under, 0, {0}};
     int64_t digits = (int64_t)rows;
     for (size_t i = 0; i < self->input_count; i++)
-        digits += self->inputs[i]->digits;
+        digits += self->inputs[i]->most_digits;
     fault problem = task_admit(under, digits);
     if (!problem)
         problem = column_reserve(out, rows);

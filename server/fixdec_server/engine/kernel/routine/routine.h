@@ -59,6 +59,12 @@ typedef struct {
     bool allows_bounds;
 } routine;
 
+enum {
+    LESS = 1,
+    EQUAL = 2,
+    GREATER = 4
+};
+
 /* Tells whether an order of -1, 0 or 1 is among those that OP_COMPARE's `extra` lists. */
 static inline bool order_matches(int32_t orders, int order) {
     return orders >> (order + 1) & 1;

@@ -1,7 +1,5 @@
 #include "words.h"
 
-#include <string.h>
-
 #include "lanes.h"
 
 /* These keep the machine's memory near a megabyte. */
@@ -15,7 +13,8 @@ typedef struct {
     const int64_t *numerator;
     const int64_t *denominator; /* These are positive. NULL stands for 1. */
     int scale;
-    bool is_ragged; /* Some row's natural scale may differ from `scale`. */
+    /* These are as in formula/scales.py. They are only kept right if there is no denominator. */
+    uint8_t natural_scales[BLOCK_ROWS];
     lanes numerator_room, denominator_room;
 } word_register;
 
@@ -56,7 +55,7 @@ word_machine *word_machine_new(const routine *program, size_t rows) {
         it->numerator = it->numerator_room;
         it->denominator = NULL;
         it->scale = is_constant ? column_tag(input, 0) : 0;
-        it->is_ragged = false;
+        memset(it->natural_scales, it->scale, self->rows.count);
         EACH_ROW (i, &self->rows)
             it->numerator_room[i] = is_constant ? input->coefficients[0] : 0;
     }
@@ -74,7 +73,7 @@ static void load(word_register *out, const column *input, size_t start, const bl
     }
     out->numerator = input->coefficients + start;
     out->scale = largest;
-    out->is_ragged = false;
+    memcpy(out->natural_scales, tags, rows->count);
     if (!differences && tags[0] < TAG_LONG)
         return;
     EACH_ROW (i, rows) {
@@ -83,7 +82,6 @@ static void load(word_register *out, const column *input, size_t start, const bl
         bool fails = zeros < 0 || __builtin_mul_overflow(out->numerator[i],
                                                          (int64_t)POWERS_OF_TEN[zeros], &aligned);
         out->numerator_room[i] = fails ? leave_open(rows, i) : aligned;
-        out->is_ragged |= zeros > 0;
     }
     out->numerator = out->numerator_room;
 }
@@ -163,35 +161,36 @@ static bool round_inside(word_register *out, const word_register *a, const word_
     round_to(out->numerator_room, inexact, a, (int)scale, mode, self);
     out->denominator = NULL;
     out->scale = (int)larger(0, scale);
-    out->is_ragged = false;
+    memset(out->natural_scales, out->scale, self->rows.count);
     return true;
 }
 
-/* Runs the instructions that pick or compare, on operands over a common denominator. */
+/* Runs the instructions that compare or pick, on operands over a common denominator. */
 static void choose(word_register *out, instruction it, word_machine *self) {
     const word_register *a = &self->registers[it.a], *b = &self->registers[it.b];
     const int64_t *x, *y;
     int64_t *result = out->numerator_room;
     align(&x, &y, out, a, b, self);
-    out->is_ragged |= a->scale != b->scale;
-    if (it.opcode == OP_SELECT) {
-        const int64_t *condition = self->registers[it.extra].numerator;
-        EACH_ROW (i, &self->rows) {
-            int64_t mask = -(int64_t)(condition[i] != 0);
-            result[i] = (x[i] & mask) | (y[i] & ~mask);
-        }
-    } else if (it.opcode == OP_MAX) {
+
+    const int64_t *picks_a = it.opcode == OP_SELECT ? self->registers[it.extra].numerator : result;
+    if (it.opcode != OP_SELECT) {
+        /* On a tie, MIN and MAX keep a. */
+        int32_t orders = it.opcode == OP_MIN   ? LESS | EQUAL
+                         : it.opcode == OP_MAX ? GREATER | EQUAL
+                                               : it.extra;
         EACH_ROW (i, &self->rows)
-            result[i] = larger(x[i], y[i]);
-    } else if (it.opcode == OP_MIN) {
-        EACH_ROW (i, &self->rows)
-            result[i] = x[i] < y[i] ? x[i] : y[i];
-    } else {
-        EACH_ROW (i, &self->rows)
-            result[i] = order_matches(it.extra, (x[i] > y[i]) - (x[i] < y[i]));
+            result[i] = order_matches(orders, (x[i] > y[i]) - (x[i] < y[i]));
+    }
+    if (it.opcode == OP_COMPARE) {
         out->denominator = NULL;
         out->scale = 0;
-        out->is_ragged = false;
+        return;
+    }
+    EACH_ROW (i, &self->rows) {
+        int64_t mask = -(int64_t)(picks_a[i] != 0);
+        out->natural_scales[i] =
+            (uint8_t)((a->natural_scales[i] & mask) | (b->natural_scales[i] & ~mask));
+        result[i] = (x[i] & mask) | (y[i] & ~mask);
     }
 }
 
@@ -211,17 +210,22 @@ static bool compute(word_machine *self, instruction it) {
     const block *rows = &self->rows;
     const int64_t *x, *y;
     int64_t *result = out->numerator_room, *room = out->denominator_room;
-    out->is_ragged = a->is_ragged || b->is_ragged;
+    uint8_t *restrict natural = out->natural_scales;
     switch (it.opcode) {
     case OP_ADD:
     case OP_SUBTRACT:
         align(&x, &y, out, a, b, self);
         (it.opcode == OP_ADD ? lanes_add : lanes_subtract)(result, x, y, rows);
+        EACH_ROW (i, rows)
+            natural[i] = a->natural_scales[i] > b->natural_scales[i] ? a->natural_scales[i]
+                                                                     : b->natural_scales[i];
         return true;
     case OP_MULTIPLY:
         lanes_multiply(result, a->numerator, b->numerator, rows);
         out->denominator =
             kept(room, lanes_times(room, a->denominator, b->denominator, rows), rows);
+        EACH_ROW (i, rows)
+            natural[i] = (uint8_t)(a->natural_scales[i] + b->natural_scales[i]);
         out->scale = a->scale + b->scale;
         return out->scale <= LARGEST_SCALE;
     case OP_DIVIDE:
@@ -230,7 +234,8 @@ static bool compute(word_machine *self, instruction it) {
     case OP_NEGATE:
     case OP_ABS:
     case OP_DROP_SCALE:
-        out->is_ragged |= it.opcode == OP_DROP_SCALE && a->scale;
+        EACH_ROW (i, rows)
+            natural[i] = it.opcode == OP_DROP_SCALE ? 0 : a->natural_scales[i];
         lanes_multiply_by(result, a->numerator, it.opcode == OP_DROP_SCALE ? 1 : -1, rows);
         if (it.opcode == OP_ABS)
             EACH_ROW (i, rows)
@@ -265,29 +270,47 @@ static bool execute(word_machine *self, instruction it) {
     return true;
 }
 
+/* Writes each row at its natural scale, which takes off the zeros that aligning put on. */
+static void write_exact(int64_t *coefficients, uint8_t *tags, const word_register *result,
+                        const block *rows) {
+    memcpy(tags, result->natural_scales, rows->count);
+    EACH_ROW (i, rows) {
+        int64_t coefficient = result->numerator[i];
+        unsigned zeros = (unsigned)(result->scale - tags[i]);
+        if (zeros > SHORT_DIGITS || (zeros && coefficient % (int64_t)POWERS_OF_TEN[zeros])) {
+            leave_open(rows, i);
+            /* Until the row is set again, its tag must not claim that it is long. */
+            tags[i] = 0;
+        } else if (zeros) {
+            coefficient /= (int64_t)POWERS_OF_TEN[zeros];
+        }
+        coefficients[i] = coefficient;
+    }
+}
+
 static bool finish(column *out, word_machine *self, size_t start) {
     const word_register *result = &self->registers[self->program->result];
     step how = self->program->precision;
-    if (!how.has_scale) {
-        /* An exact quotient's scale depends on its digits, and a ragged one's on its row. */
-        if (result->denominator || result->is_ragged || result->scale > SHORT_DIGITS)
-            return false;
-        how.scale = result->scale;
-    }
     int64_t *coefficients = out->coefficients + start;
-    uint8_t *tags = out->tags + start;
-    round_to(coefficients, tags, result, (int)how.scale, how.mode, self);
-    EACH_ROW (i, &self->rows)
-        tags[i] |= (uint8_t)larger(0, how.scale);
+    uint8_t *tags = out->tags + start, scale = (uint8_t)larger(0, how.scale);
+    if (how.has_scale) {
+        round_to(coefficients, tags, result, (int)how.scale, how.mode, self);
+        EACH_ROW (i, &self->rows)
+            tags[i] |= scale;
+    } else if (!result->denominator && result->scale <= SHORT_DIGITS) {
+        write_exact(coefficients, tags, result, &self->rows);
+    } else {
+        return false;
+    }
     EACH_ROW (i, &self->rows)
         if (!is_short_coefficient(coefficients[i]))
             leave_open(&self->rows, i);
     return true;
 }
 
-bool words_run(column *out, uint8_t *open, word_machine *self, size_t start, size_t count) {
+/* Returns false if the whole block is left open. */
+static bool run_block(column *out, word_machine *self, size_t start) {
     const routine *program = self->program;
-    self->rows = (block){count, memset(open, 0, count), self->active[0]};
     self->depth = 0;
     for (size_t i = 0; i < program->input_count; i++) {
         if (program->inputs[i]->rows > 1)
@@ -296,7 +319,14 @@ bool words_run(column *out, uint8_t *open, word_machine *self, size_t start, siz
             return false;
     }
     for (size_t at = 0; at < program->length; at++)
-        if (!memchr(open, 0, count) || !execute(self, program->code[at]))
+        if (!memchr(self->rows.open, 0, self->rows.count) || !execute(self, program->code[at]))
             return false;
     return finish(out, self, start);
+}
+
+void words_run(column *out, uint8_t *open, word_machine *self, size_t start, size_t count) {
+    if (self)
+        self->rows = (block){count, memset(open, 0, count), self->active[0]};
+    if (!self || !run_block(out, self, start))
+        memset(open, 1, count);
 }
