@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from .measure import print_table
 
-TIME_TARGET = 2
+TIME_TARGET = 1
 MEMORY_TARGET = 200e6
 # The allocator's noise is all that may grow with the rows.
 GROWTH_TARGET = 1.1
@@ -55,7 +55,7 @@ def write_orders(path: Path, rows: int, repeats: int = 1) -> None:
 
 
 def run(*command: str | Path) -> Run:
-    """The peak is at least this process's own, which is why no table is ever held here."""
+    """Runs a command. Its peak is at least this process's own, so no table is held here."""
     environment = {name: value for name, value in os.environ.items() if name != "FIXDEC_SERVER"}
     start = perf_counter()
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE) as process:
@@ -67,7 +67,7 @@ def run(*command: str | Path) -> Run:
 
 
 def digest(path: Path, repeats: int = 1) -> str:
-    """Of the table, were its rows repeated."""
+    """Returns the checksum that the table would have if its rows were repeated."""
     checksum = hashlib.sha256()
     with path.open("rb") as file:
         header = file.readline()

@@ -132,6 +132,7 @@ def test_editing_history_completion_and_help():
             calc.type(f"{start}\t", rest)
             calc.press(f"{end}\r")
             calc.expect(f"{answer}\r\n")
+        calc.type("\x1b[200~55\r-33\x1b[201~\r", "55\r\n-33\r\n")
         calc.type("1/0\r", "division by zero")
         calc.type("help\r", "(?s)" + ".*".join(re.escape(f.signature) for f in FUNCTIONS.values()))
         calc.type("\x04", "")

@@ -154,6 +154,7 @@ def test_a_caret_points_at_the_fault(fixdec, formula, shown, caret):
         ("csv - \udcff=1", "encoding"),
         ("csv - a=b --encoding base64", "--encoding"),
         ("csv - a=b --separator ab", "--separator"),
+        ("total - a -o out.csv", "-o"),
     ],
     ids=ascii,
 )

@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from fixdec_client._tables.records import read_batches
+
 CLEAN = "item,qty,price\nCafé 一,3,19.99\nBolt,2,1234.5\n"
 ANSWER = "item,qty,price,total\nCafé 一,3,19.99,59.97\nBolt,2,1234.5,2469.0\n"
 
@@ -177,6 +179,19 @@ def test_any_table_that_the_csv_module_writes(table, short_batches, rows, separa
         [*header, "less"],
         *([a, written(price), written(2 * price), b, written(-price)] for a, price, _, b in rows),
     ]
+
+
+@settings(max_examples=300)
+@given(st.text("a1,,\n\n\r ", max_size=12), st.integers(1, 3))
+def test_lines_are_split_as_the_csv_module_splits_them(text, width):
+    batches = read_batches(io.StringIO(text, newline=""), ",", width, 1, 100)
+    expected = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True)
+    assert [cells for batch in batches for cells in batch.rows] == list(expected)
+
+
+def test_percent_signs_pass_through(table):
+    assert table("a,b\n%s,5%\n", "c = b").out == "a,b,c\n%s,5%,0.05\n"
+    assert table("a%b\nx%5\n", "c = b", "--separator", "%").out == "a%b%c\nx%5%5\n"
 
 
 def test_a_shift_into_the_headers_padding_is_not_silent(table):

@@ -56,6 +56,7 @@ def test_sums_are_exact_and_rounded_once(total, table, monkeypatch, rows, batch,
         ('k,x\na,"1,5"\n', ["x", "--by", "[k]"], 'k,x\na,"1,5"\n'),
         ("a,b,x\n1,p,1\n1,q,2\n1,p,4\n", ["x", "--by=b", "--by=a"], "b,a,x\np,1,5\nq,1,2\n"),
         ("k,x\n,\n\na,\nk,x\n,2\nThe end\n", ["x", "--by", "k"], "k,x\na,0\n,2\n"),
+        ("k,x\né,1\ne\u0301,2\nThe end\n", ["x + 1", "--by=k", "--missing=zero"], "k,x + 1\né,5\n"),
         ("k [1],x\na,1\n", ["x", "--by", "k [1]"], "k [1],x\na,1\n"),
         ("a,1\nb,2\na,4\n", ["[#2]", "--by", "[#1]", "--no-header"], "a,5\nb,2\n"),
         ("k,x\na,1\nb,-\n,\n", ["x + 1", "--na", "-", "--missing", "zero"], "3\n"),
@@ -90,6 +91,10 @@ def test_a_fault_means_no_total(total, text, arguments, cause):
 
 def test_rows_that_lack_some_operands_are_pointed_out(total):
     assert total("a,b\n1,2\n3,\n,4\n", "a * b").warned("2\n", "line 3", "--missing zero")
+
+
+def test_groups_that_differ_only_in_case_are_pointed_out(total):
+    assert total("k,x\nab,1\nAB,2\n", "x", "--by", "k").warned("k,x\nab,1\nAB,2\n", '"AB"')
 
 
 @pytest.mark.parametrize("limit", ["MAX_GROUPS", "MAX_GROUP_CHARACTERS"])

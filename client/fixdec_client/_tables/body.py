@@ -1,15 +1,15 @@
 """The rows under a table's header, a batch at a time and lined up in columns."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import count, islice
 from operator import itemgetter
 
 from .._typed.decoding import Source
 from .layout import Layout
-from .records import Batch, read_batches
+from .records import Batch, Grid, read_batches
 
 # Short batches stay in the cache, and long ones make a call worth its round trip.
-_BATCH_CHARACTERS = 1 << 14
+_BATCH_CHARACTERS = 1 << 15
 _SERVER_BATCH_CHARACTERS = 1 << 18
 
 
@@ -27,16 +27,17 @@ class Rows:
         self.uneven: list[int] = []
         self.overflowing: list[int] = []
         self._aligned = self.cells
-        width = layout.width
-        if set(map(len, self.cells)) != {width}:
-            self._aligned = self.cells.copy()
-            self.uneven = [row for row, cells in enumerate(self.cells) if len(cells) != width]
-        for row in self.uneven:
-            cells = self.cells[row]
-            if layout.overflows(cells):
-                self.overflowing.append(row)
-                cells = []
-            self._aligned[row] = cells + [""] * (width - len(cells))
+        if not isinstance(self.cells, Grid) and set(map(len, self.cells)) != {layout.width}:
+            self._aligned = list(map(self._align, count(), self.cells))
+
+    def _align(self, row: int, cells: list[str]) -> list[str]:
+        if len(cells) == self._layout.width:
+            return cells
+        self.uneven.append(row)
+        if self._layout.overflows(cells):
+            self.overflowing.append(row)
+            cells = []
+        return cells + [""] * (self._layout.width - len(cells))
 
     def halves(self) -> Iterator["Rows"]:
         middle = len(self.texts) // 2
@@ -48,7 +49,8 @@ class Rows:
 
     def column(self, index: int) -> list[str]:
         """Returns a column's cells. One that is missing, or in a row that overflows, is empty."""
-        cells = list(map(itemgetter(index), self._aligned))
+        rows = self._aligned
+        cells = rows.column(index) if isinstance(rows, Grid) else list(map(itemgetter(index), rows))
         if self._empty_texts:
             return ["" if cell.strip() in self._empty_texts else cell for cell in cells]
         return cells
@@ -65,6 +67,6 @@ def read_body(
     skipped = layout.header.last_line
     next(islice(source.stream, skipped, skipped), None)
     size = _SERVER_BATCH_CHARACTERS if for_server else _BATCH_CHARACTERS
-    for batch in read_batches(source.stream, layout.separator, skipped + 1, size):
+    for batch in read_batches(source.stream, layout.separator, layout.width, skipped + 1, size):
         yield Rows(batch, layout, empty_texts)
         progress(source.file.tell() / source.size)

@@ -55,6 +55,12 @@ class Cells:
         blank = (row for row, own in enumerate(cells) if is_blank("".join(own)))
         return {*blank, *self.headers, *self.overflows}
 
+    @cached_property
+    def remarks(self) -> set[int]:
+        """Finds the lines of text in a table of several columns, such as "End of statement"."""
+        lone = (row for row in self.rows.uneven if len(self.rows.cells[row]) == 1)
+        return {row for row in lone if not any(each[row] for each in self.numbers.values())}
+
     def _overflow(self, row: int) -> Problem:
         cause = (
             f"has {len(self.rows.cells[row])} cells, but {self._layout.describe_width()}; put"
@@ -88,6 +94,6 @@ class Cells:
         if all(numbers):
             return numbers
         filled = [number or "0" for number in numbers]
-        for row in (*self.not_data, *self.faults[column]):
+        for row in (*self.not_data, *self.remarks, *self.faults[column]):
             filled[row] = numbers[row]
         return filled

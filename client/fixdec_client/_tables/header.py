@@ -43,7 +43,8 @@ def choose_header(records: list[Record], wanted: Wanted) -> Choice:
         # The header may lack a name that a data row happens to hold.
         numbers, texts = _count_under(records, index, _columns_named(chosen, keys))
         names_no_numbers = not numbers and (texts or chosen is records[-1])
-        if names_no_numbers and (not wanted.names or has_number(chosen) > has_number(first)):
+        has_amount = any(_is_number(cell) for cell in chosen.cells if key_of(cell) not in keys)
+        if names_no_numbers and (not wanted.names or (has_amount and not has_number(first))):
             return guess._replace(matches=most)
     return Choice(index, most, rival_line)
 
@@ -97,7 +98,7 @@ def _is_data_of(records: list[Record], header: int, later: int, keys: set[str]) 
     The rows that follow decide: they have their numbers under the true header's names.
     """
     first, second = records[header], records[later]
-    if not is_blank("".join(second.cells[len(first.cells) :])):
+    if first.cells == second.cells or not is_blank("".join(second.cells[len(first.cells) :])):
         return False
     under_first, _ = _count_under(records, later, _columns_named(first, keys))
     numbers, texts = _count_under(records, later, _columns_named(second, keys))

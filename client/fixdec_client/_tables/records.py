@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, overload
 
 from .._typed.problems import BadInput
 
@@ -22,19 +22,52 @@ class Record(NamedTuple):
     last_line: int
 
 
+class Grid(Sequence[list[str]]):
+    """Holds rows of one width in a single list, which is quicker to make than a list for each.
+
+    Each row's cells are followed by a line feed.
+    """
+
+    def __init__(self, items: list[str], width: int) -> None:
+        self._items, self._width = items, width
+
+    def __len__(self) -> int:
+        return len(self._items) // (self._width + 1)
+
+    @overload
+    def __getitem__(self, row: int) -> list[str]: ...
+
+    @overload
+    def __getitem__(self, row: slice) -> list[list[str]]: ...
+
+    def __getitem__(self, row: int | slice) -> list[str] | list[list[str]]:
+        if isinstance(row, slice):
+            return list(self)[row]
+        start = range(0, len(self._items), self._width + 1)[row]
+        return self._items[start : start + self._width]
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return map(list, zip(*map(self.column, range(self._width)), strict=True))
+
+    def column(self, index: int) -> list[str]:
+        return self._items[index :: self._width + 1]
+
+
 class Batch(NamedTuple):
     """Holds the `text`, `cells` and `line` of some records, and those that span several lines."""
 
     texts: list[str]
-    rows: list[list[str]]
+    rows: Sequence[list[str]]
     lines: Sequence[int]
     spanning: list[Record]
 
 
-def read_batches(stream: IO[str], separator: str, line: int, size: int) -> Iterator[Batch]:
+def read_batches(
+    stream: IO[str], separator: str, width: int, line: int, size: int
+) -> Iterator[Batch]:
     """Reads the stream from the start of `line` on, about `size` characters a batch."""
     while texts := stream.readlines(size):
-        rows = _one_row_a_line(texts, separator)
+        rows = _as_grid(texts, separator, width) or _one_row_a_line(texts, separator)
         if rows is not None:
             yield Batch(texts, rows, range(line, line + len(texts)), [])
             line += len(texts)
@@ -90,6 +123,25 @@ def as_cell(text: str, separator: str) -> str:
     if any(special in text for special in (separator, '"', "\r", "\n")):
         return '"' + text.replace('"', '""') + '"'
     return text
+
+
+def _as_grid(texts: list[str], separator: str, width: int) -> Grid | None:
+    """Splits the lines at once, if all have that width and `csv` would do no more than split."""
+    text = "".join(texts)
+    if '"' in text or len(text) > _CELL_CHARACTERS:
+        return None
+    if "\r" in text:
+        text = text.replace("\r\n", "\n")
+    text = text.replace("\n", f"{separator}\n{separator}")
+    # The reader of `csv` drops the spaces that start a cell.
+    if text.startswith(" ") or f"{separator} " in text:
+        return None
+    items = text.split(separator)
+    items.pop()
+    grid = Grid(items, width)
+    is_even = len(items) == len(texts) * (width + 1) and grid.column(width) == ["\n"] * len(texts)
+    # A blank line has no cell, rather than one that is empty.
+    return grid if is_even and (width > 1 or "" not in items) else None
 
 
 def _one_row_a_line(texts: list[str], separator: str) -> list[list[str]] | None:

@@ -39,15 +39,20 @@ class Renderer:
 
     def body(self, outcome: Outcome) -> str:
         rows, headers = outcome.cells.rows, outcome.cells.headers
-        bodies = _without_ends(rows.texts)
-        ends = self._ends(rows.texts, bodies)
         cells = [_as_cells(answers.texts, self._table) for answers in outcome.answers]
         added = [cells[index] for index in self._added]
+        is_regular = not (self._filled or headers or rows.uneven or rows.spanning)
+        if is_regular and (text := self._appended_at_once(rows.texts, added)):
+            return text
+
+        bodies = _without_ends(rows.texts)
+        ends = self._ends(rows.texts, bodies)
         lines = list(map(self._separator.join, zip(bodies, *added, strict=True)))
 
         width = self._layout.width
-        for row in range(len(lines)) if self._filled else rows.uneven:
-            if len(rows.cells[row]) < min(2, width) and not any(new[row] for new in cells):
+        uneven = ((row, rows.cells[row]) for row in rows.uneven)
+        for row, own in enumerate(rows.cells) if self._filled else uneven:
+            if len(own) < min(2, width) and not any(new[row] for new in cells):
                 lines[row] = bodies[row]  # This is a blank line, or a remark.
                 continue
             old = split_unchanged(bodies[row], self._layout.separator)
@@ -55,7 +60,7 @@ class Renderer:
             for column, index in self._filled.items():
                 if row in outcome.cells.overflows or row in headers:
                     break
-                if not cells[index][row] and not is_blank("".join(rows.cells[row][column:][:1])):
+                if not cells[index][row] and not is_blank("".join(own[column : column + 1])):
                     self._note_loss(rows.lines[row], row in outcome.answers[index].faults)
                 old[column] = cells[index][row]
             old[width:width] = [new[row] for new in added]
@@ -76,6 +81,18 @@ class Renderer:
                 f"{self._table.source.name} is unchanged, as an empty result would erase a cell on"
                 f" line {line}; {hint}, or write to another file"
             )
+
+    def _appended_at_once(self, lines: list[str], columns: list[list[str]]) -> str | None:
+        """Adds the columns in one formatting, which is possible if all the lines end alike."""
+        text = "".join(lines)
+        end = "\r\n" if "\r" in text else "\n"
+        if text.count(end) != len(lines):
+            return None
+        blanks = f"{self._separator.replace('%', '%%')}%s" * len(columns)
+        template = text.replace("%", "%%").replace(
+            end, blanks + (end if self._keep_line_ends else "\n")
+        )
+        return template % tuple(chain.from_iterable(zip(*columns, strict=True)))
 
     def _note_loss(self, line: int, faulty: bool) -> None:
         if faulty:

@@ -1,7 +1,9 @@
 """Adds up formulas over a table's rows, in groups if some columns are named for that."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
+from unicodedata import normalize
 
 from .._calculator.precision import PrecisionArguments
 from .._client import Client
@@ -9,6 +11,7 @@ from .._errors import error_for
 from .._typed.problems import BadInput, quote
 from . import sums
 from .computing import Outcome
+from .names import key_of
 from .table import Table
 
 # A group is named by its cells in the columns to group by.
@@ -17,6 +20,8 @@ Group = tuple[str, ...]
 # The groups are all that is kept in memory. Their names and sums count as characters.
 MAX_GROUPS = 1_000_000
 MAX_GROUP_CHARACTERS = 100_000_000
+# An accent may be saved as part of its letter or after it, and looks the same either way.
+_composed = partial(normalize, "NFC")
 
 
 class GroupTotals(NamedTuple):
@@ -57,6 +62,17 @@ class Totals:
                 " characters in their names and sums; group by fewer columns, or split the table"
             )
 
+    def warnings(self) -> list[str]:
+        firsts: dict[Group, Group] = {}
+        for group in self._sums:
+            first = firsts.setdefault(tuple(map(key_of, group)), group)
+            if first != group:
+                return [
+                    f"{quote(', '.join(first))} and {quote(', '.join(group))} are separate groups;"
+                    " to join them, write them alike"
+                ]
+        return []
+
     def results(self, precision: PrecisionArguments) -> Iterator[GroupTotals]:
         """Rounds each sum once. If one cannot be, this raises before any is given."""
         columns = []
@@ -79,13 +95,12 @@ class Totals:
         rows = outcome.cells.rows
         if not self._columns:
             return {(): list(range(len(rows.lines)))}
-        names = [map(str.strip, rows.column(column)) for column in self._columns]
-        not_data = outcome.cells.not_data
+        names = [map(_composed, map(str.strip, rows.column(i))) for i in self._columns]
+        not_data, remarks = outcome.cells.not_data, outcome.cells.remarks
         members: dict[Group, list[int]] = {}
         for row, group in enumerate(zip(*names, strict=True)):
             if row in not_data:
                 continue
-            is_remark = len(rows.cells[row]) < min(2, self._table.layout.width)
-            if (any(group) and not is_remark) or any(a.texts[row] for a in outcome.answers):
+            if (any(group) and row not in remarks) or any(a.texts[row] for a in outcome.answers):
                 members.setdefault(group, []).append(row)
         return members

@@ -28,20 +28,19 @@ _SUBUNIT_SIGNS = "¢￠₥₰"
 # These signs may stand around the digits (#), besides one currency or percent sign.
 _SIGNS = {"#": "", "+#": "", "-#": "-", "#-": "-", "(#)": "-"}
 
+# These patterns are compiled on first use, since plain whole numbers need none of them.
 # The point of "Rs.500" belongs to the currency.
-_DIGITS = re.compile(r"(?:(?<![^\W\d])[.,])?[0-9][0-9.,' _]*(?:(?<! )[eE][+-]?[0-9]+)?")
+_DIGITS = r"(?:(?<![^\W\d])[.,])?[0-9][0-9.,' _]*(?:(?<! )[eE][+-]?[0-9]+)?"
 _RUN = "[0-9]+(?:_[0-9]+)*"
 _EXPONENT = "(?:[eE][+-]?[0-9]+)?"
 _THOUSANDS = r"(?!0+[^0-9])[0-9]{1,3}(?P<gap>[%s' ])[0-9]{3}(?:(?P=gap)[0-9]{3})*"
 _LAKHS = "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
 _SHAPES = {
-    POINT: re.compile(
+    POINT: (
         rf"(?:{_RUN}(?:\.(?:{_RUN})?)?|\.{_RUN}){_EXPONENT}"
         rf"|(?:{_THOUSANDS % COMMA}|{_LAKHS})(?:\.[0-9]+)?"
     ),
-    COMMA: re.compile(
-        rf"(?:{_RUN}(?:,{_RUN})?|,{_RUN}){_EXPONENT}|{_THOUSANDS % POINT}(?:,[0-9]+)?"
-    ),
+    COMMA: (rf"(?:{_RUN}(?:,{_RUN})?|,{_RUN}){_EXPONENT}|{_THOUSANDS % POINT}(?:,[0-9]+)?"),
 }
 _TO_WIRE = {POINT: str.maketrans("", "", ",' _"), COMMA: str.maketrans(",", ".", ".' _")}
 _TO_ONES = str.maketrans("23456789", "11111111")
@@ -150,7 +149,7 @@ def diagnose(text: str, mark: str) -> str:
         return f"{quote(text)} is not a number; {example}"
     if len(before) > _LONG or all(_sign(before, end) is None for end in ("", ")")):
         index = len(before) - len(before.lstrip())
-    elif not any(shape.fullmatch(digits) for shape in _SHAPES.values()):
+    elif not any(re.fullmatch(shape, digits) for shape in _SHAPES.values()):
         return f"{quote(text)} has a misplaced decimal mark or group separator; {example}"
     elif after.strip():
         index = len(text) - len(after.lstrip())
@@ -166,7 +165,9 @@ def _form(text: str) -> tuple[list[str], str, slice, str]:
     exponent = "e-2" if "%" in before or "%" in after else ""
     # The Swiss "5.-" is five francs, not minus five.
     unclear = (digits.endswith(POINT) and "-" in after) or (exponent and "e" in digits.lower())
-    marks = [] if sign is None or unclear else [m for m in _SHAPES if _SHAPES[m].fullmatch(digits)]
+    marks = (
+        [] if sign is None or unclear else [m for m in _SHAPES if re.fullmatch(_SHAPES[m], digits)]
+    )
     return marks, sign or "", slice(len(before), len(before) + len(digits)), exponent
 
 
@@ -175,7 +176,7 @@ _form_of_short = lru_cache(maxsize=4096)(_form)
 
 def _parts(text: str) -> tuple[str, str, str]:
     """Splits a text into what comes before the digits, the digits with marks, and the rest."""
-    found = _DIGITS.search(text)
+    found = re.search(_DIGITS, text)
     if not found:
         return text, "", ""
     digits = found[0].rstrip()

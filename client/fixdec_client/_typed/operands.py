@@ -15,10 +15,9 @@ from .problems import BadUsage, quote
 if TYPE_CHECKING:
     from .formulas import TypedFormula
 
-_BINDING = re.compile(
-    r"\s*(?:\[(?P<bracketed>[^\]]+)\]\s*|(?P<bare>[^=]*))=(?P<value>.*)", re.DOTALL
-)
-_MAY_BE_A_LIST = re.compile("[0-9]{1,3}(?: [0-9]{3})+")
+# These patterns are compiled on first use, so that other commands start sooner.
+_BINDING = r"(?s)\s*(?:\[(?P<bracketed>[^\]]+)\]\s*|(?P<bare>[^=]*))=(?P<value>.*)"
+_MAY_BE_A_LIST = "[0-9]{1,3}(?: [0-9]{3})+"
 
 
 class Typed(NamedTuple):
@@ -113,7 +112,7 @@ class Arguments:
             lines = ["" if is_blank(line) else line for line in lines]
             numbers = list(filter(None, lines))
         name = _name_of(argument)
-        if len(numbers) == 1 and _MAY_BE_A_LIST.fullmatch(numbers[0].strip()):
+        if len(numbers) == 1 and re.fullmatch(_MAY_BE_A_LIST, numbers[0].strip()):
             self._warnings.append(
                 f"{quote(numbers[0])} is read as one number; put each on its own line"
             )
@@ -127,7 +126,7 @@ class Arguments:
 
 def split_binding(argument: str, form: str) -> tuple[str, str]:
     """Returns the two sides of `name=value` or `[any name]=value`."""
-    binding = _BINDING.fullmatch(argument)
+    binding = re.fullmatch(_BINDING, argument)
     name = binding and (binding["bracketed"] or binding["bare"].strip())
     if not binding or not name:
         raise BadUsage(f"{quote(argument)} is not {form}; put a whole formula in quotes")

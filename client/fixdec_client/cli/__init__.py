@@ -1,5 +1,6 @@
 """The fixdec command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -20,6 +21,9 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, by default on sys.argv, and returns its exit status."""
+    if arguments is None:
+        # The modules last as long as the process, so the collector need not walk them again.
+        gc.freeze()
     # gRPC's core would print its own lines about a failed handshake before our message.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     try:

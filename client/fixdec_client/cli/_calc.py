@@ -45,14 +45,15 @@ def converse(session: Session, as_json: bool, read_line: Callable[[], str]) -> N
     say(_GREETING)
     while True:
         try:
-            line = read_line()
-            command = _command_in(line, session)
-            if command in ("exit", "quit"):
-                return
-            if command == "help":
-                emit(_help())
-            elif command != "":
-                print_answer(_answer(session, line), as_json)
+            # Pasted lines arrive together. The first bad one stops the rest, which may build on it.
+            for line in read_line().splitlines():
+                command = _command_in(line, session)
+                if command in ("exit", "quit"):
+                    return
+                if command == "help":
+                    emit(_help())
+                elif command != "":
+                    print_answer(_answer(session, line), as_json)
         except (BadInput, FixdecError, MemoryError) as error:
             report(error)
         except KeyboardInterrupt:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import click
 from click.core import ParameterSource
@@ -35,7 +35,7 @@ class OperandCommand(Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
-        takes_value = {name: not option.is_flag for option in options for name in option.opts}
+        takes_value = {name: not each.is_flag for each in options for name in each.opts}
         bound = {argument.partition("=")[0].strip() for argument in args if "=" in argument}
         flags: list[str] = []
         operands: list[str] = []
@@ -79,6 +79,12 @@ def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return apply
 
 
+def option(*names: str, **settings: Any) -> Callable[[F], F]:
+    """Works as `click.option`, but makes one Option for all commands, which starts them sooner."""
+    made = click.Option(names, **settings)
+    return click.option(cls=cast(type[click.Option], lambda *_, **__: made))
+
+
 def _mark_of(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
     return next((mark for mark, known in MARK_NAMES.items() if known == name), None)
 
@@ -89,7 +95,7 @@ def _connection_flag(name: str, help: str, **settings: Any) -> Callable[[F], F]:
     def keep(ctx: click.Context, param: click.Parameter, value: object) -> None:
         ctx.ensure_object(dict)[param.name] = value
 
-    return click.option(
+    return option(
         f"--{name}",
         envvar=f"FIXDEC_{name.upper().replace('-', '_')}",
         show_envvar=True,
@@ -133,22 +139,22 @@ def _with_precision(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-scale_flag = click.option(
+scale_flag = option(
     "--scale", type=int, metavar="N", help="Digits after the point; -2 means hundreds."
 )
 common_flags = stack(
-    click.option(
+    option(
         "--decimal-mark",
         type=_Spelling(list(MARK_NAMES.values()), lambda name: MARK_NAMES.get(name, name)),
         callback=_mark_of,
         help="The decimal mark of the input. By default it is inferred.",
     ),
-    click.option("--json", "as_json", is_flag=True, help="Print the response as protobuf JSON."),
+    option("--json", "as_json", is_flag=True, help="Print the response as protobuf JSON."),
     connection_flags("Compute on this server, not in this process."),
 )
 arithmetic_flags = stack(
     scale_flag,
-    click.option(
+    option(
         "--rounding",
         type=_Spelling(
             [mode.replace("_", "-") for mode in ROUNDINGS], lambda name: name.replace("_", "-")
@@ -156,7 +162,7 @@ arithmetic_flags = stack(
         metavar="MODE",
         help=f"One of {', '.join(ROUNDINGS).replace('_', '-')}. The default is half-even.",
     ),
-    click.option("--trim", is_flag=True, help="Drop trailing zeros after the point."),
+    option("--trim", is_flag=True, help="Drop trailing zeros after the point."),
     common_flags,
     _with_precision,
 )

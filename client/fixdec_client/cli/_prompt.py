@@ -1,6 +1,5 @@
 """Reads the lines of `fixdec calc` from a terminal, with editing, history and completion."""
 
-import sys
 from collections.abc import Callable, Collection, Iterator
 
 from prompt_toolkit import PromptSession
@@ -14,15 +13,15 @@ from .._typed import language
 
 
 def line_reader(variables: Collection[str]) -> Callable[[], str]:
-    """Returns a function that asks for a line. It completes `variables` as they are by then."""
+    """Returns a function that asks for input. It completes `variables` as they are by then."""
     prompt: PromptSession[str] = PromptSession(
         "> ",
         history=InMemoryHistory(),
         completer=_Names(variables),
         complete_style=CompleteStyle.READLINE_LIKE,
         enable_suspend=True,
-        # Standard output holds the answers alone, and may be a file.
-        output=create_output(sys.stderr),
+        # If standard output is a file, it gets the answers alone.
+        output=create_output(always_prefer_tty=True),
     )
     return prompt.prompt
 

@@ -10,7 +10,7 @@ import click
 from .._calculator.precision import PrecisionArguments
 from .._typed.decoding import STANDARD_STREAM
 from ._group import command
-from ._options import Command, OperandCommand, arithmetic_flags, connect, has_server, stack
+from ._options import Command, OperandCommand, arithmetic_flags, connect, has_server, option, stack
 
 if TYPE_CHECKING:
     from .._tables.options import TableOptions
@@ -20,7 +20,9 @@ class _FormulasCommand(OperandCommand):
     """Takes -amount as a formula, since only the table can tell that it is a name."""
 
     def is_flag(self, argument: str, bound: set[str]) -> bool:
-        return argument == "-h" or (argument.startswith("--") and super().is_flag(argument, bound))
+        # The -o of `csv` is refused as a flag here, rather than read as a column.
+        may_be_one = argument in ("-h", "-o") or argument.startswith("--")
+        return may_be_one and super().is_flag(argument, bound)
 
 
 def _known_encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
@@ -79,29 +81,29 @@ def _with_options(run: Callable[..., None]) -> Callable[..., None]:
 
 _file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
 _table_flags = stack(
-    click.option(
+    option(
         "--missing",
         type=click.Choice(["empty", "zero"]),
         default="empty",
         help="An empty cell leaves its row without a value (the default), or counts as 0.",
     ),
-    click.option(
+    option(
         "--na", metavar="TEXT", multiple=True, help="A cell with this text is empty. Repeatable."
     ),
-    click.option(
+    option(
         "--header-line",
         type=click.IntRange(1),
         metavar="N",
         help="The header's line. By default it is detected.",
     ),
-    click.option("--no-header", is_flag=True, help="There is no header. [#3] is the third column."),
-    click.option(
+    option("--no-header", is_flag=True, help="There is no header. [#3] is the third column."),
+    option(
         "--encoding",
         metavar="NAME",
         callback=_known_encoding,
         help="The encoding of FILE. By default it is detected.",
     ),
-    click.option(
+    option(
         "--separator",
         metavar="CHARACTER",
         callback=_one_character,
@@ -121,7 +123,7 @@ _table_flags = stack(
 )
 @_file
 @click.argument("assignments", nargs=-1, required=True, metavar="'NAME = FORMULA'...")
-@click.option(
+@option(
     "-o",
     "--output",
     type=click.Path(allow_dash=True, dir_okay=False, readable=False),
@@ -159,7 +161,7 @@ def csv(
 )
 @_file
 @click.argument("formulas", nargs=-1, required=True, metavar="FORMULA...")
-@click.option(
+@option(
     "--by",
     metavar="NAME",
     multiple=True,

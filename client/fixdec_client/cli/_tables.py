@@ -12,7 +12,7 @@ from .._tables.assignments import Assignment
 from .._tables.cells import Problem
 from .._tables.computing import Calculator, Outcome
 from .._tables.options import TableOptions
-from .._tables.output import STANDARD_OUTPUT, is_file, writing_to
+from .._tables.output import STANDARD_OUTPUT, Write, is_file, writing_to
 from .._tables.rendering import Renderer, lines_of_groups
 from .._tables.table import Table, check_formulas, open_table
 from .._tables.totals import Totals
@@ -42,8 +42,9 @@ def print_table(
         renderer = Renderer(table, keep_line_ends=output is not None)
         responses = Responses(len(assignments), stack) if as_json else None
         with ExitStack() as writing:
-            write = writing.enter_context(writing_to(output, table.source)) if output else None
-            write = write or (None if responses else emit)
+            write: Write | None = None if responses else emit
+            if output is not None:
+                write = writing.enter_context(writing_to(output, table.source))
             if write:
                 write(renderer.head())
             # Rows that scroll past are their own sign of progress.
@@ -83,6 +84,8 @@ def print_totals(
         raise BadInput(
             f"{count:,} {'row is' if count == 1 else 'rows are'} bad, so there is no total"
         )
+    with reporting() as warnings:
+        warnings += totals.warnings()
     results = totals.results(precision)
     if as_json:
         _emit_lines(lines_of_sums(results))
