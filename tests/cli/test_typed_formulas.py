@@ -55,6 +55,7 @@ def test_answer(fixdec, arguments, answer):
         (["1,5 + 2.5", "--decimal-mark", "comma"], '"2.5"'),
         (["1.5 + * 2", "x=1,5"], "position 7"),
         (["$1,000.5 / 0"], "\n  $1,000.5 / 0\n           ^"),
+        (["min(1, 10,000)"], "two readings"),
         (["sqrt(2,25)"], "inside a call"),
         (["round($5.50, 1)"], "inside a call"),
         (["max(1, 2; 3)"], "INVALID_EXPRESSION"),
@@ -66,7 +67,8 @@ def test_answer(fixdec, arguments, answer):
     ids=ascii,
 )
 def test_refusal(fixdec, arguments, cause):
-    assert fixdec(*arguments).failed(1, cause)
+    done = fixdec(*arguments)
+    assert done.failed(1, cause) and "Warning" not in done.err
 
 
 @pytest.mark.parametrize("word", ["pi", "ad", "数", "-v", "--scale", ""])

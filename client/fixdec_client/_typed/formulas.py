@@ -50,6 +50,7 @@ class TypedFormula:
                 self._numbers = numbers
             elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None)):
                 self._hint = f"; {_CALL_HINT}"
+        self._is_valid = outline is not None
         self.names, self.constants = outline or ([], [])
 
     def add_to(self, evidence: Evidence) -> None:
@@ -85,7 +86,7 @@ class TypedFormula:
                     f" point, or {MARK_HINT}"
                 )
         formula = _rewrite(self.text, self._numbers, mark) if self._numbers else self.draft
-        if COMMA in formula and (pair := _doubtful_comma(formula, mark)):
+        if self._is_valid and COMMA in formula and (pair := _doubtful_comma(formula, mark)):
             warnings.append(
                 f"the comma of {quote(pair)} is read as separating two arguments; put a space after"
                 " it to confirm that or, if it is one number, write it plainly or separate the"
