@@ -28,6 +28,24 @@ static bounds next_bounds(int least_exponent, int most_exponent, bool may_be_neg
     return (bounds){x, binary_raise(x, next_word() % 2 * 9), may_be_negative && next_word() % 2};
 }
 
+static number next_number(void) {
+    number x = EMPTY_NUMBER;
+    size_t count = 1 + next_word() % (next_word() % 4 ? 2 : 7);
+    limb *limbs = number_reserve(&x, count);
+    for (size_t i = 0; i < count; i++)
+        limbs[i] = (limb)(1 + next_half() % (LIMB_BASE - 1));
+    number_seal(&x, count, next_word() % 2 ? 0 : (int64_t)(next_word() % 120) - 40,
+                next_word() % 2);
+    return x;
+}
+
+static void print_number(const number *x) {
+    printf(" | %s", x->negative ? "-" : "");
+    for (size_t i = x->count; i--;)
+        printf("%09" PRIu32, number_limbs(x)[i]);
+    printf("e%" PRId64, -x->places);
+}
+
 static void print_bounds(const bounds *x) {
     const binary *ends[] = {&x->low, &x->high};
     for (int i = 0; i < 2; i++)
@@ -60,6 +78,16 @@ int main(int count, char **arguments) {
             report("add", &out, &a, &b);
         bounds_power(&out, &a, 11);
         report("eleventh", &out, &a, NULL);
+
+        number x = next_number(), y = next_number();
+        bounds_from_quotient(&out, &x, &y);
+        printf("quotient");
+        print_bounds(&out);
+        print_number(&x);
+        print_number(&y);
+        printf("\n");
+        number_clear(&x);
+        number_clear(&y);
 
         a = next_bounds(-1 - 20 * spread, 20 * spread, false);
         bounds_sqrt(&out, &a);

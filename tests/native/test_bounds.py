@@ -2,6 +2,7 @@
 
 import operator
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 
 import mpmath
@@ -21,6 +22,7 @@ ORACLES = {
     "pi": lambda: +mpmath.pi,
     "multiply": operator.mul,
     "divide": operator.truediv,
+    "quotient": lambda x, y: mpmath.fdiv(*(x / y).as_integer_ratio()),
     "add": operator.add,
     "eleventh": lambda x: x**11,
     "sqrt": mpmath.sqrt,
@@ -48,8 +50,10 @@ def test_bounds_hold_the_true_value(tmp_path, compiler, flags, runner):
     seen = Counter()
     with mpmath.workprec(1500):
         for line in run(*runner, driver, str(ROUNDS)).splitlines():
-            name, *fields = line.split()
+            head, *decimals = line.split(" | ")
+            name, *fields = head.split()
             (low, high), *operands = ends_of(fields)
+            operands += [[Fraction(text)] for text in decimals]
             values = [ORACLES[name](*corner) for corner in product(*operands)]
             assert low <= min(values) and max(values) <= high, line
             # Sums and logarithms may cancel, so their error is a share of something larger.
@@ -57,4 +61,4 @@ def test_bounds_hold_the_true_value(tmp_path, compiler, flags, runner):
             size = max(map(abs, [low, *larger]))
             assert high - low < mpmath.ldexp(size, -88), line
             seen[name] += 1
-    assert seen.pop("pi") == 1 and len(seen) == 7 and min(seen.values()) > ROUNDS / 2, seen
+    assert seen.pop("pi") == 1 and len(seen) == 8 and min(seen.values()) > ROUNDS / 2, seen

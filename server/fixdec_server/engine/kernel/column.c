@@ -55,8 +55,10 @@ fault column_set(column *self, size_t row, number *x, bool inexact) {
 static void seal_group(column *self, size_t end) {
     uint64_t bits = 0;
     uint8_t scale = 0, has_others = 0;
-    for (size_t row = self->rows; row < end; row++)
-        bits |= magnitude_of(self->coefficients[row]);
+    for (size_t row = self->rows; row < end; row++) {
+        uint64_t x = (uint64_t)self->coefficients[row], is_negative = x >> 63;
+        bits |= (x ^ -is_negative) + is_negative;
+    }
     for (size_t row = self->rows; row < end; row++) {
         uint8_t tag = (uint8_t)column_tag(self, row), own_scale = tag < TAG_LONG ? tag : 0;
         has_others |= tag >= TAG_LONG;

@@ -6,7 +6,7 @@ typedef struct {
     bool negative;
 } word;
 
-static bool load(word *out, const number *x) {
+static inline bool load(word *out, const number *x) {
     if (x->count > 2)
         return false;
     *out = (word){number_word(x), x->places, x->negative};
@@ -14,14 +14,14 @@ static bool load(word *out, const number *x) {
 }
 
 /* `places` is at least x's own. */
-static bool align(word *x, int64_t places) {
+static inline bool align(word *x, int64_t places) {
     int64_t zeros = places - x->places;
     x->places = places;
     return zeros <= WORD_DIGITS &&
            !__builtin_mul_overflow(x->digits, POWERS_OF_TEN[zeros], &x->digits);
 }
 
-static bool add(word *x, word y) {
+static inline bool add(word *x, word y) {
     int64_t places = larger(x->places, y.places);
     if (!align(x, places) || !align(&y, places))
         return false;
@@ -74,28 +74,31 @@ static bool quotient(answer *out, const step *how, const plan *shape, word x, wo
     return true;
 }
 
+/* Replaces x by the exact sum, difference or product. */
+static inline bool combine(word *x, operation kind, word y) {
+    if (kind != OPERATION_MUL) {
+        y.negative ^= kind == OPERATION_SUB;
+        return add(x, y);
+    }
+    x->places += y.places;
+    x->negative ^= y.negative;
+    return !__builtin_mul_overflow(x->digits, y.digits, &x->digits);
+}
+
 bool word_apply(answer *out, const step *how, const plan *shape, const number *a, const number *b) {
     word x, y;
     if (!load(&x, a) || !load(&y, b))
         return false;
-    switch (how->kind) {
-    case OPERATION_ADD:
-    case OPERATION_SUB:
-        y.negative ^= how->kind == OPERATION_SUB;
-        if (!add(&x, y))
-            return false;
-        break;
-    case OPERATION_MUL:
-        if (__builtin_mul_overflow(x.digits, y.digits, &x.digits))
-            return false;
-        x.places += y.places;
-        x.negative ^= y.negative;
-        break;
-    case OPERATION_DIV:
-    case OPERATION_DIV_MOD:
+    if (how->kind == OPERATION_DIV || how->kind == OPERATION_DIV_MOD)
         return quotient(out, how, shape, x, y);
-    case OPERATION_ROUND:
-        break;
-    }
-    return rescale(out, x, shape->scale, how->mode);
+    return (how->kind == OPERATION_ROUND || combine(&x, how->kind, y)) &&
+           rescale(out, x, shape->scale, how->mode);
+}
+
+bool word_exactly(number *out, operation kind, const number *a, const number *b) {
+    word x, y;
+    if (!load(&x, a) || !load(&y, b) || !combine(&x, kind, y))
+        return false;
+    number_from_word(out, x.digits, x.digits ? x.places : 0, x.negative);
+    return true;
 }

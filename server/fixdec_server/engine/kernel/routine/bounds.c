@@ -38,6 +38,28 @@ void bounds_from(bounds *out, const number *x) {
     shift(out, (int64_t)dropped * LIMB_DIGITS - x->places);
 }
 
+void bounds_from_quotient(bounds *out, const number *numerator, const number *denominator) {
+    if (numerator->count > 2 || denominator->count > 2) {
+        bounds divisor;
+        bounds_from(out, numerator);
+        bounds_from(&divisor, denominator);
+        bounds_divide(out, out, &divisor);
+        return;
+    }
+    /* Two words divide in two steps of long division. Once they are shifted so that x is from a
+     * quarter of y up to y, those give floor(2^128 * x / y), of which the top bit may be clear. */
+    uint64_t x = number_word(numerator), y = number_word(denominator);
+    int x_zeros = __builtin_clzll(x) - 1, y_zeros = __builtin_clzll(y);
+    x <<= x_zeros;
+    y <<= y_zeros;
+    uint64_t upper = (uint64_t)(((wide)x << 64) / y), remainder = -upper * y;
+    wide quotient = (wide)upper << 64 | (uint64_t)(((wide)remainder << 64) / y);
+    out->low = binary_from(quotient, y_zeros - x_zeros - 128);
+    out->high = binary_raise(out->low, 2);
+    out->negative = numerator->negative != denominator->negative;
+    shift(out, denominator->places - numerator->places);
+}
+
 void bounds_divide(bounds *out, const bounds *a, const bounds *b) {
     bounds inverse = {binary_reciprocal(b->high, DOWNWARD), binary_reciprocal(b->low, UPWARD),
                       b->negative};

@@ -36,6 +36,8 @@ static inline void bounds_multiply(bounds *out, const bounds *a, const bounds *b
 void bounds_setup(void);
 /* Encloses a number other than zero. */
 void bounds_from(bounds *out, const number *x);
+/* Encloses the quotient of two such numbers. */
+void bounds_from_quotient(bounds *out, const number *numerator, const number *denominator);
 void bounds_divide(bounds *out, const bounds *a, const bounds *b);
 bool bounds_add(bounds *out, const bounds *a, const bounds *b);
 /* The count is from 1 to 2^40, so that no exponent can overflow. */

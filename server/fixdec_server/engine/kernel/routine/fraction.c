@@ -1,6 +1,7 @@
 #include "fraction.h"
 
 #include "../quotient.h"
+#include "../word.h"
 
 static inline fault copy(number *out, const number *x) {
     if (x->on_heap)
@@ -12,6 +13,8 @@ static inline fault copy(number *out, const number *x) {
 /* Finds an exact sum, difference or product, or the remainder for DIV_MOD. */
 static inline fault exactly(number *out, operation kind, const number *a, const number *b,
                             task *under) {
+    if (kind != OPERATION_DIV_MOD && word_exactly(out, kind, a, b))
+        return number_written_digits(out) > under->max_digits ? FAULT_RESULT_TOO_LARGE : FAULT_NONE;
     answer found = EMPTY_ANSWER;
     fault problem = step_apply(&found, &(step){kind, ROUND_DOWN, false, 0}, a, b, under);
     bool is_remainder = kind == OPERATION_DIV_MOD;
@@ -121,8 +124,7 @@ fault fraction_exact(answer *out, const fraction *x, int64_t least_scale, task *
         return problem;
     answer_clear(out);
     out->inexact = false;
-    problem = quotient_exact(out, &x->numerator, is_decimal(x) ? &NUMBER_ONE : &x->denominator,
-                             least_scale, under);
+    problem = quotient_exact(out, &x->numerator, denominator_of(x), least_scale, under);
     bool is_too_long = number_written_digits(&out->result) > under->max_digits;
     return !problem && is_too_long ? FAULT_RESULT_TOO_LARGE : problem;
 }

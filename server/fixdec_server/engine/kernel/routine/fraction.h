@@ -17,6 +17,10 @@ static inline bool is_decimal(const fraction *x) {
     return !x->denominator.count;
 }
 
+static inline const number *denominator_of(const fraction *x) {
+    return is_decimal(x) ? &NUMBER_ONE : &x->denominator;
+}
+
 static inline void fraction_clear(fraction *x) {
     number_clear(&x->numerator);
     number_clear(&x->denominator);

@@ -8,11 +8,7 @@
 #include "value.h"
 
 static bool is_one(const value *x) {
-    const number *numerator = &x->exact.numerator;
-    if (!is_decimal(&x->exact))
-        return number_compare(numerator, &x->exact.denominator) == 0;
-    return number_magnitude(numerator) == 1 && !numerator->negative &&
-           number_compare(numerator, &NUMBER_ONE) == 0;
+    return number_compare(&x->exact.numerator, denominator_of(&x->exact)) == 0;
 }
 
 static fault whole_power(value *out, const value *base, int64_t count, row_context *context) {
@@ -35,10 +31,14 @@ static fault whole_power(value *out, const value *base, int64_t count, row_conte
             return fraction_power(&out->exact, exact, count, &context->under);
         context->could_write_power |= least <= context->under.max_digits;
     }
-    bounds room;
-    bounds_power(&out->between, value_enclose(&room, base), magnitude_of(count));
-    if (count < 0)
-        bounds_divide(&out->between, &BOUNDS_ONE, &out->between);
+    bounds factor;
+    if (count > 0)
+        factor = *value_enclose(&factor, base);
+    else if (base->is_approximate)
+        bounds_divide(&factor, &BOUNDS_ONE, &base->between);
+    else
+        bounds_from_quotient(&factor, denominator_of(&base->exact), &base->exact.numerator);
+    bounds_power(&out->between, &factor, magnitude_of(count));
     return value_approximate(out, true, context);
 }
 

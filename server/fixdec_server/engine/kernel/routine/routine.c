@@ -52,7 +52,8 @@ typedef struct {
 
 static bool has_bad_input(const routine *self, size_t row) {
     for (size_t i = 0; i < self->input_count; i++)
-        if (column_fault(self->inputs[i], column_index(self->inputs[i], row)))
+        if (self->inputs[i]->bad_rows &&
+            column_fault(self->inputs[i], column_index(self->inputs[i], row)))
             return true;
     return false;
 }

@@ -8,6 +8,7 @@
 struct row_machine {
     const routine *program;
     row_context context;
+    bool has_loaded;
     /* The inputs' registers borrow their limbs from the columns. The others own theirs. */
     value registers[];
 };
@@ -44,16 +45,20 @@ void row_machine_free(row_machine *self) {
     memory_release(self);
 }
 
+/* Loads a row's inputs. Those that serve every row stay loaded from one row to the next. */
 static bool load_inputs(row_machine *self, size_t row) {
     const routine *program = self->program;
     for (size_t i = 0; i < program->input_count; i++) {
+        const column *input = program->inputs[i];
+        if (input->rows == 1 && self->has_loaded)
+            continue;
         number *x = &self->registers[i].exact.numerator;
-        column_get(x, program->inputs[i], column_index(program->inputs[i], row));
+        column_get(x, input, column_index(input, row));
         if (number_written_digits(x) > program->exact_digits)
             return false;
         self->registers[i].natural_scale = number_scale(x);
     }
-    return true;
+    return self->has_loaded = true;
 }
 
 static fault round_inside(value *out, const value *x, const value *places, rounding mode,

@@ -6,12 +6,10 @@
 const bounds *value_enclose(bounds *room, const value *x) {
     if (x->is_approximate)
         return &x->between;
-    bounds_from(room, &x->exact.numerator);
-    if (!is_decimal(&x->exact)) {
-        bounds denominator;
-        bounds_from(&denominator, &x->exact.denominator);
-        bounds_divide(room, room, &denominator);
-    }
+    if (is_decimal(&x->exact))
+        bounds_from(room, &x->exact.numerator);
+    else
+        bounds_from_quotient(room, &x->exact.numerator, &x->exact.denominator);
     return room;
 }
 
