@@ -159,6 +159,8 @@ def test_random_formulas_agree_with_the_evaluator(context_under, shapes, max_dig
         ("if(p <= 100, p * 10%, p <= 500, 10 + (p - 100) * 12%, 58 + (p - 500) / 3)", 2, "words"),
         ("if(n = 12, 0, p / (n - 12))", 2, "words"),
         ("max(p - 200, 0)", None, "words"),
+        ("n * p / n", None, "words"),
+        ("p / 80", None, "fractions"),
         ("p * 1e30 * r", 18, "fractions"),
         ("mod(p, n) + (1 + r)^2 + sqrt(p * p)", None, "fractions"),
         ("pmt(0, n, p) + exp(0) * ln(1)", 2, "fractions"),

@@ -51,19 +51,29 @@ fault column_set(column *self, size_t row, number *x, bool inexact) {
     return FAULT_NONE;
 }
 
+bool column_common_scale(int *largest, const column *self, size_t start, size_t count) {
+    uint8_t in_any = 0, in_all = (uint8_t)~TAG_INEXACT;
+    for (size_t row = start; row < start + count; row++) {
+        in_any |= self->tags[row];
+        in_all &= self->tags[row];
+    }
+    *largest = in_all;
+    if ((in_any & ~TAG_INEXACT) == in_all && in_all < TAG_LONG)
+        return true;
+    *largest = 0;
+    for (size_t row = start; row < start + count; row++)
+        if (column_tag(self, row) < TAG_LONG && column_tag(self, row) > *largest)
+            *largest = column_tag(self, row);
+    return false;
+}
+
 /* Short rows are bounded in groups, each by its longest. Vector instructions can find that. */
 static void seal_group(column *self, size_t end) {
+    int scale;
+    bool has_others = !column_common_scale(&scale, self, self->rows, end - self->rows);
     uint64_t bits = 0;
-    uint8_t scale = 0, has_others = 0;
-    for (size_t row = self->rows; row < end; row++) {
-        uint64_t x = (uint64_t)self->coefficients[row], is_negative = x >> 63;
-        bits |= (x ^ -is_negative) + is_negative;
-    }
-    for (size_t row = self->rows; row < end; row++) {
-        uint8_t tag = (uint8_t)column_tag(self, row), own_scale = tag < TAG_LONG ? tag : 0;
-        has_others |= tag >= TAG_LONG;
-        scale = own_scale > scale ? own_scale : scale;
-    }
+    for (size_t row = self->rows; row < end; row++)
+        bits |= magnitude_of(self->coefficients[row]);
     int64_t digits = (int64_t)(end - self->rows) * larger(word_digits(bits), scale + 1);
     self->most_digits += digits;
     self->most_written_digits += digits;

@@ -4,7 +4,8 @@
 
 #include "natural/natural.h"
 
-#define INLINE_LIMBS 4
+/* The product of two amounts of 38 digits needs no memory of its own. */
+#define INLINE_LIMBS 10
 
 /* The value is the limbs / 10^places; negative places stand for zeros before the point.
  *

@@ -13,7 +13,8 @@ typedef struct {
     const int64_t *numerator;
     const int64_t *denominator; /* These are positive. NULL stands for 1. */
     int scale;
-    /* These are as in formula/scales.py. They are only kept right if there is no denominator. */
+    /* These are as in formula/scales.py. They only count if the request has no scale, and
+     * then a row stays open unless its own is at most `scale`. */
     uint8_t natural_scales[BLOCK_ROWS];
     lanes numerator_room, denominator_room;
 } word_register;
@@ -64,20 +65,14 @@ word_machine *word_machine_new(const routine *program, size_t rows) {
 
 /* Brings a block of a column to its largest scale. If all rows share one, nothing is copied. */
 static void load(word_register *out, const column *input, size_t start, const block *rows) {
-    const uint8_t *tags = input->tags + start;
-    uint8_t differences = 0, largest = 0;
-    EACH_ROW (i, rows) {
-        differences |= tags[i] ^ tags[0];
-        uint8_t scale = tags[i] < TAG_LONG ? tags[i] : 0;
-        largest = scale > largest ? scale : largest;
-    }
     out->numerator = input->coefficients + start;
-    out->scale = largest;
-    memcpy(out->natural_scales, tags, rows->count);
-    if (!differences && tags[0] < TAG_LONG)
+    if (column_common_scale(&out->scale, input, start, rows->count)) {
+        memset(out->natural_scales, out->scale, rows->count);
         return;
+    }
     EACH_ROW (i, rows) {
-        int zeros = largest - tags[i];
+        out->natural_scales[i] = (uint8_t)column_tag(input, start + i);
+        int zeros = out->scale - out->natural_scales[i];
         int64_t aligned;
         bool fails = zeros < 0 || __builtin_mul_overflow(out->numerator[i],
                                                          (int64_t)POWERS_OF_TEN[zeros], &aligned);
@@ -142,7 +137,7 @@ static void round_to(int64_t *out, uint8_t *inexact, const word_register *a, int
         memset(inexact, 0, rows->count);
     }
     lanes_shift(out, out, -scale, rows);
-    if (mode == ROUND_UNNECESSARY)
+    if (mode == ROUND_UNNECESSARY && memchr(inexact, TAG_INEXACT, rows->count))
         EACH_ROW (i, rows)
             if (inexact[i])
                 leave_open(rows, i);
@@ -230,6 +225,11 @@ static bool compute(word_machine *self, instruction it) {
         return out->scale <= LARGEST_SCALE;
     case OP_DIVIDE:
         divide(out, a, b, rows);
+        if (!self->program->precision.has_scale)
+            EACH_ROW (i, rows) {
+                int64_t scale = larger(0, a->natural_scales[i] - b->natural_scales[i]);
+                natural[i] = (uint8_t)(scale <= out->scale ? scale : leave_open(rows, i));
+            }
         return true;
     case OP_NEGATE:
     case OP_ABS:
@@ -270,12 +270,14 @@ static bool execute(word_machine *self, instruction it) {
     return true;
 }
 
-/* Writes each row at its natural scale, which takes off the zeros that aligning put on. */
+/* Brings each row to its natural scale, which takes off the zeros that aligning put on. */
 static void write_exact(int64_t *coefficients, uint8_t *tags, const word_register *result,
                         const block *rows) {
     memcpy(tags, result->natural_scales, rows->count);
+    if (tags[0] == result->scale && !memcmp(tags, tags + 1, rows->count - 1))
+        return;
     EACH_ROW (i, rows) {
-        int64_t coefficient = result->numerator[i];
+        int64_t coefficient = coefficients[i];
         unsigned zeros = (unsigned)(result->scale - tags[i]);
         if (zeros > SHORT_DIGITS || (zeros && coefficient % (int64_t)POWERS_OF_TEN[zeros])) {
             leave_open(rows, i);
@@ -297,7 +299,8 @@ static bool finish(column *out, word_machine *self, size_t start) {
         round_to(coefficients, tags, result, (int)how.scale, how.mode, self);
         EACH_ROW (i, &self->rows)
             tags[i] |= scale;
-    } else if (!result->denominator && result->scale <= SHORT_DIGITS) {
+    } else if (result->scale <= SHORT_DIGITS) {
+        round_to(coefficients, tags, result, result->scale, ROUND_UNNECESSARY, self);
         write_exact(coefficients, tags, result, &self->rows);
     } else {
         return false;
