@@ -392,7 +392,7 @@ class AsyncClient:
             while True:
                 try:
                     response = await self._transport.call(*request)
-                except FixdecError as error:
+                except (FixdecError, TypeError) as error:
                     request = exchange.throw(error)
                 else:
                     request = exchange.send(response)

@@ -6,10 +6,10 @@ call's error thrown into it. The two clients differ only in how they wait.
 
 import warnings
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Literal, TypeVar
 
-from ._columns import Column, Values, in_wire_form, read_column
+from ._columns import Column, Values, in_wire_form, read_column, read_column_on_trust
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for
 from ._frames import Frame, Table, read_operands, read_table
 from ._operands import (
@@ -89,7 +89,11 @@ class Calls:
 
     def sum(self, values: Values, precision: Precision, missing: OnMissing) -> Exchange[Result]:
         _check_choice("missing", missing, "error", "zero")
-        column = read_column(values, missing == "zero")
+        column = read_column_on_trust(values, missing == "zero")
+        if column.texts is values:
+            with suppress(TypeError):
+                return (yield from self._total(column.texts, precision))
+            column = read_column(values, missing == "zero")
         with _explaining_missing(column, 'pass missing="zero" to count it as 0'):
             return (yield from self._total(column.texts, precision))
 
@@ -157,7 +161,13 @@ class Calls:
     ) -> Exchange[BatchResult]:
         _check_choice("errors", errors, "raise", "collect")
         _check_choice("missing", missing, "error", "empty", "zero")
-        parts = yield from self._in_parts(method, frame.columns, fields, fields)
+        parts: Parts = []
+        with suppress(TypeError):
+            parts = yield from self._in_parts(method, frame.columns, fields, fields)
+        if not parts:
+            # A list that was taken on trust holds something other than strings.
+            frame.check_lists(missing == "zero")
+            parts = yield from self._in_parts(method, frame.columns, fields, fields)
         rows = Rows(parts, frame.missing)
         if errors == "raise" and (error := rows.first_error(skip_missing=missing == "empty")):
             raise error
@@ -181,6 +191,7 @@ class Calls:
                 response = yield method, {**fields, **(whole if end - start == rows else partial)}
             except FixdecError as error:
                 if not measure and error.limit == "max_total_digits":
+                    # The rows may pass in the parts that a server would get.
                     measure = True
                     if self._splitter.part(columns, start, rows, measure)[1] < end:
                         continue

@@ -391,7 +391,7 @@ class Client:
             while True:
                 try:
                     response = self._transport.call(*request)
-                except FixdecError as error:
+                except (FixdecError, TypeError) as error:
                     request = exchange.throw(error)
                 else:
                     request = exchange.send(response)

@@ -42,10 +42,20 @@ def is_lone(values: object) -> bool:
     return not _arrow.is_offered_by(values)
 
 
-def read_lone(value: object, missing_is_zero: bool) -> Column:
+def read_lone(value: Any, missing_is_zero: bool) -> Column:
     if _is_null(value):
         return Column(["0"]) if missing_is_zero else Column([""], b"\1")
     return Column([text_of(value)])
+
+
+def read_column_on_trust(values: Any, missing_is_zero: bool) -> Column:
+    """Assumes that a list which starts with a str holds only those, since checking is slow.
+
+    The engine or the splitter raises TypeError if it does not, and then `read_column` must read it.
+    """
+    if type(values) is list and values and type(values[0]) is str:
+        return Column(values)
+    return read_column(values, missing_is_zero)
 
 
 def read_column(values: Any, missing_is_zero: bool = False) -> Column:

@@ -1,11 +1,12 @@
 """Writes a batch's results as an Arrow array of decimals."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ._arrow import pyarrow_for
 from ._engine import EngineFault, ResultColumn
-from ._errors import FixdecError, error_for
+from ._errors import FixdecError, LimitExceededError, error_for
 
 # The most digits of Arrow's decimal128 and decimal256.
 _NARROW, _WIDE = 38, 76
@@ -18,8 +19,12 @@ def decimal_array(parts: Sequence[ResultColumn], precision: int | None, scale: i
         raise ValueError(f"precision is from 1 to {_WIDE}, not {precision}")
     scale = max(part.column.written_scale for part in parts) if scale is None else max(0, scale)
     if precision is None:
-        digits = scale + max(part.column.magnitude for part in parts)
-        precision = _NARROW if digits <= _NARROW else _WIDE
+        with suppress(LimitExceededError):
+            return _joined(pa, parts, _NARROW, scale)
+    return _joined(pa, parts, precision or _WIDE, scale)
+
+
+def _joined(pa: Any, parts: Sequence[ResultColumn], precision: int, scale: int) -> Any:
     if scale > precision:
         # Arrow would allow such a type, but Parquet and the other libraries do not.
         row = b"".join(part.column.fault_codes() for part in parts).find(0)

@@ -1,10 +1,19 @@
 """Lines up the columns of one batch, whether they come one by one or as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from . import _arrow
-from ._columns import ArrowStream, Values, is_lone, length_of, read_column, read_lone
+from ._columns import (
+    ArrowStream,
+    Column,
+    Values,
+    is_lone,
+    length_of,
+    read_column,
+    read_column_on_trust,
+    read_lone,
+)
 from ._errors import error_for
 from ._operands import Operand
 from ._splitting import Columns
@@ -19,20 +28,32 @@ class Frame(NamedTuple):
     columns: Columns
     # By request field, the `missing` bytes of each column that has some.
     missing: dict[str, bytes]
+    # Gives the request field for a column's name.
+    field_of: Callable[[str], str]
 
+    def check_lists(self, missing_is_zero: bool) -> None:
+        """Reads, item by item, the lists that were taken on trust."""
+        for name, texts in self.columns.items():
+            if isinstance(texts, list):
+                self.put(name, read_column(texts, missing_is_zero))
 
-def read_operands(operands: Mapping[str, Any], missing_is_zero: bool) -> Frame:
-    """Reads columns and lone operands, each of which serves every row."""
-    frame, lone = Frame({}, {}), []
-    for name, values in operands.items():
-        if is_lone(values):
-            lone.append(name)
-            column = read_lone(values, missing_is_zero)
-        else:
-            column = read_column(values, missing_is_zero)
-        frame.columns[name] = column.texts
+    def put(self, name: str, column: Column) -> None:
+        self.columns[name] = column.texts
         if column.missing:
-            frame.missing[name] = column.missing
+            self.missing[self.field_of(name)] = column.missing
+
+
+def read_operands(
+    operands: Mapping[str, Any], missing_is_zero: bool, field_of: Callable[[str], str] = str
+) -> Frame:
+    """Reads columns and lone operands, each of which serves every row."""
+    frame = Frame({}, {}, field_of)
+    lone = {name for name, values in operands.items() if is_lone(values)}
+    for name, values in operands.items():
+        if name in lone:
+            frame.put(name, read_lone(values, missing_is_zero))
+        else:
+            frame.put(name, read_column_on_trust(values, missing_is_zero))
     if not all(map(len, frame.columns.values())):
         # The service would count a lone operand as a row, and find the columns uneven.
         frame.columns.update({name: [] for name in lone})
@@ -55,17 +76,24 @@ def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
     unused = {name: _length(values) for name, values in named if name not in used}
     if 0 in unused.values():
         operands = {name: [] if is_lone(values) else values for name, values in operands.items()}
-    columns, missing = read_operands(operands, missing_is_zero)
+    frame = read_operands(operands, missing_is_zero, column_field)
+    _add_stand_ins(frame.columns, unused, may_drop=not isinstance(table, Mapping))
+    return frame
 
+
+def _add_stand_ins(columns: Columns, unused: Mapping[str, int | None], may_drop: bool) -> None:
+    """Stands in for unused columns, given their lengths, or None for a lone value.
+
+    The service thus counts and checks the rows, and can suggest a name for a misspelt one.
+    """
     lengths = {len(texts) for texts in columns.values()}
+    shortest = 0 if 0 in (*lengths, *unused.values()) else 1
     for name, length in unused.items():
-        # The service still hears of these names, so that it can suggest one for a misspelling.
         if length is not None and length not in lengths:
             columns[name] = [""] * length
             lengths.add(length)
-        elif isinstance(table, Mapping) or len(columns) < _MAX_COLUMNS:
-            columns[name] = [] if 0 in (*lengths, *unused.values()) else [""]
-    return Frame(columns, {column_field(name): rows for name, rows in missing.items()})
+        elif not may_drop or len(columns) < _MAX_COLUMNS:
+            columns[name] = [""] * shortest
 
 
 def _length(values: Any) -> int | None:

@@ -33,7 +33,8 @@ class Splitter:
                 name: values if len(values) in (1, end - start) else values[start:end]
                 for name, values in columns.items()
             }
-            if not measure or end - start <= 1 or _size(part, end - start) <= self._max_bytes:
+            # Measuring comes first even for one row, since it also finds an item that is no str.
+            if not measure or _size(part, end - start) <= self._max_bytes or end - start <= 1:
                 return part, end
             end = (start + end) // 2
 

@@ -179,6 +179,18 @@ def test_a_lone_missing_value_serves_every_row(any_client):
     assert any_client.evaluate_batch("x + k", columns, missing="zero").texts == list("012345")
 
 
+def test_a_list_may_hold_other_things_after_its_strings(any_client):
+    def strings_and(last):
+        return ["1"] * 8 + [last]
+
+    rows = any_client.batch("add", strings_and(2), iter([None] + [1] * 8), missing="empty")
+    assert rows.texts == ["", *"2222222", "3"]
+    assert str(any_client.sum(strings_and(Decimal(2)))) == "10"
+    for call in (any_client.sum, lambda a: any_client.batch("round", a)):
+        with pytest.raises(TypeError, match="not bytes"):
+            call(strings_and(b"1"))
+
+
 def test_unknown_choices_for_missing(client):
     with pytest.raises(ValueError, match='"error" or "zero"'):
         client.sum([1], missing="empty")
