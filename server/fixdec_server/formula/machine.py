@@ -56,9 +56,8 @@ class Machine:
                     live -= operand.size
                 value, scale = self._apply(step, operands), 0
                 if work.scale is None:
-                    worked = Worked(operands, scales[first:], value)
-                    scale = PRIMITIVES[operation].scale(work, worked)
-                    del worked
+                    rule = PRIMITIVES[operation].scale
+                    scale = rule(work, Worked(operands, scales[first:], value))
                 del stack[first:], scales[first:], operands
             elif operation in (LITERAL, VARIABLE):
                 number = (self._literals if operation == LITERAL else variables)[step.text]

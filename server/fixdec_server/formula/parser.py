@@ -230,9 +230,7 @@ class _Parser:
         syntax.check_number(operand)
         if closed.operation:
             self._steps.append(Step(closed.operation, 1, closed.token.position))
-            # A percentage stays one whatever its sign, but -1 is not the literal 1.
-            if operand.kind != PERCENT:
-                self._operands[-1] = Token(VALUE, "", closed.token.position)
+            self._operands[-1] = syntax.negated(operand, closed.token.position)
 
     def _end_infix(self, closed: _Open, goes_on: bool) -> None:
         right, left, token = self._operands.pop(), self._operands.pop(), closed.token

@@ -30,6 +30,14 @@ def check_condition(operand: Token) -> None:
         raise error_at(operand.position, "a number where a condition belongs", hint)
 
 
+def negated(operand: Token, position: int) -> Token:
+    """Describes -operand. A percentage stays one whatever its sign, but -1 is not the literal 1."""
+    if operand.kind != PERCENT:
+        return Token(VALUE, "", position)
+    text = operand.text
+    return operand._replace(text=text[1:] if text[0] == "-" else f"-{text}")
+
+
 def check_after_percent(percent: Token, after: Token) -> None:
     """Refuses 7%-3, which is a remainder in C."""
     if after.kind == "-" and after.position == percent.end:
@@ -41,14 +49,17 @@ def check_added_percent(left: Token, sign: str, right: Token) -> None:
     """Refuses a + 10%, which calculators read as a * 1.10, and spreadsheets as a + 0.10."""
     if right.kind != PERCENT or left.kind == PERCENT or (left.kind, left.text) == (NUMBER, "1"):
         return
-    is_plain = len(right.text) <= _SHOWN_CHARACTERS and not _EXPONENT.search(right.text)
-    percent = right.text if is_plain else "10%"
+    problem = f"{quote(right.text)} after {quote(sign)} has two readings"
+    percent = right.text.removeprefix("-")
+    if percent != right.text:
+        sign = "+" if sign == "-" else "-"
+    if len(percent) > _SHOWN_CHARACTERS or _EXPONENT.search(percent):
+        percent = "10%"
     (number,) = factors_of_percent(percent)
     hint = (
         f"write a * (1 {sign} {percent}) for a share of a, or a {sign} {number} for the number"
         " itself"
     )
-    problem = f"{quote(right.text)} after {quote(sign)} has two readings"
     raise error_at(right.position, problem, hint)
 
 
