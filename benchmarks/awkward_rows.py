@@ -1,15 +1,16 @@
 """Columns that a fast path might stumble on, beside the first release on the same rows.
 
-Each version runs in a process of its own, and they take turns. The release is built from git.
+Each version runs in a process of its own, and they take turns on each case. The release is built from git.
 """
 
-import json
 import os
 import random
 import subprocess
 import sys
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import best_time, print_table
@@ -18,7 +19,7 @@ from tests.support import oracle
 
 RELEASE = "ddf2d96"
 ROWS = 50_000
-TURNS = 3
+TURNS = 12
 rng = random.Random(1)
 
 
@@ -79,26 +80,27 @@ def ways(client, operation, x, y, scale):
         yield "Batch", lambda: client.batch(operation, x, y, **options)
 
 
-def measure():
-    """Prints the seconds that each case takes here, with all of its answer made into objects."""
-    seconds = {}
+def whole_answer(work):
+    answer = work()
+    return answer.texts, answer.inexact, answer.errors
+
+
+def serve_turns():
+    """Checks each case, then prints its name and its seconds each time that a line arrives."""
     for name, (operation, scale, make_row) in CASES.items():
         rows = [make_row() for _ in range(ROWS)]
         wanted = [expected(operation, *row, scale) for row in rows]
         for call, work in ways(Client(), operation, *map(list, zip(*rows, strict=True)), scale):
-
-            def whole_answer(work=work):
-                answer = work()
-                return answer.texts, answer.inexact, answer.errors
-
-            assert whole_answer()[0] == wanted, name
-            seconds[f"{call}: {name}"] = best_time(whole_answer, 0.2)
-    print(json.dumps(seconds))
+            assert work().texts == wanted, name
+            for _ in range(TURNS + 1):
+                input()
+                seconds = best_time(partial(whole_answer, work), 0.05, runs=1)
+                print(f"{call}: {name}\t{seconds}", flush=True)
 
 
 def build_release(folder):
     """Returns the variables under which Python imports the release, with its kernel."""
-    archive = subprocess.run(["git", "archive", RELEASE], check=True, stdout=subprocess.PIPE)
+    archive = subprocess.run(["git", "archive", RELEASE], check=True, stdout=PIPE)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     installed = Path(folder, "installed")
     pip = [sys.executable, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-deps"]
@@ -106,23 +108,37 @@ def build_release(folder):
     return {"PYTHONPATH": str(installed), "FIXDEC_ENGINE": "kernel"}
 
 
-def measured_under(variables):
-    command = [sys.executable, "-m", __spec__.name, "measure"]
-    return json.loads(subprocess.check_output(command, env={**os.environ, **variables}))
+def start_version(variables):
+    command = [sys.executable, "-m", __spec__.name, "turns"]
+    environment = {**os.environ, **variables}
+    return subprocess.Popen(command, stdin=PIPE, stdout=PIPE, env=environment, text=True)
+
+
+def take_turn(process):
+    print(file=process.stdin, flush=True)
+    name, seconds = process.stdout.readline().split("\t")
+    return name, float(seconds)
+
+
+def race(today, release):
+    # The first turn overlaps the other version's preparations, so it does not count.
+    _, *turns = [(take_turn(today), take_turn(release)) for _ in range(TURNS + 1)]
+    (name, now), (_, then) = map(min, zip(*turns, strict=True))
+    times = (f"{it / ROWS * 1e9:,.0f}" for it in (now, then))
+    return name, *times, f"{then / now:.2f}", "met" if now <= then else "MISSED"
 
 
 def main():
-    with TemporaryDirectory() as folder:
-        release = build_release(folder)
-        turns = [(measured_under({}), measured_under(release)) for _ in range(TURNS)]
-    table = []
-    for name in turns[0][0]:
-        now, then = (min(turn[side][name] for turn in turns) for side in (0, 1))
-        times = (f"{it / ROWS * 1e9:,.0f}" for it in (now, then))
-        table.append((name, *times, f"{then / now:.2f}", "met" if now <= then else "MISSED"))
+    count = sum(1 if operation == "max" else 2 for operation, _, _ in CASES.values())
+    with (
+        TemporaryDirectory() as folder,
+        start_version(build_release(folder)) as release,
+        start_version({}) as today,
+    ):
+        table = [race(today, release) for _ in range(count)]
     header = ["Rows", "ns a row", f"At {RELEASE}", "Times faster", "Target: no slower"]
     print_table(f"{ROWS:,} awkward rows, list to list through `Client()`", header, table)
 
 
 if __name__ == "__main__":
-    measure() if sys.argv[1:] == ["measure"] else main()
+    serve_turns() if sys.argv[1:] == ["turns"] else main()

@@ -10,6 +10,7 @@ ROOT = Path(__file__).parent.parent
 WIRE = ("grpc", "grpc_status", "grpc_health", "google", "fixdec")
 ORACLES = ("decimal", "fractions", "gmpy2", "flint", "mpmath")
 SERVING, CALLS, FORMULA = (f"fixdec_server.{name}" for name in ("serving", "calls", "formula"))
+CLI = "fixdec_client.cli"
 
 FORBIDDEN = {
     "fixdec_server": ("fixdec_client", *ORACLES),
@@ -17,7 +18,8 @@ FORBIDDEN = {
     "fixdec_server.formula": (*WIRE, SERVING, CALLS),
     "fixdec_server.calls": (*WIRE, SERVING),
     "fixdec_client": (SERVING,),
-    "fixdec_client.cli": WIRE,
+    CLI: WIRE,
+    **{f"fixdec_client.{it}": (*WIRE, CLI, "click") for it in ("_calculator", "_tables", "_typed")},
 }
 
 
