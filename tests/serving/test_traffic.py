@@ -83,6 +83,8 @@ def test_when_memory_is_short_the_oldest_upload_keeps_its_place():
         grpc.insecure_channel(address) as channel,
     ):
         add, request = DecimalServiceStub(channel).Add, padded(4_000_000)
+        # Calls that wait for the connection are sent in no set order, so it is made first.
+        add(ONE_PLUS_TWO, timeout=WAIT_SECONDS)
         calls = [add.future(request, timeout=WAIT_SECONDS) for _ in range(50)]
         seen = outcomes(calls)
         assert set(seen) == {"3", "OVERLOADED"}

@@ -14,9 +14,9 @@ from .runners import HeavyCall, Outcome
 # Waiting messages may fill this much of the budget; more would starve the calls that run.
 _QUEUE_SHARE = 0.25
 _WORKER_NICENESS = 10
-# Protobuf holds the GIL while it parses. On a busy machine, a thread of low priority would hold it
+# A parser holds the GIL while it works. On a busy machine, a thread of low priority would hold it
 # for seconds, so a call whose message takes more memory than this runs at the usual priority.
-_LONG_PARSE_BYTES = 16 * MIB
+_LONG_PARSE_BYTES = 8 * MIB
 
 
 def _yield_to_light_calls() -> None:
