@@ -1,6 +1,6 @@
 """Columns that a fast path might stumble on, beside the first release on the same rows.
 
-Each version runs in a process of its own, and they take turns on each case. The release is built from git.
+The release is built from git. Each version has its own process, and they take turns on each case.
 """
 
 import os

@@ -1,8 +1,7 @@
-"""EvaluateBatch beside a `decimal` loop, and powers and irrational values beside it and MPFR."""
+"""Large powers and irrational values, beside `decimal` and MPFR."""
 
 import decimal
 import math
-import random
 from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
@@ -14,8 +13,6 @@ import gmpy2
 from benchmarks.measure import best_time, best_times, print_table
 from fixdec_client import Client
 
-ROWS = 100_000
-CENT = Decimal("0.01")
 # The rivals work to significant digits. These further ones are for MPFR's change of base.
 GUARD_BITS = 64
 SECONDS_A_YEAR = 31_536_000
@@ -58,37 +55,6 @@ def verdict(met: bool) -> str:
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1e6:,.1f} µs" if seconds < 1e-3 else f"{seconds * 1e3:,.1f} ms"
-
-
-def exact_loop(qty: list[str], price: list[str], vat: list[str]) -> list[str]:
-    rows = zip(qty, price, vat, strict=True)
-    return [str(Decimal(q) * Decimal(p) * (1 + Decimal(v))) for q, p, v in rows]
-
-
-def cents_loop(qty: list[str], price: list[str], vat: list[str]) -> list[str]:
-    rows = zip(qty, price, vat, strict=True)
-    return [str((Decimal(q) * Decimal(p) * (1 + Decimal(v))).quantize(CENT)) for q, p, v in rows]
-
-
-def batches(client: Client) -> None:
-    draw = random.Random(1)
-    columns = {
-        "qty": [str(draw.randint(1, 500)) for _ in range(ROWS)],
-        "price": [f"{draw.randint(0, 9999)}.{draw.randint(1, 99):02}" for _ in range(ROWS)],
-        "vat": draw.choices(["0.19", "0.07", "0.055", "0"], k=ROWS),
-    }
-    table = []
-    for name, scale, loop in (("exact", None, exact_loop), ("to cents", 2, cents_loop)):
-        ours = partial(client.evaluate_batch, "qty * price * (1 + vat)", columns, scale=scale)
-        assert ours().texts == loop(**columns)
-        time, rival = best_time(ours, 1), best_time(partial(loop, **columns), 1)
-        per_row = [f"{seconds / ROWS * 1e9:.0f} ns" for seconds in (time, rival)]
-        table.append([name, *per_row, f"{rival / time:.1f}", verdict(rival >= time)])
-    print_table(
-        f"EvaluateBatch in process: {ROWS:,} rows of `qty * price * (1 + vat)`",
-        ["Result", "fixdec, a row", "`decimal` loop", "Times faster", "Target: 1"],
-        table,
-    )
 
 
 def timed(work: Callable[[], str]) -> tuple[str, float]:
@@ -177,7 +143,6 @@ def digits_of_pi(client: Client) -> None:
 
 def main() -> None:
     with Client() as client:
-        batches(client)
         many_places(client)
         thirty_places(client)
         compounding(client)
