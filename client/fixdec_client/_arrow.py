@@ -15,7 +15,7 @@ def pyarrow_for(purpose: str) -> Any:
 
 
 def is_offered_by(values: object) -> bool:
-    """Whether the values have Arrow's PyCapsule interface."""
+    """Tells whether the values have Arrow's PyCapsule interface."""
     kind = type(values)
     return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
 

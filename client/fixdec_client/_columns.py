@@ -90,7 +90,7 @@ def in_wire_form(texts: Any) -> Sequence[str]:
 
 
 def _holds_objects(values: Any) -> bool:
-    """Arrow would give all the Decimals of such a series one scale, and each must keep its own."""
+    """Detects a series of objects. Arrow would give its Decimals one scale, not each its own."""
     dtype = getattr(values, "dtype", None)
     return str(getattr(getattr(dtype, "categories", None), "dtype", dtype)).lower() == "object"
 

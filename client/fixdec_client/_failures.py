@@ -38,7 +38,7 @@ class Failure:
 
     @property
     def advised_pause(self) -> float:
-        """The seconds that the server asks us to wait before the next try."""
+        """Returns the seconds that the server asks us to wait before the next try."""
         return float(self._retry.retry_delay.ToNanoseconds() / 1e9)
 
     def error(self, connection: Connection, timed_out: bool) -> FixdecError:

@@ -22,7 +22,7 @@ class Result:
 
     @property
     def decimal(self) -> Decimal:
-        """The same value and scale, whatever the precision of the decimal context."""
+        """Returns the same value and scale, whatever the precision of the decimal context."""
         return Decimal(self._text)
 
     def __str__(self) -> str:

@@ -17,7 +17,7 @@ _MISSING = 'the value is missing; pass missing="zero" to count it as 0, or "empt
 
 class Rows:
     def __init__(self, parts: Parts, missing: Mapping[str, bytes]) -> None:
-        """`missing` marks, for each request field, the rows in which it has no value."""
+        """Keeps the parts. `missing` marks, for each request field, the rows that lack a value."""
         self._parts = parts
         self._missing = missing
 

@@ -11,7 +11,7 @@ class Limits(NamedTuple):
 
     @property
     def max_total(self) -> int:
-        """The most digits that one call's operands may have together, and likewise its results."""
+        """Returns the most digits that a call's operands may have together, or its results."""
         return 3 * self.max_digits
 
     def too_many_digits(self, what: str, field: str | None = None, **details: int) -> CallError:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.processes import linux_only, processor_seconds
-from tests.support.server import PATIENCE, wait_until
+from tests.support.server import WAIT_SECONDS, wait_until
 
 
 def test_version_names_the_engine(shell, engine):
@@ -111,7 +111,7 @@ def test_ctrl_c_stops_a_long_computation(engine):
         try:
             wait_until(lambda: processor_seconds(process) > 0.7)
             process.send_signal(signal.SIGINT)
-            out, err = process.communicate(timeout=PATIENCE)
+            out, err = process.communicate(timeout=WAIT_SECONDS)
         finally:
             process.kill()
     assert (process.returncode, out, err.strip()) == (130, b"", b"")
@@ -148,7 +148,7 @@ def test_a_signal_leaves_the_old_table_and_no_draft(name):
         try:
             wait_until(lambda: len(os.listdir()) == 2)
             process.send_signal(number)
-            process.wait(PATIENCE)
+            process.wait(WAIT_SECONDS)
         finally:
             process.kill()
     assert process.returncode == (130 if name == "SIGINT" else -number)

@@ -9,7 +9,7 @@
 
 #include "operands.h"
 
-static cancellation endless = {never};
+static cancellation uncancelled = {never};
 static const limb one = 1;
 
 static shape any_shape(void) {
@@ -84,10 +84,10 @@ static void check_close_divisions(size_t quotient_count, size_t b_count) {
     size_t count = quotient_count + b_count;
     limb *quotient = new_divisor(quotient_count, any_shape());
     limb *b = new_divisor(b_count, any_shape()), *a = new_limbs(count);
-    REQUIRE(!natural_multiply(a, quotient, quotient_count, b, b_count, &endless), "no product");
+    REQUIRE(!natural_multiply(a, quotient, quotient_count, b, b_count, &uncancelled), "no product");
     limbs_sub(a, a, count, &one, 1);
     for (int i = 0; i < 3; i++, limbs_add(a, a, count, &one, 1))
-        REQUIRE(!check_division(a, count, b, b_count, &endless), "no quotient");
+        REQUIRE(!check_division(a, count, b, b_count, &uncancelled), "no quotient");
     free(quotient);
     free(b);
     free(a);
@@ -109,8 +109,10 @@ static void *check_random(void *argument) {
         check_one_limb(a, a_count);
         free(a);
         free(b);
-        REQUIRE(!try_multiply(a_count, any_shape(), b_count, any_shape(), &endless), "no product");
-        REQUIRE(!try_divide(a_count, any_shape(), b_count, any_shape(), &endless), "no quotient");
+        REQUIRE(!try_multiply(a_count, any_shape(), b_count, any_shape(), &uncancelled),
+                "no product");
+        REQUIRE(!try_divide(a_count, any_shape(), b_count, any_shape(), &uncancelled),
+                "no quotient");
         check_close_divisions(some_length(todo->most), b_count);
     }
     return NULL;
@@ -133,8 +135,8 @@ static void check_lengths(size_t most) {
         for (size_t length = 5 * unit; length < 10 * unit && length <= most; length += unit)
             for (size_t over = 0; over < 2; over++) {
                 size_t half = length / 2;
-                REQUIRE(!try_multiply(half + over, NINES, half, NINES, &endless), "no product");
-                REQUIRE(!try_multiply(half + over, RANDOM, half, RUNS, &endless), "no product");
+                REQUIRE(!try_multiply(half + over, NINES, half, NINES, &uncancelled), "no product");
+                REQUIRE(!try_multiply(half + over, RANDOM, half, RUNS, &uncancelled), "no product");
                 /* A divisor's product wraps round at two limbs more than its length. */
                 check_close_divisions(half, length - 2 + over);
             }
@@ -143,8 +145,8 @@ static void check_lengths(size_t most) {
 /* Nines give every coefficient its largest value. */
 static void check_largest(void) {
     size_t most = 6 * NATURAL_MAX_DIGITS / LIMB_DIGITS + 1;
-    REQUIRE(!try_multiply(most + 1, NINES, most, NINES, &endless), "no product");
-    REQUIRE(!try_divide(most / 3, RANDOM, most / 6, RANDOM, &endless), "no quotient");
+    REQUIRE(!try_multiply(most + 1, NINES, most, NINES, &uncancelled), "no product");
+    REQUIRE(!try_divide(most / 3, RANDOM, most / 6, RANDOM, &uncancelled), "no quotient");
 }
 
 static void check_limb_values(size_t step) {

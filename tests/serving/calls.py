@@ -15,8 +15,8 @@ METRICS = ("--metrics-listen", "127.0.0.1:0")
 ADD = "/fixdec.v1.DecimalService/Add"
 ONE_PLUS_TWO = AddRequest(a="1", b="2")
 # This is minutes of work for either engine, in little memory, from a message that looks light.
-ENDLESS_FORMULA = "+".join(f"7^{9_000_000 + n}*0" for n in range(2000))
-ENDLESS = EvaluateRequest(expression=ENDLESS_FORMULA)
+LONG_RUNNING_FORMULA = "+".join(f"7^{9_000_000 + n}*0" for n in range(2000))
+LONG_RUNNING = EvaluateRequest(expression=LONG_RUNNING_FORMULA)
 
 
 @contextlib.contextmanager
@@ -55,7 +55,7 @@ def busy(server, running, queued=0):
     """Fills that many workers and places in the queue, and cancels the calls at the end."""
     with connected(server) as channel:
         evaluate = DecimalServiceStub(channel).Evaluate
-        calls = [evaluate.future(ENDLESS) for _ in range(running + queued)]
+        calls = [evaluate.future(LONG_RUNNING) for _ in range(running + queued)]
         await_gauges(server, running_calls=running, queued_calls=queued)
         yield calls
 

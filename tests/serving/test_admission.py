@@ -10,8 +10,8 @@ from fixdec_client import Client, DeadlineExceededError
 from fixdec_server.errors import CallError, Reason
 from fixdec_server.serving.budget import Budget
 from tests.serving.calls import (
-    ENDLESS,
-    ENDLESS_FORMULA,
+    LONG_RUNNING,
+    LONG_RUNNING_FORMULA,
     METRICS,
     ONE_PLUS_TWO,
     await_gauges,
@@ -68,7 +68,7 @@ def test_queued_calls_run_in_the_order_of_their_arrival(server, stub):
     with busy(server, running=1) as (running,):
         first = stub.Add.future(HEAVY, timeout=WAIT_SECONDS)
         await_gauges(server, queued_calls=1)
-        second = stub.Evaluate.future(ENDLESS)
+        second = stub.Evaluate.future(LONG_RUNNING)
         await_gauges(server, queued_calls=2)
         running.cancel()
         assert first.result().result == HEAVY_ANSWER
@@ -84,7 +84,8 @@ def test_a_cancelled_call_leaves_the_queue(server, stub):
 
 
 def test_a_passed_deadline_stops_the_work(server, stub):
-    assert failure_of(stub.Evaluate, ENDLESS, timeout=0.3).code() == StatusCode.DEADLINE_EXCEEDED
+    failure = failure_of(stub.Evaluate, LONG_RUNNING, timeout=0.3)
+    assert failure.code() == StatusCode.DEADLINE_EXCEEDED
     assert stub.Add(HEAVY, timeout=WAIT_SECONDS).result == HEAVY_ANSWER
 
 
@@ -98,7 +99,7 @@ def test_many_small_steps_make_a_call_heavy(server, stub):
 def test_max_seconds_stops_a_call_with_no_deadline():
     with running_server("--max-seconds", 0.05, *METRICS) as server:
         with pytest.raises(DeadlineExceededError, match=r"0\.05 s .*--max-seconds"):
-            Client(server.address, timeout=None).evaluate(ENDLESS_FORMULA)
+            Client(server.address, timeout=None).evaluate(LONG_RUNNING_FORMULA)
         await_gauges(server, **IDLE)
 
 

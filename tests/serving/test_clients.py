@@ -21,7 +21,7 @@ from fixdec_client import (
     UnavailableError,
     _remote,
 )
-from tests.serving.calls import ENDLESS_FORMULA, METRICS, await_gauges
+from tests.serving.calls import LONG_RUNNING_FORMULA, METRICS, await_gauges
 from tests.support.server import running_server, wait_until
 
 
@@ -135,7 +135,7 @@ def test_a_call_has_a_deadline_by_default(connect):
 
 def test_a_passed_timeout_names_the_server(server, connect):
     with pytest.raises(DeadlineExceededError, match=rf"{server.address} .* 0\.2 s"):
-        connect(server.address, timeout=0.2).evaluate(ENDLESS_FORMULA)
+        connect(server.address, timeout=0.2).evaluate(LONG_RUNNING_FORMULA)
 
 
 def test_unavailable_is_retried_after_the_advised_pause(connect, pauses):
@@ -216,7 +216,7 @@ def test_cancelling_an_async_call_stops_the_servers_work(server):
     async def cancel():
         async with AsyncClient(server.address) as client:
             await asyncio.to_thread(await_gauges, server, running_calls=0)
-            call = asyncio.create_task(client.evaluate(ENDLESS_FORMULA))
+            call = asyncio.create_task(client.evaluate(LONG_RUNNING_FORMULA))
             await asyncio.to_thread(await_gauges, server, running_calls=1)
             call.cancel()
             with pytest.raises(asyncio.CancelledError):
@@ -232,7 +232,7 @@ def test_cancelling_an_async_call_stops_the_servers_work(server):
 def test_closing_an_async_client_does_not_cancel_the_tasks_that_use_it():
     async def close_during_a_call(server):
         client = AsyncClient(server.address)
-        task = asyncio.create_task(client.evaluate(ENDLESS_FORMULA))
+        task = asyncio.create_task(client.evaluate(LONG_RUNNING_FORMULA))
         await asyncio.to_thread(await_gauges, server, running_calls=1)
         await client.close()
         await task

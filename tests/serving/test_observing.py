@@ -7,7 +7,7 @@ import pytest
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client
-from tests.serving.calls import ENDLESS, METRICS, busy, connected, failure_of
+from tests.serving.calls import LONG_RUNNING, METRICS, busy, connected, failure_of
 from tests.support.server import running_server, wait_until
 
 
@@ -35,7 +35,7 @@ def test_metrics_tell_a_cancelled_call_from_a_late_one(server, stub):
     with busy(server, running=1):
         assert 0 < server.metric("fixdec_reserved_bytes") < server.metric("fixdec_budget_bytes")
     wait_until(lambda: count("CANCELLED"))
-    failure_of(stub.Evaluate, ENDLESS, timeout=1)
+    failure_of(stub.Evaluate, LONG_RUNNING, timeout=1)
     wait_until(lambda: count("DEADLINE_EXCEEDED"))
     assert (count("CANCELLED"), count("DEADLINE_EXCEEDED")) == (1, 1)
 
@@ -63,7 +63,7 @@ def test_old_connections_are_retired_without_losing_a_call():
     with running_server(*flags) as server, connected(server) as channel:
         states = []
         channel.subscribe(lambda state: states.append(state.name))
-        failure = failure_of(DecimalServiceStub(channel).Evaluate, ENDLESS)
+        failure = failure_of(DecimalServiceStub(channel).Evaluate, LONG_RUNNING)
         assert "--max-seconds" in failure.details()
         wait_until(lambda: "READY" in states and states[-1] == "IDLE")
         assert str(Client(server.address).add(1, 2)) == "3"

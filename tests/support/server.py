@@ -16,7 +16,6 @@ from prometheus_client.parser import text_string_to_metric_families
 COMMAND = str(Path(sys.executable).with_name("fixdec-server"))
 # Waits end as soon as their condition holds; this only bounds a failure.
 WAIT_SECONDS = 60
-PATIENCE = WAIT_SECONDS
 
 
 def server_environment(env=None):

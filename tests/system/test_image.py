@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from fixdec_client import Client
-from tests.support.server import PATIENCE, running_server
+from tests.support.server import WAIT_SECONDS, running_server
 from tests.support.tools import missing, require
 from tests.system.programs import ROOT, run
 
@@ -91,7 +91,7 @@ def test_it_serves_on_the_kernel_passes_its_health_check_and_stops(image, inside
             assert health_check(server.address) == 0
         finally:
             os.kill(process, signal.SIGTERM)
-        assert server.process.wait(PATIENCE) == 0
+        assert server.process.wait(WAIT_SECONDS) == 0
     assert health_check(server.address) != 0
 
 

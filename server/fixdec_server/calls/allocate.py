@@ -69,7 +69,7 @@ def allocate(
 
 
 def _count_units(scratch: Arithmetic, amount: Number, scale: int) -> Number:
-    """How many units of the scale make up the amount's magnitude."""
+    """Counts the units of the scale that make up the amount's magnitude."""
     if not amount.sign:
         return scratch.read("0")
     units = scratch.shift(scratch.read(_compact(scratch, amount).lstrip("-")), scale)
@@ -77,7 +77,7 @@ def _count_units(scratch: Arithmetic, amount: Number, scale: int) -> Number:
 
 
 def _split_units(scratch: Arithmetic, units: Number, weights: Column, total: Number) -> Column:
-    """Whole numbers, in proportion to the weights, that add up to `units`."""
+    """Returns whole numbers, in proportion to the weights, that add up to `units`."""
     products, _ = scratch.apply_columns(
         Operation.MUL, _column_of(scratch, units), weights, weights.scale, _EXACT
     )
@@ -98,5 +98,5 @@ def _column_of(scratch: Arithmetic, number: Number) -> Column:
 
 
 def _compact(scratch: Arithmetic, number: Number) -> str:
-    """Text with an exponent, so that 1e19000000 is not written out before it can be refused."""
+    """Writes with an exponent, so that 1e19000000 is not written out before it can be refused."""
     return f"{scratch.write(scratch.shift(number, -number.magnitude), False)}e{number.magnitude}"

@@ -31,7 +31,7 @@ class Context:
         self.arithmetic = self.scratch(self.limits.max_digits, self.limits.max_total)
 
     def scratch(self, max_digits: int, max_total: int) -> Arithmetic:
-        """Arithmetic for working values, which the caller's limits do not cover.
+        """Returns arithmetic for working values, which the caller's limits do not cover.
 
         Keep max_digits within three times the caller's, for the kernel's bounds.
         """

@@ -27,7 +27,7 @@ _STRAYS = {
 
 
 def operand_error(code: int, text: str, field: str, limits: Limits, **details: int) -> CallError:
-    """For INVALID_NUMBER and OPERAND_TOO_LARGE."""
+    """Makes the error for INVALID_NUMBER or OPERAND_TOO_LARGE."""
     if code == FaultCode.OPERAND_TOO_LARGE:
         return limits.too_many_digits(f"{quote(text)}, written out,", field, **details)
     index, problem, hint = _diagnose(text)
@@ -36,7 +36,7 @@ def operand_error(code: int, text: str, field: str, limits: Limits, **details: i
 
 
 def arithmetic_error(code: int, scale: int | None, limits: Limits) -> CallError:
-    """For the other codes. `scale` is the one that the result was to have."""
+    """Makes the error for any other code. `scale` is the one that the result was to have."""
     if code == FaultCode.DIVISION_BY_ZERO:
         return CallError(Reason.DIVISION_BY_ZERO, "division by zero; use another divisor", "b")
     if code == FaultCode.RESULT_TOO_LARGE:
@@ -54,7 +54,7 @@ def arithmetic_error(code: int, scale: int | None, limits: Limits) -> CallError:
 
 
 def _diagnose(text: str) -> tuple[int, str, str]:
-    """The index at which the text stops being a number, what is there, and the hint."""
+    """Returns the index at which the text stops being a number, what is there, and the hint."""
     start = _GOOD_START.match(text)
     assert start, "every part of the pattern is optional"
     index = start.end()

@@ -19,7 +19,7 @@ class Engine(NamedTuple):
 
 
 def load_engine(name: str | None = None) -> Engine:
-    """The engine of that name, or of FIXDEC_ENGINE, or the best there is. Raises ValueError."""
+    """Loads the engine of that name, or of FIXDEC_ENGINE, or the best. Raises ValueError."""
     name = name or os.environ.get("FIXDEC_ENGINE")
     if name and name not in ("kernel", "reference"):
         raise ValueError(f'FIXDEC_ENGINE is {name!r}; set it to "kernel" or "reference"')

@@ -88,19 +88,19 @@ class Number(Protocol):
 
     @property
     def sign(self) -> int:
-        """-1, 0 or 1."""
+        """Returns -1, 0 or 1."""
 
     @property
     def scale(self) -> int:
-        """Digits after the point; never negative."""
+        """Counts the digits after the point, and so is never negative."""
 
     @property
     def magnitude(self) -> int:
-        """The m with 10^(m-1) <= |value| < 10^m: 3 for 123.4, -1 for 0.05. It is 0 for zero."""
+        """Returns m with 10^(m-1) <= |value| < 10^m: 3 for 123.4, -1 for 0.05, and 0 for zero."""
 
     @property
     def digits(self) -> int:
-        """Digits when written plainly, as the limits count them. Zero counts as one."""
+        """Counts the digits of the plain text, as the limits do. Zero counts as one."""
 
 
 class Column(Protocol):
@@ -110,31 +110,31 @@ class Column(Protocol):
 
     @property
     def digits(self) -> int:
-        """The sum of the good rows' `digits`."""
+        """Returns the sum of the good rows' `digits`."""
 
     @property
     def most_digits(self) -> int:
-        """An upper bound on `digits`, which costs nothing to find."""
+        """Returns an upper bound on `digits`, which costs nothing to find."""
 
     @property
     def written_scale(self) -> int:
-        """The largest `scale` among the good rows, or 0."""
+        """Returns the largest `scale` among the good rows, or 0."""
 
     @property
     def bad_rows(self) -> int:
-        """The count of rows that are faults."""
+        """Counts the rows that are faults."""
 
     @property
     def scale(self) -> int:
-        """The largest `scale` among the rows that are not zero, or 0."""
+        """Returns the largest `scale` among the rows that are not zero, or 0."""
 
     @property
     def magnitude(self) -> int:
-        """The largest `magnitude` among the rows, and at least 0."""
+        """Returns the largest `magnitude` among the rows, and at least 0."""
 
     @property
     def first_negative(self) -> int | None:
-        """The first row below zero."""
+        """Returns the first row below zero."""
 
     def fault_codes(self) -> bytes:
         """Returns each row's FaultCode, or 0 if it is good."""
@@ -156,7 +156,7 @@ class Arithmetic(Protocol):
     def calculate(
         self, operation: int, a: str, b: str, scale: int | None, rounding: int, trim: bool, /
     ) -> tuple[str, str | None, bool]:
-        """`read`, `apply` and `write` in one crossing."""
+        """Does `read`, `apply` and `write` in one call into the engine."""
 
     def read(self, text: str, /) -> Number: ...
 
@@ -165,13 +165,13 @@ class Arithmetic(Protocol):
     def apply(
         self, operation: int, a: Number, b: Number, scale: int | None, rounding: int, /
     ) -> tuple[Number, Number | None, bool]:
-        """The result, the remainder if this is DIV_MOD, and whether the result was rounded."""
+        """Returns the result, the remainder for DIV_MOD, and whether the result was rounded."""
 
     def compare(self, a: Number, b: Number, /) -> int:
-        """-1, 0 or 1."""
+        """Returns -1, 0 or 1."""
 
     def shift(self, number: Number, places: int, /) -> Number:
-        """number * 10^places, by moving the point."""
+        """Returns number * 10^places, by moving the point."""
 
     def read_column(self, texts: Sequence[str], /) -> Column:
         """Reads a list or a BufferedColumn. An item that is no str raises TypeError.
@@ -188,16 +188,16 @@ class Arithmetic(Protocol):
     def apply_columns(
         self, operation: int, a: Column, b: Column, scale: int | None, rounding: int, /
     ) -> tuple[Column, Column | None]:
-        """`apply` on each row. A column of one row serves every row of the other.
+        """Does `apply` on each row. A column of one row serves every row of the other.
 
         A bad operand, a's before b's, or failed arithmetic makes a bad row. A passed limit raises.
         """
 
     def total(self, column: Column, scale: int | None, rounding: int, /) -> tuple[Number, bool]:
-        """The sum of the good rows, rounded once, and whether it was rounded."""
+        """Returns the sum of the good rows, rounded once, and whether it was rounded."""
 
     def mark_largest(self, column: Column, count: int, /) -> Column:
-        """1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere."""
+        """Marks the `count` largest rows with 1, the earlier on a tie, and the others with 0."""
 
     def run_routine(
         self,

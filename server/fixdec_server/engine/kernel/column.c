@@ -67,7 +67,7 @@ bool column_common_scale(int *largest, const column *self, size_t start, size_t 
     return false;
 }
 
-/* Short rows are bounded in groups, each by its longest. Vector instructions can find that. */
+/* Seals a group, bounding its short rows by the longest, which vector instructions can find. */
 static void seal_group(column *self, size_t end) {
     int scale;
     bool has_others = !column_common_scale(&scale, self, self->rows, end - self->rows);

@@ -75,8 +75,7 @@ static inline fault column_fault(const column *self, size_t row) {
     return column_tag(self, row) > TAG_BAD ? (fault)(column_tag(self, row) - TAG_BAD) : FAULT_NONE;
 }
 
-/* Finds the largest scale among some rows that are short, and tells if all are short and have it.
- */
+/* Finds the largest scale among some rows that are short, and tells if all rows have it. */
 bool column_common_scale(int *largest, const column *self, size_t start, size_t count);
 
 /* Fills `out` with a row's number, or zero for a bad row. It borrows the limbs: never clear it. */

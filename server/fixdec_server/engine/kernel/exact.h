@@ -5,14 +5,14 @@
 #include "number.h"
 #include "rounding.h"
 
-/* a + b, or a - b if `subtract`. */
+/* Computes a + b, or a - b if `subtract`. */
 fault exact_sum(number *out, const number *a, const number *b, bool subtract);
 fault exact_product(number *out, const number *a, const number *b, cancellation *cancel);
 
-/* These set *inexact if digits that are not zero were dropped, and leave it alone otherwise. */
+/* These round x to the scale. They set *inexact if that changes the value, and never clear it. */
 fault rescale(number *out, bool *inexact, const number *x, int64_t scale, rounding mode);
 fault rescale_in_place(number *x, bool *inexact, int64_t scale, rounding mode);
-/* For a value that the scale is known to hold. */
+/* Brings x to a scale that is known to hold it. */
 fault rescale_exactly(number *x, int64_t scale);
 
 /* Seals `count` limbs after adding one to them if `away`. One more limb must be reserved. */

@@ -62,7 +62,7 @@ static inline uint8_t unused_digits_of(limb top) {
     return top ? (uint8_t)(LIMB_DIGITS - word_digits(top)) : 0;
 }
 
-/* Digits in the limbs, without leading zeros. */
+/* Counts the digits in the limbs, without leading zeros. */
 static inline int64_t number_precision(const number *x) {
     return (int64_t)x->count * LIMB_DIGITS - x->unused_digits;
 }
@@ -84,7 +84,7 @@ static inline int64_t number_digits(const number *x) {
     return x->count ? larger(1, number_magnitude(x)) + number_scale(x) : 1;
 }
 
-/* Unlike number_digits, counts the fraction of a zero. */
+/* Counts as number_digits does, but includes the fraction of a zero. */
 static inline int64_t number_written_digits(const number *x) {
     return larger(1, number_magnitude(x)) + number_scale(x);
 }
@@ -111,12 +111,12 @@ static inline void number_from_word(number *out, uint64_t word, int64_t places, 
     out->negative = negative && word;
 }
 
-/* Room for `count` limbs, to be filled and then sealed. NULL if there is no memory. */
+/* Returns room for `count` limbs, to be filled and then sealed, or NULL if there is no memory. */
 limb *number_reserve(number *out, size_t count);
 /* Brings the first `count` reserved limbs to normal form. */
 void number_seal(number *out, size_t count, int64_t places, bool negative);
 
-/* x written with `places`, which is at least x's own. Reserves `room` limbs or more. */
+/* Copies x with `places`, which is at least x's own. Reserves `room` limbs or more. */
 fault number_align(number *out, const number *x, int64_t places, size_t room);
 
 /* Counts the zeros that end the limbs of a number other than zero. */

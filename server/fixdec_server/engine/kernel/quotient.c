@@ -85,7 +85,7 @@ fault quotient_rounded(answer *out, const number *a, const number *b, int64_t sc
     return problem;
 }
 
-/* At least as many as the times that 2, or 5, divides the limbs: the places that they can add. */
+/* Bounds how often 2, or 5, divides the limbs, and so how many places they add to a quotient. */
 static int64_t twos_or_fives(const number *divisor) {
     enum {
         TWO_TO_THE_NINTH = 512,

@@ -18,7 +18,8 @@ typedef enum {
     ROUND_UNNECESSARY,
 } rounding;
 
-/* For a dropped part that is not zero. `against_half` is -1 below a half, 0 at it, 1 above.
+/* Tells whether a dropped part that is not zero rounds the kept digits away from zero.
+ * `against_half` is -1 below a half, 0 at it, 1 above.
  * UNNECESSARY keeps the digits; whoever asked for it fails on seeing that they are inexact. */
 static inline bool rounds_away(rounding mode, bool negative, bool odd, int against_half) {
     switch (mode) {

@@ -26,7 +26,7 @@ static inline fault task_admit(task *self, int64_t digits) {
     return self->admit(self, digits) ? FAULT_NONE : FAULT_STOPPED;
 }
 
-/* For loops over rows: counts digits in *pending, and polls when enough have gone by. */
+/* Counts a loop's digits in *pending, and polls when enough have gone by. */
 static inline fault task_progress(task *self, int64_t *pending, int64_t digits) {
     enum {
         ROW_OVERHEAD = 32,

@@ -24,7 +24,7 @@ static bool take(const char **cursor, const char *end, char wanted) {
     return found;
 }
 
-/* True for a minus. */
+/* Steps over a sign, and returns true for a minus. */
 static bool take_sign(const char **cursor, const char *end) {
     return !take(cursor, end, '+') && take(cursor, end, '-');
 }
@@ -48,7 +48,7 @@ static span without_leading_zeros(span digits) {
     return digits;
 }
 
-/* `word` followed by the digits. */
+/* Returns `word` followed by the digits. */
 static uint64_t append_digits(uint64_t word, const char *digits, size_t length) {
     for (size_t i = 0; i < length; i++)
         word = word * 10 + (uint64_t)(digits[i] - '0');

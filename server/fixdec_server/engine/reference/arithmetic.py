@@ -249,7 +249,7 @@ def _good(row: Row) -> Number:
 
 
 def _bad_row(fault: EngineFault, index: int) -> FaultCode:
-    """A fault fails its row alone, unless it is a passed limit."""
+    """Returns the fault's code for its row, or raises it if it is a passed limit."""
     if fault.code not in _ROW_FAULTS:
         raise EngineFault(fault.code, index)
     return fault.code

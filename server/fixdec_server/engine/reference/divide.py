@@ -9,7 +9,7 @@ HALVING_LIMBS = 96
 
 
 def divide(a: Limbs, b: Limbs, meter: Meter) -> tuple[Limbs, Limbs]:
-    """The quotient and remainder of a / b, where b is not zero."""
+    """Returns the quotient and remainder of a / b, where b is not zero."""
     if limbs.compare(a, b) < 0:
         return [], a
     if len(b) == 1:
@@ -35,7 +35,7 @@ def divide(a: Limbs, b: Limbs, meter: Meter) -> tuple[Limbs, Limbs]:
 
 
 def _long_division(a: Limbs, b: Limbs, meter: Meter) -> tuple[Limbs, Limbs]:
-    """Algorithm D of The Art of Computer Programming, section 4.3.1."""
+    """Follows Algorithm D of The Art of Computer Programming, section 4.3.1."""
     # D1: scale both until the divisor's top limb is at least BASE / 2, so that guesses are close.
     factor = BASE // (b[-1] + 1)
     a, b = limbs.multiply_by_limb(a, factor), limbs.multiply_by_limb(b, factor)

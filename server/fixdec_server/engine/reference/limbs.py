@@ -21,7 +21,7 @@ def from_digits(digits: str) -> Limbs:
 
 
 def to_digits(limbs: Limbs) -> str:
-    """Without leading zeros, so zero is the empty string."""
+    """Writes the digits without leading zeros, so zero is the empty string."""
     return "".join(str(limb).zfill(LIMB_DIGITS) for limb in reversed(limbs)).lstrip("0")
 
 
@@ -47,7 +47,7 @@ def add(a: Limbs, b: Limbs) -> Limbs:
 
 
 def subtract(a: Limbs, b: Limbs) -> Limbs:
-    """a - b, where a >= b."""
+    """Returns a - b, where a >= b."""
     difference, borrow = [], 0
     for x, y in zip_longest(a, b, fillvalue=0):
         limb = x - y - borrow
@@ -73,11 +73,11 @@ def divide_by_limb(a: Limbs, divisor: int) -> tuple[Limbs, Limbs]:
 
 
 def shift_limbs(a: Limbs, count: int) -> Limbs:
-    """a * BASE^count."""
+    """Returns a * BASE^count."""
     return [0] * count + a if a else []
 
 
 def append_zeros(a: Limbs, count: int) -> Limbs:
-    """a * 10^count."""
+    """Returns a * 10^count."""
     whole_limbs, digits = divmod(count, LIMB_DIGITS)
     return shift_limbs(multiply_by_limb(a, 10**digits), whole_limbs)

@@ -46,7 +46,7 @@ class Number(NamedTuple):
         return self._replace(negative=not self.negative)
 
     def aligned(self, places: int) -> Limbs:
-        """The coefficient when the number is written with that many places, no fewer than now."""
+        """Returns the coefficient at that many places, which are no fewer than the number has."""
         if not self.coefficient:
             return []
         return limbs.append_zeros(self.coefficient, places - self.places)

@@ -72,7 +72,7 @@ def div(a: Number, b: Number, scale: int, rounding: int, meter: Meter) -> Rounde
 
 
 def exact_div(a: Number, b: Number, least_scale: int, meter: Meter) -> Number:
-    """a / b at the smallest scale from `least_scale` up that holds it."""
+    """Returns a / b at the smallest scale from `least_scale` up that holds it."""
     if not a.sign:
         return Number(False, [], least_scale)
     enough = max(least_scale, a.places - b.places + _twos_or_fives(b.coefficient))
@@ -86,7 +86,7 @@ def exact_div(a: Number, b: Number, least_scale: int, meter: Meter) -> Number:
 
 
 def _twos_or_fives(divisor: Limbs) -> int:
-    """At least as many as the times that 2, or 5, divides it: the places that it can add."""
+    """Bounds how often 2, or 5, divides it, and so how many places it can add to a quotient."""
     digits = limbs.to_digits(divisor)
     significant = digits.rstrip("0")
     tens = len(digits) - len(significant)

@@ -4,7 +4,9 @@ from ..interface import EngineFault, FaultCode, Rounding
 
 
 def rounds_away(rounding: int, negative: bool, odd: bool, against_half: int) -> bool:
-    """For a dropped part that is not zero. `against_half` is -1 below a half, 0 at it, 1 above."""
+    """Tells whether a dropped part that is not zero rounds the kept digits away from zero.
+
+    `against_half` is -1 below a half, 0 at it, and 1 above."""
     if rounding == Rounding.UNNECESSARY:
         raise EngineFault(FaultCode.ROUNDING_NECESSARY)
     directed: dict[int, bool] = {

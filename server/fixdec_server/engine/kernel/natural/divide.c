@@ -24,7 +24,7 @@ static bool subtract_row(limb *u, const limb *v, size_t n, limb factor) {
     return u[n] < high + borrow;
 }
 
-/* Algorithm D of The Art of Computer Programming, section 4.3.1, whose steps are named here. */
+/* Follows Algorithm D of The Art of Computer Programming, section 4.3.1, and names its steps. */
 static void divide_knuth(limb *quotient, limb *remainder, const limb *a, size_t a_count,
                          const limb *b, size_t n) {
     assert(n >= 2 && a_count <= KNUTH_LIMBS);
@@ -60,12 +60,12 @@ static void set_power(limb *out, size_t exponent) {
     out[exponent] = 1;
 }
 
-/* Limbs of scratch space for a reciprocal of precision k. */
+/* Counts the limbs of scratch space for a reciprocal of precision k. */
 static size_t reciprocal_scratch(size_t k) {
     return 4 * k + 10;
 }
 
-/* One step of Newton's iteration, x += x (1 - b x), from precision h to k <= 2h - 1.
+/* Takes one step of Newton's iteration, x += x (1 - b x), from precision h to k <= 2h - 1.
  * The top h + 1 limbs of x hold the old value, and b has at most k + 3 limbs. */
 static fault refine(limb *x, size_t k, size_t h, const limb *b, size_t n, limb *scratch,
                     cancellation *cancel) {
@@ -117,8 +117,8 @@ static fault reciprocal(limb *x, size_t k, const limb *b, size_t n, limb *scratc
     return FAULT_NONE;
 }
 
-/* How many quotient limbs to find at a time. Longer steps need a dearer reciprocal, and each step
- * needs a product as long as the divisor. Counting transforms, the two balance at
+/* Chooses how many quotient limbs to find at a time. Longer steps need a dearer reciprocal, and
+ * each step needs a product as long as the divisor. Counting transforms, the two balance at
  * sqrt(6 * quotient_count / n) steps; and a step longer than the divisor gains nothing. */
 static size_t step_length(size_t quotient_count, size_t n) {
     size_t longest = n > STEP_LIMBS ? n : STEP_LIMBS;
@@ -147,7 +147,7 @@ static fault divide_step(limb *quotient, size_t count, limb *window, const multi
     return failed;
 }
 
-/* Long division with many limbs to a step, each guessed by a product with the reciprocal. */
+/* Does long division with many limbs to a step, each guessed by a product with the reciprocal. */
 static fault divide_long(limb *quotient, limb *remainder, const limb *a, size_t a_count,
                          const limb *b, size_t n, cancellation *cancel) {
     size_t left = a_count - n + 1, step = step_length(left, n), k = step + 1;

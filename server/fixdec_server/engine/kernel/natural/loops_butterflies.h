@@ -17,7 +17,8 @@ typedef struct {
     lanes value, ratio;
 } twiddle;
 
-/* Montgomery's form m of a value is value * 2^32 - ratio * p, which gives both. m is not zero. */
+/* Makes a twiddle for all lanes from Montgomery's form m, which is not zero.
+ * That form is value * 2^32 - ratio * p, so it gives both the value and the ratio. */
 INLINE twiddle twiddle_all(const prime *field, residue m) {
     uint32_t ratio = m * field->negated_inverse;
     residue value = (residue)((uint64_t)ratio * field->modulus >> 32) + 1;
@@ -47,14 +48,14 @@ INLINE lanes reduce(lanes a, modulus p) {
     return shrink(shrink(a, p.twice), p.once);
 }
 
-/* (a, b) becomes (a + w b, a - w b). */
+/* Turns (a, b) into (a + w b, a - w b). */
 INLINE void split(lanes *a, lanes *b, twiddle w, modulus p) {
     lanes kept = shrink(*a, p.twice), turned = times(*b, w, p);
     *a = lanes_add(kept, turned);
     *b = lanes_sub(lanes_add(kept, p.twice), turned);
 }
 
-/* (a, b) becomes (a + b, w (a - b)). With the inverse root, that undoes a split and doubles. */
+/* Turns (a, b) into (a + b, w (a - b)). With the inverse root, that undoes a split and doubles. */
 INLINE void join(lanes *a, lanes *b, twiddle w, modulus p) {
     lanes difference = lanes_sub(lanes_add(*a, p.twice), *b);
     *a = shrink(lanes_add(*a, *b), p.twice);
@@ -70,7 +71,7 @@ INLINE const root_table *roots_for(direction way, const prime *field) {
     return way == SPLIT ? &field->roots : &field->inverse_roots;
 }
 
-/* One level: a node of `size` residues to its two children, or back. */
+/* Runs one level: takes a node of `size` residues to its two children, or back. */
 INLINE void pass_halves(direction way, const prime *field, residue *x, size_t size, uint32_t node) {
     modulus p = modulus_of(field);
     twiddle w = node_twiddle(field, roots_for(way, field), node);
@@ -91,7 +92,7 @@ typedef struct {
     twiddle parent, left, right;
 } family;
 
-/* Two levels in one trip through memory. */
+/* Runs two levels in one trip through memory. */
 INLINE void pass_family(direction way, residue *x, size_t size, family w, modulus p) {
     size_t quarter = size / 4;
     for (residue *end = x + quarter; x < end; x += LANES) {
@@ -115,7 +116,7 @@ INLINE void pass_family(direction way, residue *x, size_t size, family w, modulu
     }
 }
 
-/* Two levels, for `count` neighbouring nodes of `size` residues each. */
+/* Runs two levels for `count` neighbouring nodes of `size` residues each. */
 INLINE void pass_quarters(direction way, const prime *field, residue *x, size_t size, uint32_t node,
                           uint32_t count) {
     modulus p = modulus_of(field);

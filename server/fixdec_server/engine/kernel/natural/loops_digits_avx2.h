@@ -7,7 +7,7 @@
 #define PAIR_DIGITS (2 * LIMB_DIGITS)
 #define TAIL_BASE 100000000
 
-/* Text runs from the most significant limb, and arrays from the least. */
+/* Reverses the lanes, since text runs from the most significant limb and arrays from the least. */
 INLINE lanes reversed(lanes a) {
     return _mm256_permutevar8x32_epi32(a, _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0));
 }

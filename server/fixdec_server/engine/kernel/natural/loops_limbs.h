@@ -29,14 +29,14 @@ typedef struct {
     limb carry;
 } carrier;
 
-/* The next limbs of a number whose columns are low + high * LIMB_BASE. */
+/* Returns the next limbs of a number whose columns are low + high * LIMB_BASE. */
 INLINE lanes carry_pairs(carrier *state, lanes low, lanes high) {
     lanes sums = lanes_add(low, lanes_shift_in(high, state->high));
     state->high = high;
     return lanes_carry(sums, &state->carry);
 }
 
-/* The same for columns of up to three limbs: low is below 2^61, and the whole below 10^27. */
+/* Does the same for columns of up to three limbs: low is below 2^61, and the whole below 10^27. */
 INLINE lanes carry_columns(carrier state[2], wide low, wide high) {
     lanes passed, third;
     lanes first = divide_by_base(low, &passed);

@@ -16,7 +16,8 @@ _Static_assert(CACHED_LIMBS >= 2 * LONGEST_TILE, "a quarter of a larger node mus
 _Static_assert(UINT64_MAX / PRIME_0 / PRIME_0 >= LONGEST_LEAF, "leaf sums overflow");
 _Static_assert(LIMB_BASE <= 2 * PRIME_2, "the first split could leave its range");
 
-/* The twiddles of nodes first, first + step, ...; `offsets` holds root(0), root(step), ... */
+/* Returns the twiddles of nodes first, first + step and so on.
+ * `offsets` holds root(0), root(step) and so on. */
 INLINE twiddle lane_twiddles(const prime *field, const root_table *table, uint32_t first,
                              lanes offsets) {
     modulus p = modulus_of(field);
@@ -32,7 +33,8 @@ INLINE family tile_family(direction way, const prime *field, uint32_t tile) {
                     lane_twiddles(field, table, 2 * LANES * tile + 1, children)};
 }
 
-/* Montgomery's reduction of a leaf's sum: sum / 2^32, below 2p. Its high half starts below 4.2p. */
+/* Reduces a leaf's sum by Montgomery's method to sum / 2^32, below 2p. The sum's high half starts
+ * below 4.2p. */
 INLINE lanes reduce_sum(const prime *field, wide sum) {
     modulus p = modulus_of(field);
     lanes multiple = lanes_mul(wide_bits(sum, 0), lanes_all(-field->negated_inverse));
@@ -40,7 +42,7 @@ INLINE lanes reduce_sum(const prime *field, wide sum) {
     return shrink(lanes_sub(high, mul_high(multiple, p.once)), p.twice);
 }
 
-/* a times b, modulo x^leaf - w. A coefficient is a vector, and b's are below p. */
+/* Multiplies a by b, modulo x^leaf - w. A coefficient is a vector, and b's are below p. */
 INLINE void multiply_leaves(const prime *field, residue *a, const residue *b, size_t leaf,
                             twiddle w) {
     modulus p = modulus_of(field);
@@ -140,7 +142,7 @@ static fault run_node(const walk *todo, size_t start, size_t size, uint32_t node
     return FAULT_NONE;
 }
 
-/* The first split needs no product, since root(0) is 1, and is made as the limbs are copied in. */
+/* Copies limbs in and makes the first split, which needs no product since root(0) is 1. */
 static void load_half(residue *x, size_t half, uint32_t node, const limb *a, size_t count,
                       uint32_t twice_modulus) {
     size_t paired = count > half ? count - half : 0, filled = count - paired;
@@ -157,7 +159,7 @@ static fault convolve(const transform *plan, uint32_t node, residue *out, const 
     return run_node(&(walk){plan, out, spectrum}, 0, half, node);
 }
 
-/* The last join is made likewise, as coefficients are read out. Past the end, they are zero. */
+/* Reads coefficients out and makes the last join likewise. Past the end, they are zero. */
 INLINE lanes coefficients_at(const residue *x, size_t half, size_t at, modulus p) {
     if (at < half)
         return lanes_add(lanes_load(x + at), lanes_load(x + half + at));
@@ -166,8 +168,9 @@ INLINE lanes coefficients_at(const residue *x, size_t half, size_t at, modulus p
     return lanes_all(0);
 }
 
-/* Garner's algorithm gives each coefficient as d0 + d1 p0 + d2 p0 p1, with each digit below its
- * prime. Writing p0 p1 as two limbs turns that into a column for carry_columns. */
+/* Turns residues into limbs. Garner's algorithm gives each coefficient as d0 + d1 p0 + d2 p0 p1,
+ * with each digit below its prime. Writing p0 p1 as two limbs turns that into a column for
+ * carry_columns. */
 static fault combine(const transform *plan, limb *out, size_t count, limb *spill,
                      const residue *convolutions) {
     const uint64_t both = (uint64_t)PRIME_0 * PRIME_1;

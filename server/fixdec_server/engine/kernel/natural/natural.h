@@ -24,11 +24,11 @@ typedef uint32_t limb;
 /* Chooses the instructions to use and names them. Call once, before anything else. */
 const char *natural_setup(void);
 
-/* All of the kernel's memory comes from here. Returns NULL when there is none. */
+/* Allocates all of the kernel's memory. Returns NULL when there is none. */
 void *memory_take(size_t bytes);
 void memory_release(void *block);
 
-/* How many of the first `length` characters are ASCII digits. */
+/* Counts how many of the first `length` characters are ASCII digits. */
 size_t digits_span(const char *text, size_t length);
 /* Reads up to `count` limbs from the text that stops at `end`, working backwards, and returns how
  * many. It stops early at a limb whose characters are not all digits. */
@@ -36,12 +36,13 @@ size_t digits_read(limb *limbs, const char *end, size_t count);
 /* Writes exactly count * LIMB_DIGITS digits, most significant first. */
 void digits_write(char *text, const limb *limbs, size_t count);
 
-/* Fill a_count limbs and return the carry or borrow. a_count >= b_count; out may be a or b. */
+/* These fill a_count limbs and return the carry or borrow.
+ * a_count >= b_count, and out may be a or b. */
 limb limbs_add(limb *out, const limb *a, size_t a_count, const limb *b, size_t b_count);
 limb limbs_sub(limb *out, const limb *a, size_t a_count, const limb *b, size_t b_count);
-/* -1, 0 or 1. */
+/* Returns -1, 0 or 1. */
 int limbs_compare(const limb *a, const limb *b, size_t count);
-/* Fill count limbs and return the high limb or the remainder. out may be a. */
+/* These fill count limbs and return the high limb or the remainder. out may be a. */
 limb limbs_mul_limb(limb *out, const limb *a, size_t count, limb factor);
 limb limbs_div_limb(limb *out, const limb *a, size_t count, limb divisor);
 

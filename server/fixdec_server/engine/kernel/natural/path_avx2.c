@@ -58,8 +58,8 @@ INLINE unsigned bit_per_lane(lanes flags) {
     return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(flags));
 }
 
-/* A lane past the largest limb starts a carry, and a lane equal to it passes one on. With a bit
- * for each lane, one binary addition runs all those carries at once. */
+/* Propagates carries. A lane past the largest limb starts a carry, and a lane equal to it passes
+ * one on. With a bit for each lane, one binary addition runs all those carries at once. */
 INLINE lanes lanes_carry(lanes sums, limb *carry) {
     lanes largest = lanes_all(LIMB_BASE - 1);
     unsigned starts = bit_per_lane(_mm256_cmpgt_epi32(sums, largest));

@@ -72,7 +72,7 @@ INLINE wide wide_add(wide a, wide b) {
     return a + b;
 }
 
-/* The 32 bits from bit `first` up. */
+/* Returns the 32 bits from bit `first` up. */
 INLINE lanes wide_bits(wide a, int first) {
     return (lanes)(a >> first);
 }

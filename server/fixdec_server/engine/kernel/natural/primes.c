@@ -22,7 +22,7 @@ static residue inverse(const prime *field, residue value) {
     return power(field, value, field->modulus - 2);
 }
 
-/* A root of unity of order exactly 2^ROOT_LEVELS: a power of any number that is not a square. */
+/* Finds a root of unity of order exactly 2^ROOT_LEVELS, as a power of any non-square. */
 static residue deepest_root(const prime *field) {
     uint32_t minus_one = field->modulus - 1;
     for (uint32_t candidate = 2;; candidate++) {
@@ -45,8 +45,8 @@ static void fill_roots(const prime *field, root_table *table, residue deepest) {
         table->even[i] = table->low[2 * i];
 }
 
-/* A coefficient is d0 + d1 p0 + d2 p0 p1, so digit i is its residue, less the earlier terms,
- * over the product of the earlier primes. */
+/* Prepares Garner's digit i. A coefficient is d0 + d1 p0 + d2 p0 p1, so digit i is its residue,
+ * less the earlier terms, over the product of the earlier primes. */
 static void fill_garner(int i) {
     const prime *field = &primes[i];
     residue factor = to_montgomery(field, 1);

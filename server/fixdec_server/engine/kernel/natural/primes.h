@@ -40,7 +40,7 @@ extern residue garner_scales[ROOT_LEVELS + 1][PRIMES], garner_steps[PRIMES][PRIM
 
 void primes_setup(void);
 
-/* a b / 2^32, fully reduced. */
+/* Returns a b / 2^32, fully reduced. */
 static inline residue montgomery_product(const prime *field, residue a, residue b) {
     uint64_t product = (uint64_t)a * b;
     uint32_t multiple = (uint32_t)product * field->negated_inverse;

@@ -54,7 +54,7 @@ void add_wrapped(limb *sum, size_t length, const limb *a, size_t a_count) {
     limbs_add(sum, sum, length, &carry, 1);
 }
 
-/* `count` is the length of the whole product. */
+/* Writes the product from its residues. `count` is the length of the whole product. */
 static fault combine(limb *product, size_t count, const transform *plan,
                      const residue *convolutions) {
     limb spill[GROUP];
@@ -89,7 +89,7 @@ fault transform_multiply(limb *product, const limb *a, size_t a_count, const lim
     return failed;
 }
 
-/* The residues are the spectra, then as much room again for convolutions. */
+/* The residues that this allocates are the spectra, then as much room again for convolutions. */
 fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length,
                     cancellation *cancel) {
     fault failed = reserve(made, length, 2 * PARTS, cancel);

@@ -7,10 +7,10 @@
 /* The longest transform that the primes have roots for. */
 #define LONGEST_TRANSFORM ((size_t)LONGEST_LEAF << ROOT_LEVELS)
 
-/* The shortest length of transform that is at least `least` limbs. */
+/* Returns the shortest length of transform that is at least `least` limbs. */
 size_t transform_length(size_t least);
 
-/* As natural_multiply. */
+/* Multiplies as natural_multiply does. */
 fault transform_multiply(limb *product, const limb *a, size_t a_count, const limb *b,
                          size_t b_count, cancellation *cancel);
 
@@ -22,8 +22,8 @@ typedef struct {
     void *block;
 } spectrum;
 
-/* `length` comes from transform_length, and is at least `count`. Release the spectrum even if
- * this fails. */
+/* Transforms a number. `length` comes from transform_length, and is at least `count`. Release the
+ * spectrum even if this fails. */
 fault spectrum_make(spectrum *made, const limb *limbs, size_t count, size_t length,
                     cancellation *cancel);
 void spectrum_release(spectrum *factor);

@@ -27,7 +27,7 @@ extern PyObject *announce_name, *check_cancelled_name, *chunks_name;
 extern PyType_Spec number_spec, column_spec;
 PyObject *wrap_number(number *value);
 PyObject *wrap_column(column *value);
-/* NULL, with TypeError set, for an object of another type. */
+/* These return NULL, with TypeError set, for an object of another type. */
 const number *unwrap_number(PyObject *object);
 const column *unwrap_column(PyObject *object);
 

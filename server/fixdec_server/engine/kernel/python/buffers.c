@@ -65,7 +65,7 @@ static bool add_chunk(chunks *out, PyObject *description) {
     return true;
 }
 
-/* The caller clears `out` if this succeeds. */
+/* Reads a BufferedColumn's chunks. The caller clears `out` if this succeeds. */
 static bool to_chunks(chunks *out, PyObject *source) {
     *out = (chunks){.owner = PyObject_CallMethodObjArgs(source, chunks_name, NULL)};
     Py_ssize_t count = out->owner ? PyTuple_Size(out->owner) : -1;

@@ -10,7 +10,7 @@ PyObject *close_with_column(session *call, fault problem, size_t row, column *va
     return NULL;
 }
 
-/* A Python exception comes back as FAULT_STOPPED. */
+/* Reads one item of a list. A Python exception comes back as FAULT_STOPPED. */
 static fault read_row(column *out, PyObject *texts, size_t row, int64_t *pending, task *under) {
     /* Each row is fetched afresh, since the meter lets other threads change the list. */
     PyObject *item = PyList_GetItem(texts, (Py_ssize_t)row);

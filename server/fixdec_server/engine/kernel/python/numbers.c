@@ -8,7 +8,7 @@ typedef struct {
     size_t length;
 } operand;
 
-/* From operand texts to the answer's. On a fault in an operand, *index says which. */
+/* Computes the answer's texts from the operands'. On a fault in an operand, *index says which. */
 static fault calculate(written texts[2], bool *inexact, size_t *index, const step *how,
                        const operand operands[2], bool trim, task *under) {
     number values[2] = {EMPTY_NUMBER, EMPTY_NUMBER};

@@ -25,7 +25,8 @@ static fault to_answer(answer *out, PyObject *returned) {
     return number_align(&out->result, x, x->places, 0);
 }
 
-/* The GIL stays taken until the next poll, since the next row may well need it too. */
+/* Asks Python for a row. The GIL stays taken until the next poll, since the next row may well need
+ * it too. */
 static fault ask_fallback(answer *out, size_t row, task *under) {
     routine_session *self = (routine_session *)under;
     session_take_gil(&self->call);

@@ -44,8 +44,9 @@ static inline bool binary_less(binary a, binary b) {
     return a.exponent != b.exponent ? a.exponent < b.exponent : a.mantissa < b.mantissa;
 }
 
-/* Of the four partial products, it drops the lowest and the low halves of the two middle ones.
- * Together those are under 3 units of the top 128 bits, or 6 ulps after a shift by one. */
+/* Multiplies. Of the four partial products, it drops the lowest and the low halves of the two
+ * middle ones. Together those are under 3 units of the top 128 bits, or 6 ulps after a shift by
+ * one. */
 static inline binary binary_multiply(binary a, binary b, direction side) {
     uint64_t a_high = (uint64_t)(a.mantissa >> 64), b_high = (uint64_t)(b.mantissa >> 64);
     wide top = (wide)a_high * b_high + (uint64_t)((wide)a_high * (uint64_t)b.mantissa >> 64) +

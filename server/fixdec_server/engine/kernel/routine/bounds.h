@@ -40,7 +40,7 @@ void bounds_from(bounds *out, const number *x);
 void bounds_from_quotient(bounds *out, const number *numerator, const number *denominator);
 void bounds_divide(bounds *out, const bounds *a, const bounds *b);
 bool bounds_add(bounds *out, const bounds *a, const bounds *b);
-/* The count is from 1 to 2^40, so that no exponent can overflow. */
+/* Encloses a whole power. The count is from 1 to 2^40, so that no exponent can overflow. */
 void bounds_power(bounds *out, const bounds *base, uint64_t count);
 /* Finds an order of -1 or 1. Bounds can never show that two values are equal. */
 bool bounds_compare(int *order, const bounds *a, const bounds *b);

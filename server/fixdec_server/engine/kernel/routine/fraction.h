@@ -32,7 +32,7 @@ fault fraction_combine(fraction *out, operation kind, const fraction *a, const f
                        task *under);
 fault fraction_multiply(fraction *out, const fraction *a, const fraction *b, task *under);
 fault fraction_divide(fraction *out, const fraction *a, const fraction *b, task *under);
-/* The count is not zero. */
+/* Computes a whole power. The count is not zero. */
 fault fraction_power(fraction *out, const fraction *base, int64_t count, task *under);
 fault fraction_compare(int *order, const fraction *a, const fraction *b, task *under);
 fault fraction_round(answer *out, const fraction *x, int64_t scale, rounding mode, task *under);

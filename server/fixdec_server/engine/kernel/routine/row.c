@@ -13,7 +13,7 @@ struct row_machine {
     value registers[];
 };
 
-/* A step on terms this short takes microseconds, so the loop over the rows does the metering. */
+/* Never stops a step: on terms this short it takes microseconds, and the rows are metered. */
 static bool never_stop(cancellation *self) {
     (void)self;
     return false;

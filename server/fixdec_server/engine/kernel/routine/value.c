@@ -76,7 +76,8 @@ fault value_combine(value *out, operation kind, const value *a, const value *b,
     return value_approximate(out, bounds_add(&out->between, value_enclose(&x, a), &y), context);
 }
 
-/* Zero times anything is exactly zero, but an approximate factor's natural scale is not known. */
+/* Accepts a product with zero if the request has a scale. It is exactly zero, but an approximate
+ * factor's natural scale is not known. */
 static fault exact_zero(const row_context *context) {
     return context->has_scale ? FAULT_NONE : FAULT_DECLINED;
 }

@@ -56,7 +56,7 @@ fault value_count(int64_t *count, bool *is_whole, const value *x, row_context *c
 
 fault value_copy(value *out, const value *x);
 fault value_negate(value *out, const value *x);
-/* The kind is OPERATION_ADD, SUB, or DIV_MOD for the remainder. */
+/* Adds, subtracts or takes the remainder: the kind is OPERATION_ADD, SUB or DIV_MOD. */
 fault value_combine(value *out, operation kind, const value *a, const value *b,
                     row_context *context);
 fault value_multiply(value *out, const value *a, const value *b, row_context *context);

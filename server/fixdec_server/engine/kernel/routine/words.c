@@ -189,7 +189,7 @@ static void choose(word_register *out, instruction it, word_machine *self) {
     }
 }
 
-/* Both branches run on all rows. `active` only says whose failures count. */
+/* Marks the rows that take a branch. It runs on all rows, but only their failures count. */
 static void enter_branch(word_machine *self, const int64_t *condition, bool wanted) {
     const uint8_t *outer = self->active[self->depth - 1];
     uint8_t *inner = self->active[self->depth];
