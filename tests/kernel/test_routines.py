@@ -112,6 +112,7 @@ POWERS = [
     *["({})^2", "({})^-3", "({})^0", "({})^40", "({})^mod({}, 9)", "abs({})^(1/3)", "sqrt({})"],
     *["exp(mod({}, 7))", "exp(1 / (1 + abs({})))", "ln({})", "log10(abs({}))", "log({}, {})"],
     *["root({}, 3)", "root({}, 2)", "(1 + 1 / (9 + abs({})))^900", "round_sig({}, 3)"],
+    *["(1 + 1e-9)^1e9", "1.5^mod(abs({}), 3)", "1.5^(1 / (1 + abs({})))"],
     *["pmt({} / 100, 24, {})", "fv(0.01, 12, {}, {}, 1)", "nper(0.01, {}, {})", "npv({}, {}, {})"],
 ]
 
@@ -182,8 +183,15 @@ def test_a_power_that_ties_is_written_out(context_under):
     assert found == [("0.00000000093132257461547851562", True, None)]
 
 
-def test_a_power_that_nothing_rounds_is_left_to_the_evaluator_and_its_limits(context_under):
-    assert by_tiers(context_under(), "((1 + 1e-9)^x)^0", {"x": ["1e9"]}, None)[0] == [None]
+@pytest.mark.parametrize(
+    "formula", ["(P)^0", "P / 0", "sqrt(1 - P)", "ln(1 - P)", "round(1.5^(P / P) / 7, 2)"]
+)
+def test_a_power_that_must_be_written_out_is_left_to_the_evaluator_and_its_limits(
+    context_under, formula
+):
+    call = context_under(), formula.replace("P", "(1 + 1e-9)^x")
+    assert by_tiers(*call, {"x": ["1e9"]}, None)[0] == [None]
+    assert by_evaluator(*call, {"x": "1e9"}, None, "half_even")[2] == "LIMIT_EXCEEDED"
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,10 @@ fault value_power(value *out, const value *base, const value *exponent, row_cont
     fault problem = value_count(&count, &is_whole, exponent, context);
     if (problem || is_whole)
         return problem ? problem : whole_power(out, base, count, context);
-    /* An approximate exponent may be whole in the evaluator, which would set the natural scale. */
+    /* An approximate exponent may be whole. With no scale the evaluator must find out, since that
+     * sets the natural scale, and it may pass a limit in doing so. */
+    if (exponent->is_approximate && !context->has_scale)
+        return FAULT_DECLINED;
     if (is_one(base) && context->has_scale)
         return value_from_small(out, 1);
     if (value_sign(base) <= 0)

@@ -185,6 +185,9 @@ static fault attempt(answer *out, row_machine *self, int64_t power_digits) {
         answer_clear(out);
         out->inexact = false;
     }
+    /* With no scale the evaluator may write a power out, and pass a limit before this fault. */
+    if (is_row_fault(problem) && self->context.used_bounds && !self->context.has_scale)
+        return FAULT_DECLINED;
     /* This tier's own limit is far below the caller's, which only the evaluator may enforce. */
     return problem == FAULT_RESULT_TOO_LARGE ? FAULT_DECLINED : problem;
 }
