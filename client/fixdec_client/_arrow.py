@@ -92,7 +92,8 @@ def in_plain_layout(array: Any) -> Any:
         if pa.types.is_run_end_encoded(chunk.type):
             from pyarrow.compute import run_end_decode
 
-            return plain(run_end_decode(chunk))
+            runs = pa.RunEndEncodedArray.from_arrays(chunk.run_ends, plain(chunk.values))
+            return run_end_decode(runs.slice(chunk.offset, len(chunk)))
         return chunk
 
     return pa.chunked_array([plain(chunk) for chunk in array.chunks])

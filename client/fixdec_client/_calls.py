@@ -137,7 +137,9 @@ class Calls:
     def evaluate(
         self, expression: str, variables: Mapping[str, Operand] | None, precision: Precision
     ) -> Exchange[Result]:
-        texts = {name: text_of(value) for name, value in (variables or {}).items()}
+        # A pandas row serves as a mapping, but has no truth value.
+        given = {} if variables is None else dict(variables)
+        texts = {name: text_of(value) for name, value in given.items()}
         response = yield (
             "Evaluate",
             {"expression": expression, "variables": texts, "precision": precision},

@@ -27,8 +27,7 @@ def decimal_array(parts: Sequence[ResultColumn], precision: int | None, scale: i
 def _joined(pa: Any, parts: Sequence[ResultColumn], precision: int, scale: int) -> Any:
     if scale > precision:
         # Arrow would allow such a type, but Parquet and the other libraries do not.
-        row = b"".join(part.column.fault_codes() for part in parts).find(0)
-        raise _too_long(None if row < 0 else row, precision, scale)
+        raise _too_long(_row_with_most_places(parts), precision, scale)
 
     kind = (pa.decimal128 if precision <= _NARROW else pa.decimal256)(precision, scale)
     arrays, start = [], 0
@@ -40,6 +39,12 @@ def _joined(pa: Any, parts: Sequence[ResultColumn], precision: int, scale: int) 
         arrays.append(pa.Array.from_buffers(kind, len(part), buffers, part.column.bad_rows))
         start += len(part)
     return arrays[0] if len(arrays) == 1 else pa.concat_arrays(arrays)
+
+
+def _row_with_most_places(parts: Sequence[ResultColumn]) -> int | None:
+    texts = enumerate(text for part in parts for text in part)
+    good = (row for row in texts if row[1])
+    return max(good, key=lambda row: len(row[1].partition(".")[2]), default=(None,))[0]
 
 
 def _too_long(row: int | None, precision: int, scale: int) -> FixdecError:

@@ -35,9 +35,16 @@ class Frame(NamedTuple):
         """Reads, item by item, the lists that were taken on trust."""
         for name, texts in self.columns.items():
             if isinstance(texts, list):
-                self.put(name, read_column(texts, missing_is_zero))
+                self.put(name, read_column, texts, missing_is_zero)
 
-    def put(self, name: str, column: Column) -> None:
+    def put(
+        self, name: str, read: Callable[[Any, bool], Column], values: Any, missing_is_zero: bool
+    ) -> None:
+        try:
+            column = read(values, missing_is_zero)
+        except TypeError as error:
+            error.args = (f"{self.field_of(name)}: {error}",)
+            raise
         self.columns[name] = column.texts
         if column.missing:
             self.missing[self.field_of(name)] = column.missing
@@ -50,10 +57,8 @@ def read_operands(
     frame = Frame({}, {}, field_of)
     lone = {name for name, values in operands.items() if is_lone(values)}
     for name, values in operands.items():
-        if name in lone:
-            frame.put(name, read_lone(values, missing_is_zero))
-        else:
-            frame.put(name, read_column_on_trust(values, missing_is_zero))
+        read = read_lone if name in lone else read_column_on_trust
+        frame.put(name, read, values, missing_is_zero)
     if not all(map(len, frame.columns.values())):
         # The service would count a lone operand as a row, and find the columns uneven.
         frame.columns.update({name: [] for name in lone})

@@ -53,6 +53,9 @@ COLUMNS = {
     "dictionary": lambda: sliced(TEXTS, pa.string()).dictionary_encode(),
     "null in a dictionary": lambda: pa.array(DECIMALS).dictionary_encode("encode"),
     "runs": lambda: pc.run_end_encode(pa.array(["1", *TEXTS])).slice(1),
+    "runs of views": lambda: pa.RunEndEncodedArray.from_arrays(
+        list(range(2, len(TEXTS) + 2)), pa.array(TEXTS, pa.string_view())
+    ).slice(1),
     "capsule": lambda: Capsule(pa.array(DECIMALS)),
     "pandas strings": lambda: pd.Series(TEXTS, index=range(9, 0, -1)),
     "pandas objects": lambda: pd.Series(DECIMALS),
@@ -235,6 +238,17 @@ def test_an_unused_column_still_counts_its_rows(any_client):
     with pytest.raises(InvalidRequestError, match="has 2 values"):
         any_client.evaluate_batch("x", {"x": [1, 2, 3], "note": iter("ab")})
     assert any_client.evaluate_batch("k", {"k": 2, "note": iter("ab")}).texts == ["2", "2"]
+
+
+def test_a_column_of_floats_is_named(client):
+    for table in (pd.DataFrame({"a": [3], "b": [1.5]}), {"a": ["3", "4"], "b": ["1", 1.5]}):
+        with pytest.raises(TypeError, match=r'^columns\["b"\]: a float'):
+            client.evaluate_batch("a * b", table)
+
+
+def test_a_row_of_pandas_serves_as_variables(client):
+    row = pd.DataFrame({"a": ["3"], "b": ["1.5"]}).iloc[0]
+    assert str(client.evaluate("a * b", row)) == "4.5"
 
 
 def test_a_wide_table_with_numbers_for_labels(client):

@@ -72,7 +72,7 @@ def test_to_arrow_keeps_every_value(any_client, values, options, kind):
 
 @pytest.mark.parametrize(
     ("last", "precision", "index"),
-    [("1000", 5, 5), ("-1000", 5, 5), ("1e74", None, 5), ("1", 1, 1), ("1e-77", None, 1)],
+    [("1000", 5, 5), ("-1000", 5, 5), ("1e74", None, 5), ("1", 1, 1), ("1e-77", None, 5)],
 )
 def test_a_row_that_does_not_fit_is_named(any_client, last, precision, index):
     rows = any_client.batch("add", [None, "999.99", 1, 2, 3, last], 0, missing="empty")

@@ -7,6 +7,7 @@ from ..engine.interface import Rounding
 from ..errors import CallError, Reason, quote
 from .assembler import Assembler
 from .faults import error_at
+from .hints import OTHER_FORMS
 from .language import DROP_SCALE, Definition, Function, Requirement, Thousands
 from .program import IF, REQUIRE, Step
 from .syntax import CONDITION, VALUE, check_condition, check_number
@@ -14,6 +15,7 @@ from .tokens import NUMBER, Token
 
 _OPTIONAL = re.compile(r"\{([^}]*)\}")
 _THREE_DIGITS = re.compile("[0-9]{3}(?![0-9_])")
+_JOINED_BY_COMMAS = re.compile(r"[0-9]+(?:,[0-9]+)*(?:\.[0-9]+)?")
 
 
 class Call:
@@ -28,7 +30,7 @@ class Call:
         self._most = function.most
         # These arguments have ended. A rounding mode is not counted.
         self._count = 0
-        # This is the first comma that may be a thousands separator, with the digits around it.
+        # This is the first comma that may be a thousands separator.
         self._suspect: Token | None = None
         self._has_spaced_comma = False
 
@@ -36,18 +38,17 @@ class Call:
     def wants_mode(self) -> bool:
         return self._names[self._count : self._count + 1] == ["mode"]
 
-    def check_comma(self, before: Token, comma: Token, after: Token) -> None:
+    def check_comma(self, formula: str, before: Token, comma: Token, after: Token) -> None:
         """Refuses a comma that is likely to be a thousands separator."""
         if after.position > comma.end:
             self._has_spaced_comma = True
         elif _may_be_one_number(before, comma, after):
-            suspect = Token(",", f"{before.text},{after.text[:3]}", comma.position)
-            self._suspect = self._suspect or suspect
+            self._suspect = self._suspect or comma
             if after.text[0] == "0" and self.function.thousands is not Thousands.NEVER:
-                raise _two_readings(suspect)
+                raise _two_readings(formula, comma)
         is_strict = self.function.thousands is Thousands.IF_SUSPECT
         if is_strict and self._suspect and self._has_spaced_comma:
-            raise _two_readings(self._suspect)
+            raise _two_readings(formula, self._suspect)
 
     def separate(self, operand: Token) -> None:
         """Ends an argument that another follows."""
@@ -75,8 +76,8 @@ class Call:
         hint = f"it takes {count}: {self.function.signature}"
         if self._suspect:
             hint += ", and numbers have no thousands separators"
-        elif name == "log":
-            hint = "write ln for base e, log10 for base 10, or log(x, base)"
+        else:
+            hint = OTHER_FORMS.get(name, hint)
         return error_at(self.position, f"a wrong count of arguments for {name}", hint)
 
     def _take(self, operand: Token) -> None:
@@ -194,8 +195,13 @@ def _may_be_one_number(before: Token, comma: Token, after: Token) -> bool:
     return is_group and before.end == comma.position and bool(_THREE_DIGITS.match(after.text))
 
 
-def _two_readings(suspect: Token) -> CallError:
-    joined, spaced = suspect.text.replace(",", ""), suspect.text.replace(",", ", ")
-    problem = f"the comma in {quote(suspect.text)} has two readings"
-    hint = f"write {joined} for one number, or {quote(spaced)} for two arguments"
-    return error_at(suspect.position, problem, hint)
+def _two_readings(formula: str, comma: Token) -> CallError:
+    runs = _JOINED_BY_COMMAS.finditer(formula)
+    written = next(run[0] for run in runs if run.end() > comma.position)
+    if written.count(",") == 1:
+        joined, spaced = written.replace(",", ""), written.replace(",", ", ")
+        hint = f"write {quote(joined)} for one number, or {quote(spaced)} for two arguments"
+    else:
+        # Nothing shows which of these commas separate arguments, so no rewriting is offered.
+        hint = "take every comma out of a number, and put a space after each between arguments"
+    return error_at(comma.position, f"a comma in {quote(written)} has two readings", hint)

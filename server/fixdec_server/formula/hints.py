@@ -1,5 +1,6 @@
 """Errors for what the language does not have, with hints at what it has instead."""
 
+import unicodedata
 from collections.abc import Collection
 
 from ..engine.interface import Meter
@@ -24,16 +25,23 @@ _CHARACTERS = {
     "\N{SQUARE ROOT}": "write sqrt(x)",
     "\N{CUBE ROOT}": "write root(x, 3)",
 }
+# Elsewhere, these functions take another count of arguments.
+OTHER_FORMS = {
+    "log": "write ln for base e, log10 for base 10, or log(x, base)",
+    "floor": "write floor(x), or round_to(x, step, floor)",
+    "ceil": "write ceil(x), or round_to(x, step, ceiling)",
+    "trunc": "write trunc(x), or round(x, n, down)",
+}
 _E = "write exp(1) for e, and exp(x) for e^x"
 # These are the names that spreadsheets and other languages have for what this one can do.
 _OTHER_NAMES = {
     "roundup": "write round(x, n, up)",
     "rounddown": "write round(x, n, down)",
     "mround": "write round_to(x, step, half_up)",
-    "ceiling": "write ceil(x), or round_to(x, step, ceiling)",
+    "ceiling": OTHER_FORMS["ceil"],
     "int": "write floor(x) to round down as a spreadsheet does, or trunc(x) to drop the fraction",
     "fix": "write trunc(x)",
-    "truncate": "write trunc(x), or round(x, n, down)",
+    "truncate": OTHER_FORMS["trunc"],
     "quotient": "write trunc(a / b)",
     "div": "write a / b, or trunc(a / b) for a whole quotient",
     "frac": "write mod(x, 1)",
@@ -111,6 +119,10 @@ def missing_operator(before: Token, token: Token) -> CallError:
     hint = 'put one such as "*" there'
     if before.kind == PERCENT:
         hint += f", or {REMAINDER}"
+    elif unicodedata.decomposition(token.text[0]).startswith("<super>"):
+        hint = 'write a power with "^", as in x^2'
+    elif before.kind == NAME and before.text.lower() == "if":
+        hint = _CHARACTERS["?"]
     elif before.kind == NAME and before.text.lower() == "not":
         hint = "write not(condition)"
     elif before.kind == token.kind == NAME:
@@ -130,9 +142,9 @@ def unknown_name(name: str, position: int, known: Collection[str], meter: Meter)
     return error_at(position, f"unknown name {quote(name)}", hint)
 
 
-def unknown_function(token: Token) -> CallError:
+def unknown_function(token: Token, variables: Collection[str]) -> CallError:
     name = token.text.lower()
-    hint = _OTHER_NAMES.get(name)
+    hint = 'put "*" after it to multiply' if token.text in variables else _OTHER_NAMES.get(name)
     if not hint:
         meant = [function for function in FUNCTIONS if _is_misspelling(name, function)]
         hint = f"the functions are {', '.join(FUNCTIONS)}"

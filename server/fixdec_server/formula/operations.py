@@ -144,7 +144,8 @@ def sqrt(work: Workspace, a: Value) -> Value:
 
 
 def root(work: Workspace, a: Value, degree: Value) -> Value:
-    problem, hint = "a root whose degree is not a whole number from 1 up", "write x^(1/n) instead"
+    problem = "a root whose degree is not a whole number from 1 up"
+    hint = "for any other degree but 0, write x^(1/n)"
     count = _positive_whole(work, degree, problem, hint)
     if work.compare(count, work.one) == 0:
         return a

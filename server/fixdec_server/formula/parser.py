@@ -87,6 +87,7 @@ class _Parser:
         assembler: Assembler,
         expansion: Expansion | None = None,
     ) -> None:
+        self._text = text
         self._names = names
         self._meter = meter
         self._assembler = assembler
@@ -155,11 +156,12 @@ class _Parser:
                 raise hints.missing_operand(self._previous, token)
 
     def _literal(self, token: Token) -> None:
+        text = token.text.replace("_", "").replace("\N{MINUS SIGN}", "-")
         if token.kind == NUMBER:
-            self._assembler.literal(token.text.replace("_", ""), token.position)
+            self._assembler.literal(text, token.position)
         else:
             syntax.check_after_percent(token, self._next)
-            for index, factor in enumerate(syntax.factors_of_percent(token.text)):
+            for index, factor in enumerate(syntax.factors_of_percent(text)):
                 self._assembler.literal(factor, token.position)
                 if index:
                     self._steps.append(Step("multiply", 2, token.position))
@@ -248,7 +250,7 @@ class _Parser:
     def _open_call(self, token: Token) -> Call:
         function = FUNCTIONS.get(token.text.lower())
         if function is None:
-            raise hints.unknown_function(token)
+            raise hints.unknown_function(token, self._names)
         call = open_call(function, token.position, self._assembler, self._read_definition)
         self._nest(_Open(_PARENTHESIS, token, call=call))
         self._take()
@@ -274,7 +276,7 @@ class _Parser:
             hint = 'separate all arguments alike, and write the decimal mark as "."'
             raise error_at(token.position, 'a mix of "," and ";"', hint)
         if token.kind == "," and not self._expansion:
-            call.check_comma(self._previous, token, self._next)
+            call.check_comma(self._text, self._previous, token, self._next)
         call.separate(self._operands.pop())
         if call.wants_mode:
             call.rounding = self._read_mode(call)

@@ -55,7 +55,7 @@ def check_added_percent(left: Token, sign: str, right: Token) -> None:
         sign = "+" if sign == "-" else "-"
     if len(percent) > _SHOWN_CHARACTERS or _EXPONENT.search(percent):
         percent = "10%"
-    (number,) = factors_of_percent(percent)
+    (number,) = factors_of_percent(percent.replace("_", ""))
     hint = (
         f"write a * (1 {sign} {percent}) for a share of a, or a {sign} {number} for the number"
         " itself"
@@ -65,7 +65,7 @@ def check_added_percent(left: Token, sign: str, right: Token) -> None:
 
 def factors_of_percent(text: str) -> list[str]:
     """Returns plain literals whose product is a percent literal, with its two further places."""
-    digits = text[:-1].replace("_", "")
+    digits = text[:-1]
     if _EXPONENT.search(digits):
         # Moving the point of 1e9 would give it no places.
         return [digits, "0.01"]

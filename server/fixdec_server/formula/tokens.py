@@ -13,7 +13,7 @@ STRAY, END = "stray", "end"
 _DIGITS = "[0-9]+(?:_[0-9]+)*"
 _TOKEN = re.compile(
     rf"""\s*(?:
-        (?P<number>(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?{_DIGITS})?%?)
+        (?P<number>(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+\u2212]?{_DIGITS})?%?)
       | (?P<symbol>\*\*|[<>=!]=|<>|[-+*/^!(),;<>=\u00d7\u00b7\u00f7\u2212\u2264\u2265\u2260])
       | (?P<name>[^\W\d]\w*)
       | (?P<bracketed>\[[^\]]*\])
