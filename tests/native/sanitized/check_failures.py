@@ -78,7 +78,8 @@ def running(text, rows, scale):
     sources = [rows, *([literal] for literal in literals)]
 
     def work(arithmetic):
-        inputs = tuple(map(arithmetic.read_column, sources))
+        # A tuple made straight from an iterator is resized, and leaks its items if that fails.
+        inputs = tuple([arithmetic.read_column(source) for source in sources])
         fallback = dict.fromkeys(range(len(rows)), (arithmetic.read(LONG), True)).get
         results, _ = arithmetic.run_routine(routine, inputs, len(rows), scale, UP, fallback)
         return arithmetic.write_column(results), results.fault_codes()
