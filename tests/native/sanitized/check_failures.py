@@ -87,6 +87,11 @@ def running(text, rows, scale):
     return work
 
 
+FORMULAS = {
+    "routine": ("if(x < 1 / x, -x / 4, max(x, 2) * x) + round(x / 3, 45)", None),
+    "powers": ("sqrt(x) + root(x, 3 * x / x) + mod(x, 7)^2 + floor(x)!", 2),
+    "written power": ("(x / 2)^-3 * x^3", 2),
+}
 WORK = {
     "add": calculating(Operation.ADD, LONG, "7" * 5000, 1),
     "sub": calculating(Operation.SUB, "7" * 5000, "3" * 100),
@@ -104,17 +109,16 @@ WORK = {
     "refused": refused,
     "columns": in_columns(ROWS),
     "buffers": through_buffers(ROWS),
-    "routine": running("if(x < 1 / x, -x / 4, max(x, 2) * x) + round(x / 3, 45)", ROWS, None),
-    "powers": running("sqrt(x) + root(x, 3 * x / x) + mod(x, 7)^2 + floor(x)!", ROWS, 2),
-    "written power": running("(x / 2)^-3 * x^3", ROWS, 2),
+    **{name: running(text, ROWS, scale) for name, (text, scale) in FORMULAS.items()},
 }
 # Work long enough to poll from inside each of these, and too slow to run for every allocation.
 POLLED = {
     **WORK,
     "long division": calculating(Operation.DIV_MOD, "7" * 330_000, "3" * 250_001),
     "many rows": in_columns(ROWS * 50),
-    "many buffered rows": through_buffers(ROWS * 500),
+    "buffers": through_buffers(ROWS * 500),
     "many routine rows": running("x * x", ROWS * 500, 2),
+    **{name: running(text, ROWS * 30, scale) for name, (text, scale) in FORMULAS.items()},
 }
 
 
