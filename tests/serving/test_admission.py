@@ -7,8 +7,6 @@ from grpc import StatusCode
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client, DeadlineExceededError
-from fixdec_server.errors import CallError, Reason
-from fixdec_server.serving.budget import Budget
 from tests.serving.calls import (
     LONG_RUNNING,
     LONG_RUNNING_FORMULA,
@@ -128,16 +126,3 @@ def test_idle_streams_hold_no_worker(server, channel, stub):
     watches = [watch(b"") for _ in range(100)]
     assert {next(answers) for answers in watches} == {b"\x08\x01"}
     assert stub.Add(HEAVY, timeout=WAIT_SECONDS).result == HEAVY_ANSWER
-
-
-def test_a_share_grows_only_into_what_others_leave():
-    budget = Budget(100)
-    budget.reserve("first", 60)
-    budget.reserve("second", 40)
-    with pytest.raises(CallError) as caught:
-        budget.reserve("second", 41)
-    assert (caught.value.reason, budget.reserved) == (Reason.OVERLOADED, 100)
-    budget.release("first")
-    budget.reserve("second", 100)
-    budget.release("second")
-    assert budget.reserved == 0

@@ -48,7 +48,9 @@ def read_good_column(context: Context, values: Sequence[str], field: str) -> Col
         column = read_column(context, values, field)
     except CallError as too_large:
         # A value before it may be at fault too, and the first fault is the one to report.
-        read_good_column(context, values[: too_large.details["row"]], field)
+        # A refusal for the call's memory names no row.
+        if row := too_large.details.get("row"):
+            read_good_column(context, values[:row], field)
         raise
     for row, code in faults_of(column):
         raise _value_error(context, code, values, field, row)

@@ -12,7 +12,7 @@ from grpc import StatusCode
 from ..calls.context import Context, Settings
 from ..engine.interface import Meter
 from . import costs
-from .budget import Budget
+from .budget import Budget, memory_is_taken
 from .failures import CANCELLED, Failure, Stopped, failure_of
 from .wire import Method
 
@@ -67,16 +67,21 @@ class HeavyCall(Meter):
         self._method = method
         self._message = message
         self._budget = budget
-        self._cancelled = False
+        self._stop: Failure | None = None
         self._max_seconds = self._until = 0.0
         self._request_memory = self._most_digits = 0
         self.waiting_memory = costs.PER_WIRE_BYTE * len(message)
 
     def admit(self) -> None:
-        self._budget.reserve(self, self.waiting_memory)
+        self._budget.enqueue(self, self.waiting_memory, self._evict)
 
     def cancel(self) -> None:
-        self._cancelled = True
+        self._stop = CANCELLED
+
+    def _evict(self) -> None:
+        """Frees the message now. The caller is refused when its turn comes."""
+        self._stop = failure_of(memory_is_taken())
+        self._message = b""
 
     def release(self) -> None:
         self._message = b""
@@ -84,11 +89,15 @@ class HeavyCall(Meter):
 
     def run(self, settings: Settings, max_seconds: float) -> Outcome:
         self._max_seconds, self._until = max_seconds, monotonic() + max_seconds
+        self._budget.dequeue(self)
+        if self._stop:
+            return self._stop
         try:
             response = self._answer(settings)
             # A slow reader keeps the response alive, so it stays on the budget until it is sent.
-            self._budget.reserve(self, costs.PER_WIRE_BYTE * len(response))
+            self._claim(costs.PER_WIRE_BYTE * len(response))
         except Exception as error:
+            self._message = b""
             return failure_of(error)
         return response
 
@@ -101,11 +110,16 @@ class HeavyCall(Meter):
 
     def _reserve_for_request(self, memory: int) -> None:
         self._request_memory = memory
-        self._budget.reserve(self, memory)
+        self._claim(memory)
+
+    def _claim(self, memory: int) -> None:
+        if not self._budget.claim(self, memory):
+            # A batch would take a CallError for the fault of one row, and go on.
+            raise Stopped(failure_of(memory_is_taken()))
 
     def check_cancelled(self) -> None:
-        if self._cancelled:
-            raise Stopped(CANCELLED)
+        if self._stop:
+            raise Stopped(self._stop)
         if monotonic() > self._until:
             cause = (
                 f"the call is past the limit of {self._max_seconds:g} s of computing"
@@ -116,5 +130,5 @@ class HeavyCall(Meter):
     def announce(self, digits: int) -> None:
         self.check_cancelled()
         if digits > self._most_digits:
-            self._budget.reserve(self, self._request_memory + costs.PER_DIGIT * digits)
+            self._claim(self._request_memory + costs.PER_DIGIT * digits)
             self._most_digits = digits
