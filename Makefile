@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
-ENGINE := server/fixdec_server/engine
+ENGINE := core/fixdec_core/engine
 KERNEL := $(shell find $(ENGINE)/kernel -name '*.[ch]')
 GENERATOR := $(VENV)/generator
 PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(GENERATOR)/bin/python -m grpc_tools.protoc -I protos \

@@ -6,11 +6,11 @@ from glob import glob
 
 from setuptools import Extension, setup
 
-KERNEL = "server/fixdec_server/engine/kernel"
+KERNEL = "core/fixdec_core/engine/kernel"
 REQUIRED = os.environ.get("FIXDEC_REQUIRE_KERNEL") == "1"
 
 kernel = Extension(
-    "fixdec_server.engine._kernel",
+    "fixdec_core.engine._kernel",
     sources=sorted(glob(f"{KERNEL}/**/*.c", recursive=True)),
     depends=sorted(glob(f"{KERNEL}/**/*.h", recursive=True)),
     extra_compile_args=["-O3", "-std=c11", "-fvisibility=hidden"],

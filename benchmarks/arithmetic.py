@@ -13,7 +13,7 @@ from itertools import pairwise
 from pathlib import Path
 from time import perf_counter
 
-from fixdec_server.engine import load_engine
+from fixdec_core.engine import load_engine
 
 from .measure import best_time, best_times, peak_memory, print_table
 from .rivals import rivals

@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 from .measure import print_table
 
 HERE = Path(__file__).parent
-KERNEL = HERE.parent / "server/fixdec_server/engine/kernel"
+KERNEL = HERE.parent / "core/fixdec_core/engine/kernel"
 ROUNDS = 15
 
 # Whether to divide, and the operands' lengths in limbs.
@@ -48,7 +48,7 @@ THRESHOLDS: dict[str, tuple[list[int], list[Case]]] = {
 def build(folder: str, name: str, value: int) -> Callable[..., float]:
     library = f"{folder}/{name}{value}.so"
     flags = ["-O3", "-std=c11", "-DNDEBUG", "-fPIC", "-shared", f"-I{KERNEL}", f"-D{name}={value}"]
-    sources = [HERE / "calibrate.c", *KERNEL.glob("natural/*.c")]
+    sources = [HERE / "calibrate.c", *KERNEL.glob("natural/**/*.c")]
     compiler = os.environ.get("CC", "cc")
     subprocess.run([compiler, *flags, "-fvisibility=hidden", *sources, "-o", library], check=True)
     timer = ctypes.CDLL(library).time_operation

@@ -20,9 +20,9 @@ CALLS = {
 }
 SETUP = """
 from benchmarks.columns import money_rows
-from fixdec_server.calls import CALLS
-from fixdec_server.calls.context import Context, Settings
-from fixdec_server.engine import load_engine
+from fixdec_core.calls import CALLS
+from fixdec_core.context import Context, Settings
+from fixdec_core.engine import load_engine
 context = Context(Settings(load_engine()))
 prices, rates = money_rows({rows})
 """

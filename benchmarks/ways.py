@@ -4,9 +4,9 @@ import random
 from collections.abc import Callable
 
 from fixdec_client import Client
-from fixdec_server.engine import load_engine
-from fixdec_server.engine.interface import Operation, Rounding
-from fixdec_server.limits import Limits
+from fixdec_core.engine import load_engine
+from fixdec_core.engine.interface import Operation, Rounding
+from fixdec_core.limits import Limits
 
 Work = Callable[[str, str], object]
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fixdec_client import Client
-from fixdec_server.engine import load_engine
+from fixdec_core.engine import load_engine
 from tests.support.tools import missing
 
 settings.register_profile(

@@ -11,7 +11,7 @@ from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
 from fixdec.v1 import decimal_pb2, decimal_pb2_grpc
-from tests.serving.calls import connected
+from tests.server.calls import connected
 from tests.support.cases import CASES, load_cases
 from tests.support.server import running_server
 
@@ -36,7 +36,8 @@ def outcome(stub, case):
         return {"error": info.reason}
     fields = json_format.MessageToDict(response, always_print_fields_with_no_presence=True)
     for row_error in fields.get("errors", []):
-        assert row_error.pop("message")
+        assert row_error.pop("message").startswith(row_error.pop("field"))
+        del row_error["position"]
     return fields
 
 

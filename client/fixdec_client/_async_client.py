@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Literal, Protocol
 
 from ._calls import Calls, Exchange, Fields, OnErrors, OnMissing, T
-from ._columns import Values
+from ._columns.frames import Table
+from ._columns.reading import Values
 from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, FilePath
 from ._errors import FixdecError
-from ._frames import Table
 from ._operands import Operand
 from ._results import BatchResult, Result
 
@@ -21,10 +21,10 @@ class _Transport(Protocol):
 def _open(connection: Connection | None) -> _Transport:
     # The transports are imported here, so that neither pays for the other's modules.
     if connection is None:
-        from ._local import AsyncLocalTransport
+        from ._transport.local import AsyncLocalTransport
 
         return AsyncLocalTransport()
-    from ._remote import AsyncRemoteTransport
+    from ._transport.remote import AsyncRemoteTransport
 
     return AsyncRemoteTransport(connection)
 
@@ -392,7 +392,7 @@ class AsyncClient:
             while True:
                 try:
                     response = await self._transport.call(*request)
-                except (FixdecError, TypeError) as error:
+                except FixdecError as error:
                     request = exchange.throw(error)
                 else:
                     request = exchange.send(response)

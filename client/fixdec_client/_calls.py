@@ -6,22 +6,15 @@ call's error thrown into it. The two clients differ only in how they wait.
 
 import warnings
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
 
-from ._columns import Column, Values, in_wire_form, read_column, read_column_on_trust
+from ._columns.frames import Frame, Table, read_operands, read_table
+from ._columns.parts import BatchResponses, Parts
+from ._columns.reading import Column, Values, in_wire_form, read_column
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for
-from ._frames import Frame, Table, read_operands, read_table
-from ._operands import (
-    Operand,
-    Precision,
-    checked_scale,
-    operation_number,
-    rounding_number,
-    text_of,
-)
+from ._operands import Operand, Precision, checked_scale, operation_number, rounding_number, text_of
 from ._results import BatchResult, Result, batch_result
-from ._rows import Parts, Rows
 from ._splitting import Columns, Splitter
 
 T = TypeVar("T")
@@ -42,6 +35,8 @@ _MODE_DROPPED = (
 
 
 class Calls:
+    """Pickled clients name this class and its attributes, so those stay as they are."""
+
     def __init__(
         self, scale: int | None, rounding: str | None, max_message_bytes: int, *, in_process: bool
     ) -> None:
@@ -89,11 +84,7 @@ class Calls:
 
     def sum(self, values: Values, precision: Precision, missing: OnMissing) -> Exchange[Result]:
         _check_choice("missing", missing, "error", "zero")
-        column = read_column_on_trust(values, missing == "zero")
-        if column.texts is values:
-            with suppress(TypeError):
-                return (yield from self._total(column.texts, precision))
-            column = read_column(values, missing == "zero")
+        column = read_column(values, missing == "zero")
         with _explaining_missing(column, 'pass missing="zero" to count it as 0'):
             return (yield from self._total(column.texts, precision))
 
@@ -163,14 +154,8 @@ class Calls:
     ) -> Exchange[BatchResult]:
         _check_choice("errors", errors, "raise", "collect")
         _check_choice("missing", missing, "error", "empty", "zero")
-        parts: Parts = []
-        with suppress(TypeError):
-            parts = yield from self._in_parts(method, frame.columns, fields, fields)
-        if not parts:
-            # A list that was taken on trust holds something other than strings.
-            frame.check_lists(missing == "zero")
-            parts = yield from self._in_parts(method, frame.columns, fields, fields)
-        rows = Rows(parts, frame.missing)
+        parts = yield from self._in_parts(method, frame.columns, fields, fields)
+        rows = BatchResponses(parts, frame.missing)
         if errors == "raise" and (error := rows.first_error(skip_missing=missing == "empty")):
             raise error
         return batch_result(rows, fields["precision"].scale)

@@ -10,6 +10,8 @@ DEFAULT_MESSAGE_BYTES = 64 * 1024 * 1024
 
 
 class Connection(NamedTuple):
+    """Pickled clients name this class and its fields, so those stay as they are."""
+
     target: str
     timeout: float | None
     tls: bool

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, cast, overload
 
+from ._columns.parts import BatchResponses
 from ._errors import FixdecError
-from ._rows import Rows
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -51,7 +51,7 @@ class BatchResult(Sequence[Result]):
 
     # A client's result has these attributes, and makes each field from `_rows` on first use.
     # They have no annotations, which would make them fields.
-    _rows = cast(Rows | None, None)
+    _rows = cast(BatchResponses | None, None)
     _scale = cast(int | None, None)
 
     if not TYPE_CHECKING:
@@ -95,12 +95,12 @@ class BatchResult(Sequence[Result]):
         Raises:
             LimitExceededError: The row at `index` does not fit. Nothing is rounded to fit.
         """
-        from ._decimal_arrays import decimal_array
-        from ._engine import results_from, results_of
+        from ._columns.decimal_arrays import decimal_array
+        from ._columns.engine import results_from
 
         # Once `texts` has been made, the caller may have changed it.
         if self._rows is not None and "texts" not in vars(self):
-            parts = list(map(results_of, self._rows.responses()))
+            parts = [response.results for response in self._rows.responses()]
         else:
             parts = [results_from(list(self.texts))]
             if parts[0].column.bad_rows != self.texts.count(""):
@@ -108,7 +108,7 @@ class BatchResult(Sequence[Result]):
         return decimal_array(parts, precision, self._scale)
 
 
-def batch_result(rows: Rows, scale: int | None) -> BatchResult:
+def batch_result(rows: BatchResponses, scale: int | None) -> BatchResult:
     """Makes a BatchResult whose fields are still to be read. `scale` is the request's."""
     result = object.__new__(BatchResult)
     vars(result).update(_rows=rows, _scale=scale)

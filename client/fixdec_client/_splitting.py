@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ._columns.engine import buffers
 from ._errors import FixdecError
 
 Columns = dict[str, Sequence[str]]
@@ -14,6 +15,8 @@ _FRAMING_BYTES = 5
 
 
 class Splitter:
+    """Pickled clients name this class and its attributes, so those stay as they are."""
+
     def __init__(self, max_message_bytes: int) -> None:
         # The rest is room for answers that are longer than their operands.
         self._max_bytes = max_message_bytes // 4
@@ -33,8 +36,7 @@ class Splitter:
                 name: values if len(values) in (1, end - start) else values[start:end]
                 for name, values in columns.items()
             }
-            # Measuring comes first even for one row, since it also finds an item that is no str.
-            if not measure or _size(part, end - start) <= self._max_bytes or end - start <= 1:
+            if not measure or end - start <= 1 or _size(part, end - start) <= self._max_bytes:
                 return part, end
             end = (start + end) // 2
 
@@ -49,12 +51,4 @@ class Splitter:
 def _size(part: Columns, rows: int) -> int:
     # A value that serves every row is sent once, and no cut makes it shorter.
     cut = [values for values in part.values() if len(values) == rows]
-    return sum(map(_wire_bytes, cut))
-
-
-def _wire_bytes(values: Sequence[str]) -> int:
-    if isinstance(values, list):
-        return len("".join(values)) + _FRAMING_BYTES * len(values)
-    from ._engine import encode
-
-    return len(encode(values, 1))
+    return sum((buffers().measure_texts(values) or 0) + _FRAMING_BYTES * rows for values in cut)

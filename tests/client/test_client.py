@@ -1,4 +1,4 @@
-"""Client and AsyncClient in process. tests/serving has them against a server."""
+"""Client and AsyncClient in process. tests/server has them against a server."""
 
 import asyncio
 import doctest
@@ -25,8 +25,8 @@ from fixdec_client import (
     Result,
 )
 from fixdec_client._operands import OPERATIONS, ROUNDINGS
-from fixdec_server.engine.interface import Operation, Rounding
-from fixdec_server.errors import Reason
+from fixdec_core.engine.interface import Operation, Rounding
+from fixdec_core.errors import Reason
 
 
 def test_every_kind_of_operand(client):

@@ -118,16 +118,26 @@ def test_a_parquet_file_is_priced_and_read_back(any_client, tmp_path, read):
 def test_arrow_makes_no_python_object_for_a_row(kernel, monkeypatch, remote):
     monkeypatch.setenv("FIXDEC_ENGINE", "kernel")
     count = 50_000
-    numbers = pa.array([None if row % 3 else row for row in range(count)])
+    numbers = pa.array([row if row % 3 else None for row in range(count)])
     table = pa.table({"x": numbers, "y": numbers.cast(pa.string())})
     with running_server() as server, Client(server.address if remote else None) as client:
         client.evaluate_batch("x + y", table[:9], missing="empty").to_arrow()
-        # A str takes 50 bytes or more, and its place in a list 8.
+        # A str takes 50 bytes or more, and its place in a list 8. An error takes 38 on the wire.
         tracemalloc.start()
         try:
             array = client.evaluate_batch("x + y", table, missing="empty").to_arrow()
             peak = tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
-    assert array.to_pylist() == [None if row % 3 else 2 * row for row in range(count)]
+    assert array.to_pylist() == [2 * row if row % 3 else None for row in range(count)]
     assert peak < 50 * count
+
+
+def test_every_row_error_has_its_field_and_position(any_client):
+    rows = 150
+    columns = {"x": ["1", "1.2.3"] * rows, "y": ["0", "1"] * rows}
+    errors = any_client.evaluate_batch("2 + x / y", columns, errors="collect").errors
+    places = [(error.field, error.position) for error in errors.values()]
+    assert places == [("expression", 7), ('columns["x"]', 4)] * rows
+    errors = any_client.batch("div", *columns.values(), errors="collect").errors
+    assert [(it.field, it.position) for it in errors.values()] == [("b", None), ("a", 4)] * rows

@@ -54,9 +54,9 @@ def check_commands(folder, engine):
 def check_protocol(folder, clone):
     """Runs the tests that depend most on protobuf, against the installed package."""
     tests = (
-        "tests/http/test_cases.py",
-        "tests/serving/test_wire.py",
-        "tests/serving/test_clients.py",
+        "tests/server/http/test_cases.py",
+        "tests/server/test_wire.py",
+        "tests/server/test_clients.py",
     )
     run(folder / "bin/python", "-m", "pytest", "-q", *tests, cwd=clone)
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "routine/bounds.h"
+#include "bounds/bounds.h"
 
 static uint64_t state = 1;
 

@@ -9,7 +9,7 @@ from tests.support.tools import require
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-KERNEL = ROOT / "server/fixdec_server/engine/kernel"
+KERNEL = ROOT / "core/fixdec_core/engine/kernel"
 STRICT = ["-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"]
 SANITIZED = ["-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 

@@ -11,8 +11,8 @@ import traceback
 from tests.native.sanitized.plugin import LIBRARY
 
 # isort: split
-from fixdec_server.calls.context import Context, Settings
-from fixdec_server.engine import load_engine
+from fixdec_core.context import Context, Settings
+from fixdec_core.engine import load_engine
 from tests.support.wire_checks import WITH_COLUMNS, check_number, check_request
 
 CONTEXT = Context(Settings(load_engine("kernel")))
@@ -22,7 +22,7 @@ CONTEXT = Context(Settings(load_engine("kernel")))
 def check(start, length):
     data = ctypes.string_at(start, length)
     try:
-        check_number(CONTEXT.arithmetic, data)
+        check_number(CONTEXT, data)
         for name in WITH_COLUMNS:
             check_request(CONTEXT, name, data)
     except BaseException:

@@ -38,22 +38,22 @@ def run_sanitized(tmp_path_factory):
 
 
 def test_the_engine_tests_pass(run_sanitized):
-    assert " passed" in run_sanitized("tests/engine", "-k", "not reference", "-n", "2")
+    assert " passed" in run_sanitized("tests/core/engine", "-k", "not reference", "-n", "2")
 
 
 def test_buffers(run_sanitized):
-    assert " passed" in run_sanitized("tests/kernel/test_buffers.py", "-k", "not reference")
+    assert " passed" in run_sanitized("tests/core/kernel/test_buffers.py", "-k", "not reference")
 
 
 def test_routines_on_both_instruction_paths(run_sanitized):
     printed = run_sanitized(
-        "tests/kernel/test_routines.py", "-n", "2", FIXDEC_BOUNDARY_ROWS="45000"
+        "tests/core/kernel/test_routines.py", "-n", "2", FIXDEC_BOUNDARY_ROWS="45000"
     )
     assert " passed" in printed
 
 
 def test_threads_and_stops(run_sanitized):
-    assert " passed" in run_sanitized("tests/kernel/test_sharing.py", "-k", "threads or gil")
+    assert " passed" in run_sanitized("tests/core/kernel/test_sharing.py", "-k", "threads or gil")
 
 
 def test_each_failure_in_turn(run_sanitized):

@@ -13,8 +13,8 @@ from tests.support.tools import require
 
 SOURCES = [
     HERE / "bounds.c",
-    *(KERNEL / name for name in ("routine/bounds.c", "routine/elementary.c", "number.c")),
-    *sorted(KERNEL.glob("natural/*.c")),
+    *(KERNEL / name for name in ("bounds/bounds.c", "bounds/elementary.c", "decimal/number.c")),
+    *sorted(KERNEL.glob("natural/**/*.c")),
 ]
 ROUNDS = 2000
 # Each is monotonic in each operand, so its extremes are at the operands' ends.

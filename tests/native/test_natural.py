@@ -5,7 +5,7 @@ import pytest
 from tests.native.building import HERE, KERNEL, SANITIZED, build, run
 from tests.support.tools import require
 
-SOURCES = [HERE / "exact.c", *sorted(KERNEL.glob("natural/*.c"))]
+SOURCES = [HERE / "exact.c", *sorted(KERNEL.glob("natural/**/*.c"))]
 # Sends short operands, of which many more can be tried, down the paths meant for long ones.
 LOW_THRESHOLDS = [
     "-DSCALAR_PRODUCTS=1",

@@ -1,6 +1,6 @@
 """A meter made from one function."""
 
-from fixdec_server.engine.interface import Meter
+from fixdec_core.engine.interface import Meter
 
 
 class Listener(Meter):

@@ -7,10 +7,11 @@ from decimal import Decimal
 from google.protobuf.message import DecodeError
 
 from fixdec.v1 import decimal_pb2
-from fixdec_server.engine.columns import PackedTexts
-from fixdec_server.engine.interface import EngineFault, FaultCode, Precision, delimited_header
-from fixdec_server.errors import CallError
-from fixdec_server.serving.wire import METHODS
+from fixdec_core.engine.buffers import PackedTexts
+from fixdec_core.engine.interface import EngineFault, FaultCode
+from fixdec_core.engine.protobuf import delimited_header, take_texts
+from fixdec_core.errors import CallError
+from fixdec_server.wire.methods import METHODS
 
 WITH_COLUMNS = ("Sum", "Allocate", "Batch", "EvaluateBatch")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE](?P<exponent>[+-]?[0-9]+))?")
@@ -22,9 +23,6 @@ def _by_protobuf(name, message):
     except DecodeError:
         return None
     fields = {field.name: value for field, value in request.ListFields()}
-    if name != "Allocate":
-        scale = fields.pop("scale", None)
-        fields["precision"] = Precision(scale, fields.pop("rounding", 0), fields.pop("trim", False))
     if "columns" in fields:
         fields["columns"] = {key: column.values for key, column in fields["columns"].items()}
     return fields
@@ -53,13 +51,12 @@ def check_request(context, name, message):
     return "kernel" if any(isinstance(it, PackedTexts) for it in columns) else "protobuf"
 
 
-def check_number(arithmetic, data):
+def check_number(context, data):
     """Asserts that each way of reading a number agrees with the grammar and with `decimal`."""
     text = data.decode(errors="replace")
     entry = text.encode()
-    packed = PackedTexts(
-        *arithmetic.split_field(delimited_header(1, len(entry)) + entry, 1, True)[:2]
-    )
+    arithmetic = context.arithmetic
+    packed, _ = take_texts(context.buffers, delimited_header(1, len(entry)) + entry, 1)
     match = _NUMBER.fullmatch(text.strip(" \t\n\v\f\r"))
     if match and abs(int((match["exponent"] or "0")[:4000])) > 2000:
         # The answer depends on the limits, so this only gives the sanitizers their turn.

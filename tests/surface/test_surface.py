@@ -8,7 +8,7 @@ import click
 
 import fixdec_client
 from fixdec_client.cli._commands import fixdec
-from fixdec_server.serving.command import _command as fixdec_server
+from fixdec_server.process.command import _command as fixdec_server
 
 RELEASED = set(Path(__file__).with_name("released.txt").read_text().splitlines())
 PROTOCOLS = ("init", "enter", "exit", "aenter", "aexit", "str", "format", "len", "iter", "getitem")

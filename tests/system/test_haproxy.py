@@ -16,7 +16,7 @@ import pytest
 from fixdec.v1.decimal_pb2 import MulRequest
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client
-from tests.http.calls import SLOW, Caller, call, get
+from tests.server.http.calls import SLOW, Caller, call, get
 from tests.support.server import WAIT_SECONDS, running_server, wait_until
 from tests.support.tools import require
 from tests.system.programs import DEPLOY, free_port

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from fixdec_client import Client
-from tests.http.calls import CALLS, ONE_PLUS_TWO, THREE, call, http_server
+from tests.server.http.calls import CALLS, ONE_PLUS_TWO, THREE, call, http_server
 from tests.support.server import WAIT_SECONDS, running_server, server_environment
 from tests.support.tools import require
 from tests.system.programs import ROOT, installed, run

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from fixdec_client import Client
-from tests.http.calls import http_server
+from tests.server.http.calls import http_server
 from tests.system.programs import DEPLOY, ROOT, installed, run
 
 KUBERNETES = DEPLOY / "kubernetes"

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from fixdec.v1.decimal_pb2 import Rounding
-from tests.http.calls import SLOW, http_server
-from tests.serving.calls import await_gauges
+from tests.server.calls import await_gauges
+from tests.server.http.calls import SLOW, http_server
 from tests.support.server import WAIT_SECONDS, wait_until
 from tests.support.tools import require
 from tests.system.programs import run

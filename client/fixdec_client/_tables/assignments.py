@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from .._typed.formulas import TypedFormula
 from .._typed.operands import split_binding
-from .header import Wanted
-from .names import key_of, position_of
+from .reading.header import Wanted
+from .reading.names import key_of, position_of
 
 
 class Kind(Enum):

@@ -7,12 +7,12 @@ from .._typed.decoding import Source
 from .._typed.numbers import POINT, readings
 from .._typed.problems import BadInput, quote
 from .assignments import Assignment, Kind
-from .hints import explain_missing_column, reference_to
-from .layout import Layout
-from .names import key_of, position_of
+from .reading.hints import explain_missing_column, reference_to
+from .reading.layout import Layout
+from .reading.names import key_of, position_of
 
 
-class Step(NamedTuple):
+class BoundAssignment(NamedTuple):
     """Holds an assignment and its columns. Added columns are numbered on from the table's own."""
 
     assignment: Assignment
@@ -64,13 +64,15 @@ class Plan:
                     )
                     return
 
-    def _step(self, assignment: Assignment) -> Step:
+    def _step(self, assignment: Assignment) -> BoundAssignment:
         target, formula, kind = assignment
         operands = {name: self._column(name, formula.text) for name in formula.names}
         operands |= {n: c for n in formula.constants if (c := self._find(n)) is not None}
         known = {*self.inputs, *self._assigned.values()}
         self.inputs += (c for c in dict.fromkeys(operands.values()) if c not in known)
-        return Step(assignment, operands, None if kind is Kind.TERM else self._target(target))
+        return BoundAssignment(
+            assignment, operands, None if kind is Kind.TERM else self._target(target)
+        )
 
     def _group_column(self, name: str) -> int:
         if self._layout.find(name) is None and name.startswith("[") and name.endswith("]"):

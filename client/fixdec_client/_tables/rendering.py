@@ -5,10 +5,10 @@ from itertools import chain, repeat
 
 from .._typed.numbers import POINT, is_blank
 from .._typed.problems import BadInput
-from .computing import Outcome
-from .records import as_cell, split_unchanged
+from .computing.calculator import ComputedBatch
+from .computing.totals import GroupTotals
+from .reading.records import as_cell, split_unchanged
 from .table import Table
-from .totals import GroupTotals
 
 
 class Renderer:
@@ -37,7 +37,7 @@ class Renderer:
             bodies[-1] = self._separator.join([bodies[-1], *self._added_names])
         return _interleave(bodies, ends)
 
-    def body(self, outcome: Outcome) -> str:
+    def body(self, outcome: ComputedBatch) -> str:
         rows, headers = outcome.cells.rows, outcome.cells.headers
         cells = [_as_cells(answers.texts, self._table) for answers in outcome.answers]
         added = [cells[index] for index in self._added]

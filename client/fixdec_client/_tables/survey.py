@@ -9,10 +9,10 @@ from .._typed.evidence import MARK_HINT, Evidence
 from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .._typed.problems import BadInput, quote
 from .assignments import Kind
-from .body import Rows
-from .layout import Layout
-from .names import key_of
 from .plan import Plan
+from .reading.body import Rows
+from .reading.layout import Layout
+from .reading.names import key_of
 
 _FOOTER_ROWS = 10
 _TOTALS = re.compile(

@@ -9,12 +9,12 @@ from .._client import Client
 from .._typed.decoding import STANDARD_STREAM, Source, open_source
 from .._typed.problems import BadFormula, BadInput
 from .assignments import Assignment, wanted_by
-from .body import Progress, Rows, read_body
-from .header import Wanted
-from .hints import brackets_hint
-from .layout import find_layout
-from .options import TableOptions
 from .plan import Plan
+from .reading.body import Progress, Rows, read_body
+from .reading.header import Wanted
+from .reading.hints import brackets_hint
+from .reading.layout import find_layout
+from .reading.options import TableOptions
 from .survey import Survey
 
 # A batch needs a column, so a formula of no names gets this one, which only counts the rows.

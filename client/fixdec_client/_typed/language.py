@@ -1,23 +1,15 @@
 """The service's formula language, as far as the command needs it.
 
-This is the command's only tie to the server package. It is slow to import, so only the commands
-that take a formula do.
+It is slow to import, so only the commands that take a formula do.
 """
 
 from typing import NamedTuple
 
-from fixdec_server.errors import CallError
-from fixdec_server.formula import (
-    CONSTANTS,
-    FUNCTIONS,
-    MAX_VARIABLES,
-    MODES,
-    Token,
-    parse_unbound,
-    tokenize,
-)
-from fixdec_server.formula.parser import MAX_CHARACTERS
-from fixdec_server.formula.tokens import BRACKETED, NAME, NUMBER, PERCENT
+from fixdec_core.errors import CallError
+from fixdec_core.formula.language import CONSTANTS, FUNCTIONS
+from fixdec_core.formula.prepared import prepare_unbound
+from fixdec_core.formula.syntax.parser import MAX_CHARACTERS, MAX_VARIABLES, MODES
+from fixdec_core.formula.syntax.tokens import BRACKETED, NAME, NUMBER, PERCENT, Token, tokenize
 
 __all__ = ["BRACKETED", "CONSTANTS", "FUNCTIONS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
 
@@ -34,12 +26,12 @@ class Outline(NamedTuple):
 def outline(text: str) -> Outline | None:
     """Returns the names in a formula, or None if it is not valid in the service's language."""
     try:
-        names = list(parse_unbound(text).variables)
+        names = list(prepare_unbound(text).program.variables)
     except CallError:
         return None
     if not any(constant in text for constant in CONSTANTS):
         return Outline(names, [])
-    used = parse_unbound(text, CONSTANTS).variables
+    used = prepare_unbound(text, CONSTANTS).program.variables
     return Outline(names, [name for name in CONSTANTS if name in used and name not in names])
 
 

@@ -14,14 +14,7 @@ from .._typed.problems import quote
 from . import _table_commands
 from ._group import command, fixdec
 from ._messages import emit, print_answer, print_response, print_result, reporting
-from ._options import (
-    Command,
-    arithmetic_flags,
-    common_flags,
-    connect,
-    connection_flags,
-    scale_flag,
-)
+from ._options import Command, arithmetic_flags, common_flags, connect, connection_flags, scale_flag
 
 # Importing the commands on tables adds them to `fixdec`.
 __all__ = ["_table_commands", "fixdec"]

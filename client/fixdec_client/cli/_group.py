@@ -38,7 +38,7 @@ def _show_version(ctx: click.Context, param: click.Parameter, wanted: bool) -> N
         return
     from importlib.metadata import version
 
-    from .._local import engine_name
+    from .._transport.local import engine_name
 
     try:
         emit(f"fixdec {version('fixdec')}, engine {engine_name()}\n")

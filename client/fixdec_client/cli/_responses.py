@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from typing import IO
 
-from .._tables.computing import Outcome
-from .._tables.totals import GroupTotals
+from .._tables.computing.calculator import ComputedBatch
+from .._tables.computing.totals import GroupTotals
 from ._messages import emit
 
 _FIELDS = ("results", "inexact", "errors")
@@ -27,7 +27,7 @@ class Responses:
         ]
         self._rows = 0
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: ComputedBatch) -> None:
         for (texts, inexact, faults), files in zip(outcome.answers, self._items, strict=True):
             errors = [
                 {"index": self._rows + row, "reason": problem.reason, "message": problem.message}

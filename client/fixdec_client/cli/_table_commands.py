@@ -13,7 +13,7 @@ from ._group import command
 from ._options import Command, OperandCommand, arithmetic_flags, connect, has_server, option, stack
 
 if TYPE_CHECKING:
-    from .._tables.options import TableOptions
+    from .._tables.reading.options import TableOptions
 
 
 class _FormulasCommand(OperandCommand):
@@ -59,7 +59,7 @@ def _with_options(run: Callable[..., None]) -> Callable[..., None]:
         missing: str,
         **others: Any,
     ) -> None:
-        from .._tables.options import TableOptions
+        from .._tables.reading.options import TableOptions
 
         if no_header and header_line:
             raise click.UsageError("give --header-line or --no-header, not both")

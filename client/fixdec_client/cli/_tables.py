@@ -9,13 +9,13 @@ from itertools import islice
 from .._calculator.precision import PrecisionArguments
 from .._client import Client
 from .._tables.assignments import Assignment
-from .._tables.cells import Problem
-from .._tables.computing import Calculator, Outcome
-from .._tables.options import TableOptions
+from .._tables.computing.calculator import Calculator, ComputedBatch
+from .._tables.computing.cells import Problem
+from .._tables.computing.totals import Totals
 from .._tables.output import STANDARD_OUTPUT, Write, is_file, writing_to
+from .._tables.reading.options import TableOptions
 from .._tables.rendering import Renderer, lines_of_groups
 from .._tables.table import Table, check_formulas, open_table
-from .._tables.totals import Totals
 from .._typed.problems import BadInput
 from ._messages import emit, reporting, say
 from ._progress import ProgressBar
@@ -126,7 +126,7 @@ class _Computation:
         self._last_of_kind: dict[tuple[str, str, bool], Problem] = {}
         self.bad_rows = 0
 
-    def outcomes(self, show_progress: bool) -> Generator[Outcome, None, None]:
+    def outcomes(self, show_progress: bool) -> Generator[ComputedBatch, None, None]:
         with closing(ProgressBar("Computing", show_progress)) as bar:
             for outcome in self._calculator.outcomes(bar.show):
                 yield outcome

@@ -811,22 +811,30 @@ class RowError(_message.Message):
     INDEX_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
+    FIELD_FIELD_NUMBER: _builtins.int
+    POSITION_FIELD_NUMBER: _builtins.int
     index: _builtins.int
     """The row, counted from 0. Always set."""
     reason: _builtins.str
     """The ErrorInfo reason that the single call would give, such as "DIVISION_BY_ZERO"."""
     message: _builtins.str
     """What is wrong, and a hint at the remedy. Only the first 100 errors of a call carry one."""
+    field: _builtins.str
+    """The request field at fault, such as "b" or "expression"; empty if it is no one field."""
+    position: _builtins.int
+    """The character at fault in that field, or in this row's value of it, from 1; 0 if there is none."""
     def __init__(
         self,
         *,
         index: _builtins.int | None = ...,
         reason: _builtins.str = ...,
         message: _builtins.str = ...,
+        field: _builtins.str = ...,
+        position: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "index", b"index"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "index", b"index", "message", b"message", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "field", b"field", "index", b"index", "message", b"message", "position", b"position", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__index: _TypeAlias = _typing.Literal["index"]  # noqa: Y015
     _WhichOneofArgType__index: _TypeAlias = _typing.Literal["_index", b"_index"]  # noqa: Y015

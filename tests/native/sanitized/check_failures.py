@@ -8,10 +8,12 @@ from contextlib import suppress
 
 import pytest
 
-from fixdec_server import formula
-from fixdec_server.engine.columns import PackedTexts
-from fixdec_server.engine.interface import EngineFault, Meter, Operation, Rounding
-from fixdec_server.limits import Limits
+from fixdec_core.context import Context, Settings
+from fixdec_core.engine import protobuf
+from fixdec_core.engine.interface import EngineFault, Meter, Operation, Rounding
+from fixdec_core.formula.lowering import lower
+from fixdec_core.formula.syntax.parser import parse_unbound
+from fixdec_core.limits import Limits
 from tests.native.sanitized.plugin import LIBRARY
 from tests.support.meters import Listener
 
@@ -31,22 +33,24 @@ class Stop(Exception):
 
 
 def calculating(operation, a, b, scale=None):
-    return lambda arithmetic: arithmetic.calculate(operation, a, b, scale, UP, False)
+    return lambda context: context.arithmetic.calculate(operation, a, b, scale, UP, False)
 
 
-def chained(arithmetic):
+def chained(context):
+    arithmetic = context.arithmetic
     a, b = arithmetic.read(LONG), arithmetic.shift(arithmetic.read(SHORT), 3)
     quotient, remainder, _ = arithmetic.apply(Operation.DIV_MOD, a, b, 5000, UP)
     return arithmetic.write(quotient, False), arithmetic.write(remainder, True)
 
 
-def refused(arithmetic):
+def refused(context):
     with suppress(EngineFault):
-        return arithmetic.calculate(Operation.DIV, LONG, "3" * 5000, None, UP, False)
+        return context.arithmetic.calculate(Operation.DIV, LONG, "3" * 5000, None, UP, False)
 
 
 def in_columns(rows):
-    def work(arithmetic):
+    def work(context):
+        arithmetic = context.arithmetic
         column = arithmetic.read_column(rows)
         results, remainders = arithmetic.apply_columns(Operation.DIV_MOD, column, column, 900, UP)
         total, _ = arithmetic.total(column, 1, UP)
@@ -61,23 +65,28 @@ def in_columns(rows):
 
 
 def through_buffers(rows):
-    def work(arithmetic):
-        message = arithmetic.encode_column(arithmetic.read_column(rows), 1)
-        texts = PackedTexts(*arithmetic.split_field(message, 1, True)[:2])
+    def work(context):
+        arithmetic, buffers = context.arithmetic, context.buffers
+        message = buffers.encode_column(arithmetic.read_column(rows), 1)
+        texts, _ = protobuf.take_texts(buffers, message, 1)
         column = arithmetic.read_column(texts)
         rounded, _ = arithmetic.apply_columns(Operation.DIV, column, column, 40, UP)
-        return arithmetic.encode_texts(texts, 2), arithmetic.write_decimals(rounded, 76, 50)
+        return (
+            buffers.encode_texts(texts, 2),
+            buffers.encode_texts(rows, 2),
+            buffers.find_messages(message, 0, len(message), 1),
+            buffers.write_decimals(rounded, 76, 50),
+        )
 
     return work
 
 
 def running(text, rows, scale):
-    program = formula.parse(text, ["x"], Meter())
-    routine, literals = formula.lower(program, Limits(), Meter())
-
+    routine, literals, _ = lower(parse_unbound(text), Limits(), Meter())
     sources = [rows, *([literal] for literal in literals)]
 
-    def work(arithmetic):
+    def work(context):
+        arithmetic = context.arithmetic
         # A tuple made straight from an iterator is resized, and leaks its items if that fails.
         inputs = tuple([arithmetic.read_column(source) for source in sources])
         fallback = dict.fromkeys(range(len(rows)), (arithmetic.read(LONG), True)).get
@@ -151,10 +160,10 @@ def assert_fails_cleanly(attempt, error, expected):
 
 
 @pytest.fixture(scope="module")
-def arithmetic(kernel):
+def context(kernel):
     # Collections are frequent here, and need not walk what pytest has loaded.
     gc.freeze()
-    return kernel.arithmetic(10**7, 10**7, None)
+    return Context(Settings(kernel))
 
 
 def test_a_leak_would_be_seen():
@@ -162,23 +171,23 @@ def test_a_leak_would_be_seen():
         assert_no_leak(lambda: HOOKS.__wrap_malloc(ctypes.c_size_t(64)))
 
 
-def test_everyday_amounts_take_no_memory_from_the_kernel(arithmetic):
+def test_everyday_amounts_take_no_memory_from_the_kernel(context):
     allocations_until_failure.value = 1
     for operation in Operation:
-        arithmetic.calculate(operation, "1234567.89", "-19.995", 2, UP, False)
+        context.arithmetic.calculate(operation, "1234567.89", "-19.995", 2, UP, False)
     untouched, allocations_until_failure.value = allocations_until_failure.value, 0
     assert untouched
 
 
 @pytest.mark.parametrize("name", WORK)
-def test_each_of_the_kernels_allocations_fails_in_turn(arithmetic, name):
+def test_each_of_the_kernels_allocations_fails_in_turn(context, name):
     work = WORK[name]
-    expected = work(arithmetic)
+    expected = work(context)
 
     def attempt(turn):
         allocations_until_failure.value = turn
         try:
-            answer = work(arithmetic)
+            answer = work(context)
             assert allocations_until_failure.value, "a failed allocation went unreported"
             return answer
         finally:
@@ -190,9 +199,9 @@ def test_each_of_the_kernels_allocations_fails_in_turn(arithmetic, name):
 @pytest.mark.parametrize(
     "name", ["short divisor", "chained", "refused", "columns", "buffers", "routine"]
 )
-def test_each_of_pythons_allocations_fails_in_turn(kernel, arithmetic, name):
-    work, metered = WORK[name], kernel.arithmetic(10**7, 10**7, Listener(abs))
-    expected = work(arithmetic)
+def test_each_of_pythons_allocations_fails_in_turn(kernel, context, name):
+    work, metered = WORK[name], Context(Settings(kernel), Listener(abs))
+    expected = work(context)
 
     def attempt(turn):
         # A full collection empties the lists of objects that Python reuses without allocating.
@@ -207,9 +216,9 @@ def test_each_of_pythons_allocations_fails_in_turn(kernel, arithmetic, name):
 
 
 @pytest.mark.parametrize("name", POLLED)
-def test_work_stops_at_each_poll_in_turn(kernel, arithmetic, name):
+def test_work_stops_at_each_poll_in_turn(kernel, context, name):
     work = POLLED[name]
-    expected = work(arithmetic)
+    expected = work(context)
 
     def attempt(turn):
         calls = itertools.count(1)
@@ -220,7 +229,7 @@ def test_work_stops_at_each_poll_in_turn(kernel, arithmetic, name):
 
         clock_is_racing.value = 1
         try:
-            answer = work(kernel.arithmetic(10**7, 10**7, Listener(meter)))
+            answer = work(Context(Settings(kernel), Listener(meter)))
             assert next(calls) <= turn, "a stop went unheeded"
             return answer
         finally:

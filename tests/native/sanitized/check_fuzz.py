@@ -7,8 +7,8 @@ import os
 import random
 from collections import Counter
 
-from fixdec_server.engine.interface import EngineFault, Operation, Rounding
-from fixdec_server.engine.reference.arithmetic import ReferenceArithmetic
+from fixdec_core.engine.interface import EngineFault, Operation, Rounding
+from fixdec_core.engine.reference.arithmetic import ReferenceArithmetic
 
 CASES = int(os.environ.get("FIXDEC_FUZZ_CASES", 8000))
 SEED = int(os.environ.get("FIXDEC_FUZZ_SEED", 1))

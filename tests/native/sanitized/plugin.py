@@ -4,12 +4,12 @@ import importlib.util
 import os
 import sys
 
-import fixdec_server.engine
+import fixdec_core.engine
 
-NAME = "fixdec_server.engine._kernel"
+NAME = "fixdec_core.engine._kernel"
 LIBRARY = os.environ["SANITIZED_KERNEL"]
 
 assert NAME not in sys.modules
 _spec = importlib.util.spec_from_file_location(NAME, LIBRARY)
-fixdec_server.engine._kernel = sys.modules[NAME] = importlib.util.module_from_spec(_spec)
-assert fixdec_server.engine.load_engine("kernel").arithmetic is sys.modules[NAME].Arithmetic
+fixdec_core.engine._kernel = sys.modules[NAME] = importlib.util.module_from_spec(_spec)
+assert fixdec_core.engine.load_engine("kernel").arithmetic is sys.modules[NAME].Arithmetic

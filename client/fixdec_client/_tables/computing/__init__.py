@@ -1,0 +1,1 @@
+"""Works out formulas and totals on a table's rows."""

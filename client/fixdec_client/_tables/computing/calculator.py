@@ -1,0 +1,196 @@
+"""Works out a table's formulas, a batch of rows at a time."""
+
+from collections.abc import Iterator
+from itertools import compress, count
+from typing import NamedTuple
+
+from ..._calculator.non_terminating import PLACES
+from ..._calculator.precision import PrecisionArguments
+from ..._client import Client
+from ..._errors import FixdecError, LimitExceededError
+from ..._results import BatchResult
+from ..._typed.problems import quote
+from ..assignments import Kind
+from ..reading.body import Progress, Rows
+from ..table import ROW_COUNTER, Table
+from . import evaluating, sums
+from .cells import Cells, Faults, Problem
+from .evaluating import Columns
+
+
+class Answers(NamedTuple):
+    """Holds a formula's answer for each row of a batch. A row with none has an empty text."""
+
+    texts: list[str]
+    inexact: list[bool]
+    # These rows have no answer because of a fault, in this formula or in something that it uses.
+    faults: Faults
+
+
+class ComputedBatch(NamedTuple):
+    cells: Cells
+    # There are answers for each step of the plan.
+    answers: list[Answers]
+    # Each problem is listed once, where it arose, in the order of the lines.
+    problems: list[Problem]
+
+
+class Calculator:
+    """Computes one table once, since running totals carry over from batch to batch."""
+
+    def __init__(self, client: Client, table: Table, precision: PrecisionArguments) -> None:
+        self._client, self._table, self._precision = client, table, precision
+        self._steps = table.plan.steps
+        # By step, a running total is its exact sum so far, or the problem that has stopped it.
+        self._totals: dict[int, str | Problem] = {}
+        # Each target maps to the most places that a non-terminating answer got.
+        self._rounded_places: dict[str, int] = {}
+        self._first_partly_empty_line: int | None = None
+
+    def outcomes(self, progress: Progress) -> Iterator[ComputedBatch]:
+        for rows in self._table.read(progress):
+            yield from self._compute(rows)
+
+    def warnings(self) -> list[str]:
+        if not (line := self._first_partly_empty_line):
+            return []
+        return [
+            f"rows in which some of the cells in use are empty have no result, first on line"
+            f" {line}; to count an empty cell as 0, give --missing zero"
+        ]
+
+    def notes(self) -> list[str]:
+        rounded = [
+            f"some answers in {quote(target)} are rounded to"
+            f" {'' if places == PLACES else 'at least '}{PLACES} places; --scale sets how many"
+            for target, places in self._rounded_places.items()
+        ]
+        return rounded + [
+            f"the running total {total.label} is empty from line {total.line} on"
+            for total in self._totals.values()
+            if isinstance(total, Problem)
+        ]
+
+    def _compute(self, rows: Rows) -> Iterator[ComputedBatch]:
+        """Computes the rows, in parts if they pass a limit together."""
+        totals = self._totals.copy()
+        try:
+            outcome = self._outcome(rows)
+        except LimitExceededError:
+            outcome, self._totals = None, totals
+        if outcome is not None:
+            yield outcome
+            return
+        # A limit fails the whole call. Halving finds the rows at fault, or parts that fit.
+        for half in rows.halves():
+            yield from self._compute(half)
+
+    def _outcome(self, rows: Rows) -> ComputedBatch:
+        cells = Cells(self._table, rows)
+        numbers, faults = cells.numbers.copy(), cells.faults.copy()
+        outcome = ComputedBatch(cells, [], list(cells.overflows.values()))
+        for bad_cells in faults.values():
+            outcome.problems.extend(bad_cells.values())
+        for index, (assignment, operands, target) in enumerate(self._steps):
+            inherited: Faults = {}
+            for column in reversed(operands.values()):
+                inherited |= faults[column]
+            columns = {name: numbers[column] for name, column in operands.items()}
+            answers = self._evaluate(index, columns, inherited | cells.overflows, outcome)
+            if assignment.kind is Kind.RUNNING_TOTAL:
+                answers = self._accumulate(index, answers, outcome)
+            outcome.answers.append(answers)
+            if target is not None:
+                numbers[target], faults[target] = answers.texts, answers.faults
+        outcome.problems.sort(key=lambda problem: problem.line)
+        return outcome
+
+    def _evaluate(
+        self, step: int, columns: Columns, faults: Faults, outcome: ComputedBatch
+    ) -> Answers:
+        """Evaluates a step's formula in the rows that have all its operands."""
+        cells, assignment = outcome.cells, self._steps[step].assignment
+        if not columns:
+            rows = range(len(cells.rows.lines))
+            columns = {ROW_COUNTER: ["" if row in cells.not_data else "1" for row in rows]}
+        filled = None
+        if not all(map(all, columns.values())):
+            self._look_for_partly_empty_rows(columns, faults, cells)
+            filled = list(compress(count(), map(all, zip(*columns.values(), strict=True))))
+            columns = evaluating.pick(columns, filled)
+        arguments = (self._client, self._table.expressions[step], columns, self._precision)
+        if assignment.kind is not Kind.VALUE:
+            return self._spread(step, evaluating.terms(*arguments), filled, faults, outcome)
+        results, places = evaluating.values(*arguments)
+        if places > self._rounded_places.get(assignment.target, 0):
+            self._rounded_places[assignment.target] = places
+        return self._spread(step, results, filled, faults, outcome)
+
+    def _look_for_partly_empty_rows(self, columns: Columns, faults: Faults, cells: Cells) -> None:
+        if self._first_partly_empty_line or len(columns) < 2:
+            return
+        for row, operands in enumerate(zip(*columns.values(), strict=True)):
+            if any(operands) and not all(operands) and not (row in faults or row in cells.headers):
+                self._first_partly_empty_line = cells.rows.lines[row]
+                return
+
+    def _accumulate(self, step: int, terms: Answers, outcome: ComputedBatch) -> Answers:
+        """Turns a batch's terms into running totals, up to the first row that has a fault."""
+        total = self._totals.get(step, "0")
+        rows = list(compress(count(), terms.texts))
+        if isinstance(total, Problem):
+            answers = self._spread(step, BatchResult([], [], [], {}), [], terms.faults, outcome)
+            answers.faults.update(dict.fromkeys(rows, total))
+            return answers
+
+        end = min(terms.faults, default=len(terms.texts))
+        added = [row for row in rows if row < end]
+        try:
+            exact = sums.running_sums(self._client, [total, *(terms.texts[row] for row in added)])
+            results = sums.rounded(self._client, exact[1:], self._precision)
+            self._totals[step] = exact[-1]
+        except LimitExceededError as error:
+            if len(added) > 1:
+                raise
+            results = BatchResult([""], [False], [], {0: error.with_traceback(None)})
+        answers = self._spread(step, results, added, terms.faults, outcome)
+        if answers.faults:
+            first = min(answers.faults)
+            line, _, reason, *_ = answers.faults[first]
+            cause = f"the running total has stopped at line {line}"
+            self._totals[step] = stop = Problem(line, self._label(step), reason, cause)
+            for row in rows:
+                if row > first:
+                    answers.texts[row], answers.inexact[row] = "", False
+                    answers.faults.setdefault(row, stop)
+        return answers
+
+    def _spread(
+        self,
+        step: int,
+        results: BatchResult,
+        rows: list[int] | None,
+        faults: Faults,
+        outcome: ComputedBatch,
+    ) -> Answers:
+        """Puts the results for some rows, or all, in their places, and reports their errors."""
+        lines = outcome.cells.rows.lines
+        answers = Answers(results.texts, results.inexact, faults.copy())
+        if rows is not None:
+            answers = Answers([""] * len(lines), [False] * len(lines), answers.faults)
+            for row, text, inexact in zip(rows, results.texts, results.inexact, strict=True):
+                answers.texts[row], answers.inexact[row] = text, inexact
+        for index, error in results.errors.items():
+            row = index if rows is None else rows[index]
+            problem = Problem(lines[row], self._label(step), error.reason, _cause_of(error))
+            answers.faults[row] = problem
+            outcome.problems.append(problem)
+        return answers
+
+    def _label(self, step: int) -> str:
+        return quote(self._steps[step].assignment.target)
+
+
+def _cause_of(error: FixdecError) -> str:
+    """Leaves out the error's row, which counts within a call and means nothing to the user."""
+    return error.cause if error.field in (None, "expression") else f"{error.field}: {error.cause}"

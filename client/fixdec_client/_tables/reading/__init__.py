@@ -1,0 +1,1 @@
+"""Finds a table's layout, and reads its rows."""

@@ -1,0 +1,1 @@
+"""Carries a call to a server, or to the arithmetic in this process."""

@@ -1,0 +1,99 @@
+"""Turns a failed gRPC call into a FixdecError.
+
+The service's refusals are read from their google.rpc details. gRPC has no such details for a broken
+connection, so its own text is the only evidence of those.
+"""
+
+import re
+from typing import Any
+
+from google.protobuf.message import DecodeError
+from google.rpc import error_details_pb2, status_pb2
+from grpc import StatusCode
+
+from .._connection import Connection
+from .._errors import FixdecError, error_for
+
+_HUNG_UP = re.compile("Socket closed|Connection reset|Broken pipe|End of TCP stream")
+
+
+class Failure:
+    """A failed call's status and details. The details that it lacks are empty."""
+
+    def __init__(self, rpc_error: Any) -> None:
+        self._text: str = rpc_error.details() or ""
+        self.code: StatusCode = rpc_error.code()
+        # A stopping server or a proxy broke the call off. Our own caller's cancellation never gets
+        # here, since that raises KeyboardInterrupt or CancelledError.
+        reset = self.code == StatusCode.INTERNAL and "RST_STREAM" in self._text
+        if reset or self.code == StatusCode.CANCELLED:
+            self.code = StatusCode.UNAVAILABLE
+
+        self._info = error_details_pb2.ErrorInfo()
+        self._request = error_details_pb2.BadRequest()
+        self._retry = error_details_pb2.RetryInfo()
+        for key, value in rpc_error.trailing_metadata() or ():
+            if key == "grpc-status-details-bin":
+                self._read_details(value)
+
+    @property
+    def advised_pause(self) -> float:
+        """Returns the seconds that the server asks us to wait before the next try."""
+        return float(self._retry.retry_delay.ToNanoseconds() / 1e9)
+
+    def error(self, connection: Connection, timed_out: bool) -> FixdecError:
+        """Makes the error to raise. `timed_out` says that the client's own deadline has passed."""
+        if self._info.domain == "fixdec":
+            return self._refusal()
+        code, text, target = self.code, self._text, connection.target
+        if code == StatusCode.RESOURCE_EXHAUSTED:
+            cause = (
+                f"a message is too large: {text}; the limit is the lower of the server's"
+                " --max-message-bytes and the client's max_message_bytes"
+            )
+            return error_for("LIMIT_EXCEEDED", cause, None, {"limit": "max_message_bytes"})
+        if code == StatusCode.DEADLINE_EXCEEDED and timed_out:
+            cause = f"{target} gave no answer within {connection.timeout:g} s"
+            return error_for(code.name, cause, None, {"limit": "timeout"})
+        if code == StatusCode.UNAVAILABLE:
+            text = f"cannot reach {target}: {_connection_fault(text)}"
+        elif code == StatusCode.UNAUTHENTICATED:
+            text = f"{target} refused the call: {text}"
+        elif code != StatusCode.DEADLINE_EXCEEDED:
+            text = f"{target} answered {code.name}: {text}"
+        return error_for(code.name, text)
+
+    def _read_details(self, status: bytes) -> None:
+        try:
+            for detail in status_pb2.Status.FromString(status).details:
+                for known in (self._info, self._request, self._retry):
+                    detail.Unpack(known)
+        except DecodeError:
+            pass
+
+    def _refusal(self) -> FixdecError:
+        metadata = self._info.metadata
+        field = next((bad.field for bad in self._request.field_violations), None)
+        details = {key: int(text) if text.isdecimal() else text for key, text in metadata.items()}
+        cause = metadata.get("cause") or self._cause_from_first_release(field)
+        if "max_rows" in details:
+            details["limit"] = "max_rows"
+        return error_for(self._info.reason, cause, field, details)
+
+    def _cause_from_first_release(self, field: str | None) -> str:
+        """Finds the cause for a server that sends only the whole message, "field: cause"."""
+        if field is None and "row" in self._info.metadata:
+            # That server's message counts the row within one part of the column.
+            return "the result is past the server's limit of digits (--max-digits)"
+        return self._text.removeprefix(f"{field}: ")
+
+
+def _connection_fault(text: str) -> str:
+    """Returns the last and most telling link of gRPC's chain of causes, in plainer words."""
+    text = re.sub(r"^.*last error: (?:[A-Z_]+: )?(?:ipv[46]:\S+ )?", "", text, flags=re.DOTALL)
+    text = re.sub(r"^Tls handshake .*OPENSSL_internal:", "the TLS handshake failed: ", text)
+    if _HUNG_UP.search(text):
+        return f"{text}; it may have stopped, or it may want TLS or a client certificate"
+    if "WRONG_VERSION_NUMBER" in text:
+        return "it does not speak TLS"
+    return text.removesuffix(": OK")

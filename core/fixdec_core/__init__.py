@@ -1,0 +1,1 @@
+"""The arithmetic, which the server and the client share. Its modules are internal."""

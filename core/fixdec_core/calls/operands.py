@@ -1,0 +1,112 @@
+"""Reads a request's operands, singly and as columns."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
+
+from ..context import Context
+from ..engine.interface import Column, EngineFault, FaultCode, Number
+from ..errors import CallError, Reason
+from ..limits import Limits
+from .faults import operand_error, position_of_fault
+
+_NOT_ZERO = re.compile(rb"[^\0]")
+
+
+def read_operand(context: Context, text: str, field: str) -> Number:
+    try:
+        return context.arithmetic.read(text)
+    except EngineFault as fault:
+        raise operand_error(fault.code, text, field, context.limits) from None
+
+
+def count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
+    """Counts the rows of a batch, given its columns by field name, and checks their shape."""
+    longest = max(columns, key=lambda field: len(columns[field]))
+    rows = len(columns[longest])
+    for field, values in columns.items():
+        if len(values) not in (1, rows):
+            cause = (
+                f"has {len(values):,} values, but {longest} has {rows:,};"
+                " give one value a row, or a single one for all rows"
+            )
+            raise CallError(Reason.INVALID_REQUEST, cause, field)
+    context.limits.check_rows(rows, longest)
+    return rows
+
+
+def read_column(context: Context, values: Sequence[str], field: str) -> Column:
+    """Reads a column, in which values outside the grammar become bad rows."""
+    try:
+        return context.arithmetic.read_column(values or [])
+    except EngineFault as fault:
+        raise _value_error(context, fault.code, values, field, fault.index) from None
+
+
+def read_good_column(context: Context, values: Sequence[str], field: str) -> Column:
+    """Reads a column, in which the first value that cannot be read fails the call."""
+    try:
+        column = read_column(context, values, field)
+    except CallError as too_large:
+        # A value before it may be at fault too, and the first fault is the one to report.
+        # A refusal for the call's memory names no row.
+        if row := too_large.details.get("row"):
+            read_good_column(context, values[:row], field)
+        raise
+    for row, code in faults_of(column):
+        raise _value_error(context, code, values, field, row)
+    return column
+
+
+class BadOperands:
+    """Finds which operand makes a row INVALID_NUMBER, given each one's field, texts and column."""
+
+    def __init__(
+        self, limits: Limits, operands: Iterable[tuple[str, Sequence[str], Column]]
+    ) -> None:
+        self._limits = limits
+        self._operands = [
+            (field, texts, column.fault_codes())
+            for field, texts, column in operands
+            if column.bad_rows
+        ]
+
+    def explain(self, row: int) -> CallError:
+        field, text = self._find(row)
+        return operand_error(FaultCode.INVALID_NUMBER, text, field, self._limits)
+
+    def locate(self, row: int) -> tuple[str, int]:
+        field, text = self._find(row)
+        return field, position_of_fault(text)
+
+    def _find(self, row: int) -> tuple[str, str]:
+        # A column of one value serves every row.
+        return next(
+            (field, texts[row % len(codes)])
+            for field, texts, codes in self._operands
+            if codes[row % len(codes)]
+        )
+
+
+def faults_of(column: Column) -> Iterator[tuple[int, int]]:
+    """Yields the row and FaultCode of each bad row."""
+    if column.bad_rows:
+        codes = column.fault_codes()
+        for found in _NOT_ZERO.finditer(codes):
+            yield found.start(), codes[found.start()]
+
+
+def check_operand_total(context: Context, columns: Sequence[Column], rows: int) -> None:
+    def passes(digits_of: Callable[[Column], int]) -> bool:
+        digits = sum([digits_of(it) * (rows if len(it) == 1 else 1) for it in columns])
+        return digits > context.limits.max_total
+
+    # The exact count takes a pass over the rows, which the bound nearly always spares.
+    if passes(attrgetter("most_digits")) and passes(attrgetter("digits")):
+        raise context.limits.too_many_in_total("the operands of all rows")
+
+
+def _value_error(
+    context: Context, code: int, values: Sequence[str], field: str, row: int
+) -> CallError:
+    return operand_error(code, values[row], f"{field}[{row}]", context.limits, row=row)

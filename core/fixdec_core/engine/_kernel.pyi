@@ -1,0 +1,5 @@
+from . import buffers, interface
+
+INSTRUCTIONS: str
+Arithmetic: type[interface.Arithmetic]
+Buffers: type[buffers.Buffers]

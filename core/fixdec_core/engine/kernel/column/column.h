@@ -1,0 +1,113 @@
+/* Rows of numbers, stored so that everyday amounts take nine bytes each. */
+#ifndef FIXDEC_COLUMN_H
+#define FIXDEC_COLUMN_H
+
+#include "../decimal/calculation.h"
+
+/* A row is "short" if it is a coefficient below 10^18 with a scale of 0 to 18. Any other number is
+ * "long". A row's tag is its scale if it is short, TAG_LONG, or TAG_BAD plus its fault. */
+#define SHORT_DIGITS 18
+#define SHORT_LIMIT INT64_C(1000000000000000000)
+#define TAG_LONG 19
+#define TAG_BAD 32
+/* This bit is added to the tag of a row that was rounded. */
+#define TAG_INEXACT 128
+
+static inline bool is_short_coefficient(int64_t x) {
+    return (uint64_t)x + (SHORT_LIMIT - 1) < 2 * SHORT_LIMIT - 1;
+}
+
+/* A column owns its rows, and is cleared as a number is. Rows are set in any order and then
+ * sealed in order, which counts them into `rows` and the fields after it. */
+typedef struct {
+    int64_t *coefficients; /* A long row holds 0, and a bad one its `failed_instruction` + 1. */
+    uint8_t *tags;
+    number *longs; /* This is indexed by row too, and is NULL until a long row is set. */
+    size_t capacity;
+    size_t rows;
+    size_t bad_rows;
+    int64_t written_scale;
+    /* Counting each row's digits would double the cost of a column, so these are upper bounds. */
+    int64_t most_digits;
+    int64_t most_written_digits;
+} column;
+
+/* Holds exact figures for a column's first `rows` rows. They are as in engine/interface.py. */
+typedef struct {
+    size_t rows;
+    int64_t digits;
+    int64_t written_digits;
+    int64_t scale;
+    int64_t magnitude;
+} summary;
+
+#define EMPTY_COLUMN ((column){0})
+
+/* Makes room for that many rows, each of which may be set once. */
+fault column_reserve(column *out, size_t rows);
+void column_clear(column *self);
+
+/* Sets a row, and takes over the number's limbs even on failure. */
+fault column_set(column *self, size_t row, number *x, bool inexact);
+/* Seals the rows before `end`. */
+void column_seal(column *self, size_t end);
+/* Brings a summary up to date with the rows that are sealed. */
+void column_summarise(summary *out, const column *values);
+/* Tells whether the sealed rows have more digits than that. Keep `counted` for the next time. */
+bool column_exceeds(summary *counted, const column *values, int64_t written_digits);
+
+static inline void column_set_short(column *self, size_t row, int64_t coefficient, int scale) {
+    self->coefficients[row] = coefficient;
+    self->tags[row] = (uint8_t)scale;
+}
+
+static inline void column_set_bad(column *self, size_t row, fault problem) {
+    self->coefficients[row] = 0;
+    self->tags[row] = (uint8_t)(TAG_BAD + problem);
+}
+
+/* Returns a row's tag without TAG_INEXACT. */
+static inline int column_tag(const column *self, size_t row) {
+    return self->tags[row] & ~TAG_INEXACT;
+}
+
+static inline fault column_fault(const column *self, size_t row) {
+    return column_tag(self, row) > TAG_BAD ? (fault)(column_tag(self, row) - TAG_BAD) : FAULT_NONE;
+}
+
+/* Finds the largest scale among some rows that are short, and tells if all rows have it. */
+bool column_common_scale(int *largest, const column *self, size_t start, size_t count);
+
+/* Fills `out` with a row's number, or zero for a bad row. It borrows the limbs: never clear it. */
+static inline void column_get(number *out, const column *self, size_t row) {
+    int tag = column_tag(self, row);
+    if (tag == TAG_LONG) {
+        *out = self->longs[row];
+        return;
+    }
+    int64_t coefficient = tag < TAG_LONG ? self->coefficients[row] : 0;
+    out->on_heap = false;
+    number_from_word(out, magnitude_of(coefficient), tag < TAG_LONG ? tag : 0, coefficient < 0);
+}
+
+/* Returns where a column holds a batch's row. A column of one row serves every row. */
+static inline size_t column_index(const column *self, size_t row) {
+    return self->rows == 1 ? 0 : row;
+}
+
+/* Tells whether a fault fails its row alone, and not the call. */
+static inline bool is_row_fault(fault problem) {
+    return problem == FAULT_INVALID_NUMBER ||
+           (problem >= FAULT_DIVISION_BY_ZERO && problem <= FAULT_UNDECIDABLE);
+}
+
+/* Copies a column without its rows' trailing fraction zeros. */
+fault column_trim(column *out, const column *values, task *under);
+
+/* Sums the good rows, at the precision of `how`. */
+fault column_total(answer *out, const column *values, calculation how, task *under);
+
+/* Puts 1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere. */
+fault column_mark_largest(column *out, const column *values, size_t count, task *under);
+
+#endif

@@ -1,0 +1,133 @@
+#include "routine.h"
+
+#include "row.h"
+#include "words.h"
+
+void routine_setup(void) {
+    bounds_setup();
+    elementary_setup();
+}
+
+static bool is_register(const routine *self, int32_t index) {
+    return index >= 0 && (size_t)index < self->register_count;
+}
+
+static bool is_valid_instruction(const routine *self, size_t at) {
+    instruction it = self->code[at];
+    if (!is_register(self, it.a) || !is_register(self, it.b))
+        return false;
+    if (it.opcode == OP_IF || it.opcode == OP_ELSE)
+        return it.extra > (int64_t)at && (size_t)it.extra < self->length;
+    if (it.opcode == OP_REQUIRE)
+        return it.extra == FAULT_DIVISION_BY_ZERO || it.extra == FAULT_OUT_OF_DOMAIN;
+    if (it.opcode == OP_SELECT && (!is_register(self, it.extra) || it.extra == it.out))
+        return false;
+    if (it.opcode == OP_ROUND && (it.extra < 0 || it.extra > ROUND_UNNECESSARY))
+        return false;
+    return it.opcode >= 0 && it.opcode <= OP_DECLINE && is_register(self, it.out) &&
+           (size_t)it.out >= self->input_count && it.out != it.a && it.out != it.b;
+}
+
+bool routine_is_valid(const routine *self, size_t rows) {
+    bool valid = self->register_count <= INT32_MAX && self->result < self->register_count &&
+                 self->input_count <= self->register_count && self->exact_digits >= 0;
+    for (size_t i = 0; valid && i < self->input_count; i++)
+        valid = self->inputs[i]->rows == 1 || self->inputs[i]->rows == rows;
+    for (size_t at = 0; valid && at < self->length; at++)
+        valid = is_valid_instruction(self, at);
+    return valid;
+}
+
+typedef struct {
+    column *out;
+    size_t *taken;
+    const routine *program;
+    word_machine *words; /* This is NULL if the word tier cannot run the routine. */
+    row_machine *by_row;
+    row_fallback *fallback;
+    task *under;
+    int64_t pending;
+    summary counted;
+} runner;
+
+static bool has_bad_input(const routine *self, size_t row) {
+    for (size_t i = 0; i < self->input_count; i++)
+        if (self->inputs[i]->bad_rows &&
+            column_fault(self->inputs[i], column_index(self->inputs[i], row)))
+            return true;
+    return false;
+}
+
+/* Sets a row that the word tier left open, and adds its digits to *digits. */
+static fault run_row(runner *self, size_t row, int64_t *digits) {
+    answer found = EMPTY_ANSWER;
+    row_report report = {TIER_FRACTIONS, -1};
+    fault problem = has_bad_input(self->program, row) ? FAULT_INVALID_NUMBER
+                                                      : row_run(&found, &report, self->by_row, row);
+    if (problem == FAULT_DECLINED) {
+        report = (row_report){TIER_FALLBACK, -1};
+        problem = self->fallback(&found, row, self->under);
+    }
+    self->taken[report.tier]++;
+    if (!problem) {
+        *digits += number_written_digits(&found.result);
+        problem = column_set(self->out, row, &found.result, found.inexact);
+    } else if (is_row_fault(problem)) {
+        column_set_bad(self->out, row, problem);
+        self->out->coefficients[row] = report.failed_instruction + 1;
+        problem = FAULT_NONE;
+    }
+    answer_clear(&found);
+    return problem;
+}
+
+/* Refuses results that together pass the limit, and otherwise announces them. `unsealed` is the
+ * digits of the rows that are not sealed yet. It announces in coarse steps, since each
+ * announcement has to wait for the GIL. */
+static fault admit_results(runner *self, int64_t unsealed) {
+    if (column_exceeds(&self->counted, self->out, self->under->max_total - unsealed))
+        return FAULT_TOTAL_TOO_LARGE;
+    int64_t digits = self->out->most_written_digits + unsealed;
+    return digits > self->under->admitted ? task_admit(self->under, digits + digits / 4)
+                                          : FAULT_NONE;
+}
+
+static fault run_block(runner *self, size_t start, size_t count) {
+    enum {
+        DIGITS_AN_INSTRUCTION = 100
+    };
+    int64_t row_effort = (int64_t)self->program->length * DIGITS_AN_INSTRUCTION, digits = 0;
+    uint8_t open[BLOCK_ROWS];
+    words_run(self->out, open, self->words, start, count);
+    self->taken[TIER_WORDS] += count;
+    for (size_t i = 0; (i = next_open(open, i, count)) < count; i++) {
+        self->taken[TIER_WORDS]--;
+        fault problem = run_row(self, start + i, &digits);
+        if (problem || (problem = admit_results(self, digits)) ||
+            (problem = task_progress(self->under, &self->pending, row_effort)))
+            return problem;
+    }
+    column_seal(self->out, start + count);
+    fault problem = admit_results(self, 0);
+    return problem ? problem : task_progress(self->under, &self->pending, 10 * row_effort);
+}
+
+fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
+                  row_fallback *fallback, task *under) {
+    runner run = {out, taken, self, NULL, NULL, fallback, under, 0, {0}};
+    int64_t digits = (int64_t)rows;
+    for (size_t i = 0; i < self->input_count; i++)
+        digits += self->inputs[i]->most_digits;
+    fault problem = task_admit(under, digits);
+    if (!problem)
+        problem = column_reserve(out, rows);
+    if (!problem && !(run.by_row = row_machine_new(self)))
+        problem = FAULT_NO_MEMORY;
+    if (!problem && words_can_run(self) && !(run.words = word_machine_new(self, rows)))
+        problem = FAULT_NO_MEMORY;
+    for (size_t start = 0; start < rows && !problem; start += BLOCK_ROWS)
+        problem = run_block(&run, start, rows - start < BLOCK_ROWS ? rows - start : BLOCK_ROWS);
+    row_machine_free(run.by_row);
+    memory_release(run.words);
+    return problem;
+}

@@ -1,0 +1,107 @@
+/* Runs a whole formula on columns, by the cheapest of three tiers that can prove each row:
+ *
+ *   words.c   takes blocks of rows, exactly, on 64-bit integers;
+ *   row.c     takes one row, on exact fractions and between 128-bit bounds;
+ *   the caller's fallback, the exact evaluator, takes the rest and defines what is right.
+ *
+ * engine/routine.py documents the instructions.
+ */
+#ifndef FIXDEC_ROUTINE_H
+#define FIXDEC_ROUTINE_H
+
+#include "../column/column.h"
+
+/* Mirrors Opcode in engine/routine.py. The word tier knows those before OP_MOD. */
+typedef enum {
+    OP_ADD,
+    OP_SUBTRACT,
+    OP_MULTIPLY,
+    OP_DIVIDE,
+    OP_NEGATE,
+    OP_ABS,
+    OP_DROP_SCALE,
+    OP_MIN,
+    OP_MAX,
+    OP_ROUND,
+    OP_COMPARE,
+    OP_IF,
+    OP_ELSE,
+    OP_SELECT,
+    OP_REQUIRE,
+    OP_MOD,
+    OP_POWER,
+    OP_SQRT,
+    OP_ROOT,
+    OP_EXP,
+    OP_LN,
+    OP_LOG,
+    OP_PI,
+    OP_DECLINE,
+} opcode;
+
+typedef struct {
+    int32_t opcode;
+    int32_t out;
+    int32_t a;
+    int32_t b;
+    int32_t extra;
+} instruction;
+
+typedef struct {
+    const instruction *code;
+    size_t length;
+    const column **inputs; /* These fill the first registers. */
+    size_t input_count;
+    size_t register_count;
+    size_t result;
+    calculation precision;
+    int64_t exact_digits;
+    bool allows_bounds;
+} routine;
+
+enum {
+    LESS = 1,
+    EQUAL = 2,
+    GREATER = 4
+};
+
+/* Tells whether an order of -1, 0 or 1 is among those that OP_COMPARE's `extra` lists. */
+static inline bool order_matches(int32_t orders, int order) {
+    return orders >> (order + 1) & 1;
+}
+
+/* Returns the mode of an OP_ROUND. One that names none has the request's, unless that cannot round.
+ */
+static inline rounding round_mode(const routine *self, instruction it) {
+    if (it.extra)
+        return (rounding)it.extra;
+    return self->precision.mode == ROUND_UNNECESSARY ? ROUND_HALF_EVEN : self->precision.mode;
+}
+
+/* Answers a row that no tier could prove, or returns the row's fault or the call's. */
+typedef fault row_fallback(answer *out, size_t row, task *under);
+
+enum {
+    TIER_WORDS,
+    TIER_FRACTIONS,
+    TIER_BOUNDS,
+    TIER_FALLBACK,
+    TIERS
+};
+
+/* Fills the tables of the bounds. Call it once, before any routine runs. */
+void routine_setup(void);
+
+/* Checks that every register and jump is in range, so that running it is safe. */
+bool routine_is_valid(const routine *self, size_t rows);
+
+/* Fills a column with the routine's results, and counts the rows that each tier took. */
+fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
+                  row_fallback *fallback, task *under);
+
+/* Applies a calculation to each row. The columns are equally long, or one has a single row.
+ * `remainders` is filled for DIV_MOD. On RESULT_TOO_LARGE, *row is the row at fault. */
+fault routine_apply(column *results, column *remainders, size_t *row, const calculation *how,
+                    const column *a, const column *b, task *under);
+
+#endif

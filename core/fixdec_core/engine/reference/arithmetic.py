@@ -1,0 +1,239 @@
+"""The reference engine behind the common interface, which documents each method."""
+
+from collections.abc import Sequence
+from functools import cmp_to_key
+from typing import cast
+
+from .. import interface
+from ..interface import EngineFault, Fallback, FaultCode, Meter, Operation, Rounding
+from ..routine import Routine
+from . import operations
+from .column import Column, Row, paired_rows
+from .number import ONE, ZERO, Number, read, write
+from .plan import Plan, make_plan
+
+_ROW_FAULTS = (FaultCode.INVALID_NUMBER, FaultCode.DIVISION_BY_ZERO, FaultCode.ROUNDING_NECESSARY)
+
+
+class ReferenceArithmetic:
+    def __init__(self, max_digits: int, max_total: int, meter: Meter | None, /) -> None:
+        self._max_digits = max_digits
+        self._max_total = max_total
+        self._meter = meter or Meter()
+
+    def calculate(
+        self, operation: int, a: str, b: str, scale: int | None, rounding: int, trim: bool, /
+    ) -> tuple[str, str | None, bool]:
+        x = self.read(a)
+        try:
+            y = ZERO if operation == Operation.ROUND else self.read(b)
+        except EngineFault as fault:
+            raise EngineFault(fault.code, 1) from None
+        result, remainder, inexact = self.apply(operation, x, y, scale, rounding)
+        self._meter.announce(result.written_digits + (remainder or ZERO).written_digits)
+        return write(result, trim), None if remainder is None else write(remainder, trim), inexact
+
+    def read(self, text: str, /) -> Number:
+        self._meter.announce(len(text))
+        return read(text, self._max_digits)
+
+    def write(self, number: interface.Number, trim: bool, /) -> str:
+        own = self._checked(_own(number))
+        self._meter.announce(own.written_digits)
+        return write(own, trim)
+
+    def apply(
+        self,
+        operation: int,
+        a: interface.Number,
+        b: interface.Number,
+        scale: int | None,
+        rounding: int,
+        /,
+    ) -> tuple[Number, Number | None, bool]:
+        x, y = _own(a), _own(b)
+        plan = make_plan(operation, x, y, scale, self._max_digits)
+        self._meter.announce(x.digits + y.digits + plan.digits)
+
+        if operation == Operation.DIV and scale is None:
+            result, inexact = operations.exact_div(x, y, plan.scale, self._meter), False
+        elif operation in (Operation.DIV, Operation.DIV_MOD):
+            result, inexact = operations.div(x, y, plan.scale, rounding, self._meter)
+        else:
+            result, inexact = operations.rescale(self._exact(operation, x, y), plan.scale, rounding)
+        self._checked(result)
+        if operation != Operation.DIV_MOD:
+            return result, None, inexact
+        return result, self._remainder(x, y, result, plan), inexact
+
+    def compare(self, a: interface.Number, b: interface.Number, /) -> int:
+        return operations.compare(_own(a), _own(b))
+
+    def shift(self, number: interface.Number, places: int, /) -> Number:
+        own = _own(number)
+        moved = own.places - places if own.sign else max(0, own.scale - places)
+        return self._checked(own._replace(places=moved))
+
+    def read_column(self, texts: Sequence[str], /) -> Column:
+        rows: list[Row] = []
+        for index, text in enumerate(texts):
+            try:
+                rows.append(self.read(text))
+            except EngineFault as fault:
+                rows.append(_bad_row(fault, index))
+        return Column(rows)
+
+    def write_column(self, column: interface.Column, /) -> list[str]:
+        self._meter.announce(cast(Column, column).written_digits)
+        rows = cast(Column, column).rows
+        return [self.write(row, False) if isinstance(row, Number) else "" for row in rows]
+
+    def trim_column(self, column: interface.Column, /) -> Column:
+        rows = [self._trimmed(row) for row in cast(Column, column).rows]
+        return Column(rows, list(map(bool, column.inexact())))
+
+    def apply_columns(
+        self,
+        operation: int,
+        a: interface.Column,
+        b: interface.Column,
+        scale: int | None,
+        rounding: int,
+        /,
+    ) -> tuple[Column, Column | None]:
+        pairs = paired_rows(cast(Column, a), cast(Column, a if operation == Operation.ROUND else b))
+        self._meter.announce(a.digits + b.digits + self._planned_digits(operation, pairs, scale))
+
+        results: list[Row] = []
+        remainders: list[Row] = []
+        flags, digits = [], 0
+        for index, (x, y) in enumerate(pairs):
+            try:
+                result, remainder, inexact = self.apply(
+                    operation, _good(x), _good(y), scale, rounding
+                )
+            except EngineFault as fault:
+                results.append(_bad_row(fault, index))
+                remainders.append(fault.code)
+                flags.append(False)
+                continue
+            results.append(result)
+            flags.append(inexact)
+            digits += result.written_digits
+            if remainder is not None:
+                remainders.append(remainder)
+                digits += remainder.written_digits
+            if digits > self._max_total:
+                raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+        self._meter.announce(digits)
+        return Column(results, flags), (
+            Column(remainders) if operation == Operation.DIV_MOD else None
+        )
+
+    def total(
+        self, column: interface.Column, scale: int | None, rounding: int, /
+    ) -> tuple[Number, bool]:
+        numbers = cast(Column, column).numbers
+        if scale is None:
+            scale = max((number.scale for number in numbers), default=0)
+        make_plan(Operation.ROUND, ZERO, ZERO, scale, self._max_digits)
+        self._meter.announce(column.digits + max(0, scale))
+
+        total = ZERO
+        # Short ones first, so that one long value does not lengthen every addition.
+        for number in sorted(numbers, key=lambda number: number.digits):
+            self._meter.check_cancelled()
+            total = operations.add(total, number)
+        total, inexact = operations.rescale(total, scale, rounding)
+        return self._checked(total), inexact
+
+    def mark_largest(self, column: interface.Column, count: int, /) -> Column:
+        numbers = [row if isinstance(row, Number) else ZERO for row in cast(Column, column).rows]
+
+        def larger_first(i: int, j: int) -> int:
+            self._meter.check_cancelled()
+            return operations.compare(numbers[j], numbers[i])
+
+        largest = set(sorted(range(len(numbers)), key=cmp_to_key(larger_first))[:count])
+        return Column([ONE if row in largest else ZERO for row in range(len(numbers))])
+
+    def run_routine(
+        self,
+        routine: Routine,
+        inputs: tuple[interface.Column, ...],
+        rows: int,
+        scale: int | None,
+        rounding: int,
+        fallback: Fallback,
+        /,
+    ) -> tuple[Column, tuple[int, ...]]:
+        """Leaves every row to the fallback, since this engine has no quicker way."""
+        faults = [column.fault_codes() for column in inputs if column.bad_rows]
+        results: list[Row] = []
+        flags, digits = [], 0
+        for row in range(rows):
+            self._meter.announce(digits)
+            is_bad = any(codes[row % len(codes)] for codes in faults)
+            outcome = FaultCode.INVALID_NUMBER if is_bad else fallback(row)
+            if isinstance(outcome, FaultCode):
+                results.append(outcome)
+                flags.append(False)
+                continue
+            results.append(_own(outcome[0]))
+            flags.append(outcome[1])
+            digits += _own(outcome[0]).written_digits
+            if digits > self._max_total:
+                raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+        return Column(results, flags), (0, 0, 0, rows)
+
+    def _trimmed(self, row: Row) -> Row:
+        if not isinstance(row, Number):
+            return row
+        return self.read(self.write(row, True)) if row.sign else ZERO
+
+    def _exact(self, operation: int, a: Number, b: Number) -> Number:
+        if operation == Operation.MUL:
+            return operations.mul(a, b, self._meter)
+        if operation == Operation.ROUND:
+            return a
+        return operations.add(a, b.negated() if operation == Operation.SUB else b)
+
+    def _remainder(self, a: Number, b: Number, quotient: Number, plan: Plan) -> Number:
+        exact = operations.add(a, operations.mul(quotient, b, self._meter).negated())
+        return self._checked(operations.rescale(exact, plan.remainder_scale, Rounding.DOWN)[0])
+
+    def _planned_digits(
+        self, operation: int, pairs: list[tuple[Row, Row]], scale: int | None
+    ) -> int:
+        digits = 0
+        for index, (a, b) in enumerate(pairs):
+            self._meter.check_cancelled()
+            try:
+                digits += make_plan(operation, _good(a), _good(b), scale, self._max_digits).digits
+            except EngineFault as fault:
+                _bad_row(fault, index)
+            if digits > self._max_total:
+                raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+        return digits
+
+    def _checked(self, result: Number) -> Number:
+        if result.written_digits > self._max_digits:
+            raise EngineFault(FaultCode.RESULT_TOO_LARGE)
+        return result
+
+
+def _own(number: interface.Number) -> Number:
+    return cast(Number, number)
+
+
+def _good(row: Row) -> Number:
+    if isinstance(row, FaultCode):
+        raise EngineFault(row)
+    return row
+
+
+def _bad_row(fault: EngineFault, index: int) -> FaultCode:
+    """Returns the fault's code for its row, or raises it if it is a passed limit."""
+    if fault.code not in _ROW_FAULTS:
+        raise EngineFault(fault.code, index)
+    return fault.code

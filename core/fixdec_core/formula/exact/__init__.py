@@ -1,0 +1,1 @@
+"""Exact values: whole numbers, and fractions of decimals, on the engine."""

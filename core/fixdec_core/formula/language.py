@@ -1,0 +1,271 @@
+"""The one definition of the language's functions and operators.
+
+The parser, the evaluators, the messages and the command's help all read it. To add a function that
+a formula can define, add its record to FUNCTIONS.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from functools import partial
+from typing import NamedTuple
+
+from ..engine.interface import Rounding
+from .exact.workspace import CEILING, DOWN, FLOOR
+from .irrational import functions, pi
+from .irrational.bounds import Value
+from .primitives import comparisons, logarithms, operations, scales
+
+
+class Primitive(NamedTuple):
+    """Describes an action that each evaluator implements itself."""
+
+    # This takes the Workspace and the operands, each an exact Ratio or Bounds.
+    value: Callable[..., Value]
+    scale: scales.Rule = scales.zero
+
+
+class Requirement(NamedTuple):
+    """States a condition that a function's arguments must meet, or else they are OUT_OF_DOMAIN."""
+
+    condition: str
+    problem: str
+    hint: str
+
+
+class Definition(NamedTuple):
+    """Defines a function by a formula of its arguments, which the parser puts in place of a call.
+
+    Text in {braces} is left out if it names an argument that the call omits.
+    """
+
+    # A function with any number of arguments makes its formula from their names.
+    formula: str | Callable[[Sequence[str]], str]
+    # These are worked first, in order. A text, "name = formula", names a value that is used twice.
+    given: Sequence[Requirement | str] = ()
+    # The natural scale is 0, unless this asks for the formula's own.
+    keeps_scale: bool = False
+    # This is the hint if the formula divides by zero, since the caller sees no divisor.
+    zero_divisor: str = ""
+
+
+class Thousands(Enum):
+    """Says when a call refuses the comma of "1,234", which may be a thousands separator."""
+
+    NEVER = auto()
+    # It is refused if the three digits start with 0, as in "1,050".
+    BEFORE_ZERO = auto()
+    # It is refused then too if another comma of the call has a space after it.
+    IF_SUSPECT = auto()
+
+
+class Function(NamedTuple):
+    name: str
+    # Optional arguments stand in [brackets], and "..." repeats the one before. An argument that is
+    # called "mode" is a rounding mode, and one that is called "condition" is a condition.
+    arguments: str
+    help: str
+    # A text is the name of the action that does the work. A Primitive with any number of arguments
+    # is applied to two at a time.
+    value: Primitive | Definition | str
+    thousands: Thousands = Thousands.IF_SUSPECT
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({self.arguments})"
+
+    @property
+    def names(self) -> list[str]:
+        return re.findall(r"\w+", self.arguments)
+
+    @property
+    def fewest(self) -> int:
+        return len(re.findall(r"\w+", self.arguments.partition("[")[0]))
+
+    @property
+    def most(self) -> int | None:
+        return None if "..." in self.arguments else len(self.names)
+
+
+_INTEREST = (
+    "factor = 1 + rate",
+    Requirement("factor > 0", "a rate of -1 or less", "give the rate of one period, as in 5%/12"),
+)
+_ANNUITY = (
+    *_INTEREST,
+    Requirement(
+        "{due = 0 or due = 1}",
+        "a due that is neither 0 nor 1",
+        "give 0 to pay at the end of each period, or 1 to pay at its start",
+    ),
+)
+_DISCOUNTED = (*_ANNUITY, "discount = factor^-nper")
+
+
+def _net_present_value(names: Sequence[str]) -> str:
+    """Applies Horner's rule, which needs only one division."""
+    _, first, *later = names
+    total = "(" * len(later) + first + "".join(f" * factor + {name})" for name in later)
+    return f"{total} / factor^{len(later) + 1}"
+
+
+def _rounding_to_whole(name: str, help: str, rounding: Rounding) -> Function:
+    value = Primitive(partial(operations.round_, rounding=rounding))
+    return Function(name, "x", help, value, Thousands.NEVER)
+
+
+def _extreme(name: str, help: str, side: int) -> Function:
+    value = Primitive(partial(comparisons.extreme, side=side), scales.chosen)
+    return Function(name, "x, ...", help, value, Thousands.BEFORE_ZERO)
+
+
+_FUNCTIONS = (
+    Function(
+        "if",
+        "condition, a, ..., otherwise",
+        "The value after the first condition that holds, or else the last value",
+        "if",
+    ),
+    Function("not", "condition", "The opposite condition", Primitive(comparisons.not_)),
+    _extreme("min", "The smallest value", -1),
+    _extreme("max", "The largest value", 1),
+    Function(
+        "abs",
+        "x",
+        "x without its sign",
+        Primitive(operations.absolute, scales.first),
+        Thousands.NEVER,
+    ),
+    Function("sign", "x", "-1, 0 or 1", Definition("if(x > 0, 1, x < 0, -1, 0)", keeps_scale=True)),
+    Function(
+        "mod",
+        "a, b",
+        "The remainder of a / b, with the sign of a",
+        Primitive(operations.mod, scales.larger),
+        Thousands.NEVER,
+    ),
+    Function(
+        "round",
+        "x[, n[, mode]]",
+        "x to n places, or to a whole number",
+        Primitive(operations.round_, scales.places),
+        Thousands.NEVER,
+    ),
+    Function(
+        "round_to",
+        "x, step[, mode]",
+        "x to a multiple of step, such as 0.05",
+        Definition(
+            "round(x / step{, 0, mode}) * step",
+            [Requirement("step > 0", "a step of zero or less", "give a positive step")],
+            keeps_scale=True,
+        ),
+    ),
+    Function(
+        "round_sig",
+        "x, n[, mode]",
+        "x to n significant digits",
+        Primitive(operations.round_significant, scales.significant),
+    ),
+    _rounding_to_whole("floor", "The nearest whole number that is not above x", FLOOR),
+    _rounding_to_whole("ceil", "The nearest whole number that is not below x", CEILING),
+    _rounding_to_whole("trunc", "x without its fraction", DOWN),
+    Function("pow", "a, b", "a^b", "power"),
+    Function("sqrt", "x", "The square root", Primitive(operations.sqrt), Thousands.NEVER),
+    Function("root", "x, n", "The n-th root, negative if x is", Primitive(operations.root)),
+    Function("exp", "x", "e to the power x", Primitive(functions.exp), Thousands.NEVER),
+    Function("ln", "x", "The logarithm to base e", Primitive(logarithms.ln), Thousands.NEVER),
+    Function("log", "x, base", "The logarithm to any base", Primitive(logarithms.log)),
+    Function("log2", "x", "The logarithm to base 2", Definition("log(x, 2)", keeps_scale=True)),
+    Function(
+        "log10", "x", "The logarithm to base 10", Primitive(logarithms.log10), Thousands.NEVER
+    ),
+    Function("pi", "", "The constant 3.14159..., also written pi or π", Primitive(pi.pi)),
+    Function(
+        "pmt",
+        "rate, nper, pv[, fv[, due]]",
+        "The payment for each period of a loan or an annuity",
+        Definition(
+            "if(rate = 0, -(pv{ + fv}) / nper,"
+            " (pv{ + fv * discount}) * rate / ((discount - 1){ * (1 + rate * due)}))",
+            _DISCOUNTED,
+            zero_divisor="give an nper other than 0",
+        ),
+    ),
+    Function(
+        "pv",
+        "rate, nper, pmt[, fv[, due]]",
+        "The present value of equal payments",
+        Definition(
+            "if(rate = 0, -(pmt * nper{ + fv}),"
+            " pmt{ * (1 + rate * due)} / rate * (discount - 1){ - fv * discount})",
+            _DISCOUNTED,
+        ),
+    ),
+    Function(
+        "fv",
+        "rate, nper, pmt[, pv[, due]]",
+        "The future value of equal payments",
+        Definition(
+            "if(rate = 0, -(pmt * nper{ + pv}),"
+            " pmt{ * (1 + rate * due)} / rate * (1 - growth){ - pv * growth})",
+            [*_ANNUITY, "growth = factor^nper"],
+        ),
+    ),
+    Function(
+        "nper",
+        "rate, pmt, pv[, fv[, due]]",
+        "The number of periods that equal payments take",
+        Definition(
+            "if(rate = 0, -(pv{ + fv}) / pmt, log(last / first, factor))",
+            [
+                *_ANNUITY,
+                # The balance changes by `first` in the first period, and by `last` after the last.
+                "paid = pmt{ * (1 + rate * due)}",
+                "first = paid + pv * rate",
+                "last = paid{ - fv * rate}",
+                Requirement(
+                    "rate = 0 or first * last > 0",
+                    "payments that never reach the final balance",
+                    "pay more than the interest, and give pmt and pv opposite signs",
+                ),
+            ],
+            zero_divisor="at a rate of 0, give a pmt other than 0",
+        ),
+    ),
+    Function(
+        "npv",
+        "rate, v1, ...",
+        "The present value of payments at the ends of periods 1, 2 and so on",
+        Definition(_net_present_value, _INTEREST),
+    ),
+)
+FUNCTIONS = {function.name: function for function in _FUNCTIONS}
+# A constant may be written without parentheses, unless a variable has that name.
+CONSTANTS = {"pi": "pi", "π": "pi"}
+
+# A comparison holds if the sign of a - b is one of these.
+_ORDERS = {
+    "less": {-1},
+    "less_equal": {-1, 0},
+    "greater": {1},
+    "greater_equal": {0, 1},
+    "equal": {0},
+    "not_equal": {-1, 1},
+}
+# These actions round or compare, so bounds on an operand may settle their exact result.
+DECIDING = {*_ORDERS, "min", "max", "round", "round_sig", "floor", "ceil", "trunc"}
+# This action leaves a value as it is, and gives it a natural scale of 0.
+DROP_SCALE = "drop_scale"
+PRIMITIVES = {
+    "add": Primitive(operations.add, scales.larger),
+    "subtract": Primitive(operations.subtract, scales.larger),
+    "multiply": Primitive(operations.multiply, scales.product),
+    "divide": Primitive(operations.divide, scales.quotient),
+    "negate": Primitive(operations.negate, scales.first),
+    "power": Primitive(operations.power, scales.power),
+    "factorial": Primitive(operations.factorial),
+    **{name: Primitive(partial(comparisons.holds, orders=each)) for name, each in _ORDERS.items()},
+    DROP_SCALE: Primitive(lambda work, a: a),
+    **{each.name: each.value for each in _FUNCTIONS if isinstance(each.value, Primitive)},
+}

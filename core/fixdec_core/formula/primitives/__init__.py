@@ -1,0 +1,1 @@
+"""What each operator and function does to its operands, whether exact or between bounds."""

@@ -1,0 +1,1 @@
+"""Shares out the server's time and memory among calls."""

@@ -1,0 +1,76 @@
+"""Heavy calls wait in a bounded queue for one of a few worker threads."""
+
+import asyncio
+import contextlib
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+from ..failures import overloaded
+from ..options import Options
+from .budget import MIB, Budget
+from .runners import HeavyCall, Outcome
+
+# Waiting messages may fill this much of the budget; more would starve the calls that run.
+_QUEUE_SHARE = 0.25
+_WORKER_NICENESS = 10
+# A parser holds the GIL while it works. On a busy machine, a thread of low priority would hold it
+# for seconds, so a call whose message takes more memory than this runs at the usual priority.
+_LONG_PARSE_BYTES = 8 * MIB
+
+
+def _yield_to_light_calls() -> None:
+    # Only on Linux does a priority belong to a thread and not to the whole process.
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(_WORKER_NICENESS)
+
+
+class Admission:
+    def __init__(self, options: Options) -> None:
+        self.budget = Budget(options.max_memory)
+        self.running = 0
+        self.queued = 0
+        self._queued_memory = 0
+        self._options = options
+        self._slots = asyncio.Semaphore(options.workers)
+        self._low_priority = ThreadPoolExecutor(options.workers, "worker", _yield_to_light_calls)
+        self._usual_priority = ThreadPoolExecutor(options.workers, "worker")
+
+    async def run(self, call: HeavyCall) -> Outcome:
+        """Runs a call in its turn, or raises CallError. Cancelling it stops the work."""
+        await self._take_slot(call)
+        long_parse = call.waiting_memory > _LONG_PARSE_BYTES
+        threads = self._usual_priority if long_parse else self._low_priority
+        self.running += 1
+        try:
+            work = asyncio.get_running_loop().run_in_executor(
+                threads, call.run, self._options.settings, self._options.max_seconds
+            )
+            try:
+                return await asyncio.shield(work)
+            except asyncio.CancelledError:
+                # The slot and the memory stay taken until the thread has let go of them.
+                call.cancel()
+                while not work.done():
+                    with contextlib.suppress(asyncio.CancelledError):
+                        await asyncio.shield(work)
+                raise
+        finally:
+            self.running -= 1
+            self._slots.release()
+
+    async def _take_slot(self, call: HeavyCall) -> None:
+        if self._slots.locked():
+            if self.queued + self.running >= self._options.max_queue + self._options.workers:
+                raise overloaded("its queue is full (--max-queue)")
+            if self._queued_memory > _QUEUE_SHARE * self.budget.limit:
+                raise overloaded("waiting calls fill their share of its memory (--max-memory)")
+        call.admit()
+        self.queued += 1
+        self._queued_memory += call.waiting_memory
+        try:
+            await self._slots.acquire()
+        finally:
+            self.queued -= 1
+            self._queued_memory -= call.waiting_memory

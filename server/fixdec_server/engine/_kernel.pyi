@@ -1,4 +1,0 @@
-from . import interface
-
-INSTRUCTIONS: str
-Arithmetic: type[interface.Arithmetic]

@@ -1,0 +1,1 @@
+"""Turns a message's bytes into a call, and its answer into bytes."""
