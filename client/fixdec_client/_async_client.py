@@ -1,35 +1,36 @@
 """The client for asyncio."""
 
-from collections.abc import Mapping
-from typing import Any, Literal, Protocol
+from collections.abc import Callable, Coroutine
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
 
-from ._calls import Calls, Exchange, Fields, OnErrors, OnMissing, T
-from ._columns.frames import Table
-from ._columns.reading import Values
-from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, FilePath
+from ._calls import Exchange, T
+from ._client import Client, ClientSettings
+from ._connection import Connection
 from ._errors import FixdecError
-from ._operands import Operand
-from ._results import BatchResult, Result
+
+P = ParamSpec("P")
 
 
-class _Transport(Protocol):
-    async def call(self, method: str, fields: Fields) -> Any: ...
+def _awaitable(
+    method: Callable[Concatenate[Client, P], T],
+) -> Callable[Concatenate["AsyncClient", P], Coroutine[Any, Any, T]]:
+    """Lends a method of Client, with its signature and docstring, to AsyncClient.
 
-    async def close(self) -> None: ...
+    Each ends by returning what `self._run` does, which here is a coroutine.
+    """
+
+    @wraps(method)
+    async def call(self: Any, /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        running: Any = method(self, *arguments, **keywords)
+        result: T = await running
+        return result
+
+    call.__qualname__ = f"AsyncClient.{method.__name__}"
+    return call
 
 
-def _open(connection: Connection | None) -> _Transport:
-    # The transports are imported here, so that neither pays for the other's modules.
-    if connection is None:
-        from ._transport.local import AsyncLocalTransport
-
-        return AsyncLocalTransport()
-    from ._transport.remote import AsyncRemoteTransport
-
-    return AsyncRemoteTransport(connection)
-
-
-class AsyncClient:
+class AsyncClient(ClientSettings):
     """Does what Client does, for asyncio. Cancelling a call stops its work.
 
     >>> import asyncio
@@ -39,49 +40,17 @@ class AsyncClient:
     >>> asyncio.run(main())
     Result('3.33', inexact=True)
 
-    Args:
-        target: The server, as "host:port".
-        scale, rounding: The default precision, for calls that give no scale. `rounding` is a mode's
-            name, such as "half_up"; with none, ties go to the even digit.
-        timeout: Each request's deadline in seconds, retries included, or None for no deadline.
-        tls: Use TLS, and trust the system's authorities.
-        ca_file: Use TLS, and trust this authority.
-        cert_file, key_file: This client's certificate and key, for mutual TLS.
-        token_file: A file that holds the bearer token.
-        max_message_bytes: The largest message to send or receive.
-
-    Besides the errors that it lists, any method may raise TypeError for a float, which is not
-    exact, InvalidRequestError for an unknown mode, and LimitExceededError. With a server it may
-    also raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
+    It takes Client's arguments, and raises the same errors.
     """
 
-    def __init__(
-        self,
-        target: str | None = None,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        timeout: float | None = DEFAULT_TIMEOUT,
-        tls: bool = False,
-        ca_file: FilePath | None = None,
-        cert_file: FilePath | None = None,
-        key_file: FilePath | None = None,
-        token_file: FilePath | None = None,
-        max_message_bytes: int = DEFAULT_MESSAGE_BYTES,
-    ) -> None:
-        self._calls = Calls(scale, rounding, max_message_bytes, in_process=target is None)
-        files = (ca_file, cert_file, key_file, token_file)
-        self._connection = (
-            None if target is None else Connection(target, timeout, tls, *files, max_message_bytes)
-        )
-        self._transport = _open(self._connection)
+    def _open(self, connection: Connection | None) -> Any:
+        if connection is None:
+            from ._transport.local import AsyncLocalTransport
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_transport"}
+            return AsyncLocalTransport()
+        from ._transport.remote import AsyncRemoteTransport
 
-    def __setstate__(self, settings: dict[str, Any]) -> None:
-        vars(self).update(settings)
-        self._transport = _open(self._connection)
+        return AsyncRemoteTransport(connection)
 
     async def __aenter__(self) -> "AsyncClient":
         return self
@@ -93,298 +62,19 @@ class AsyncClient:
         """Waits for the calls under way, and closes the connection if there is one."""
         await self._transport.close()
 
-    async def check_health(self) -> None:
-        """Checks that the server is reachable and says that it is serving.
-
-        Raises:
-            UnavailableError: It is not.
-        """
-        await self._run(self._calls.check_health())
-
-    async def add(
-        self,
-        a: Operand,
-        b: Operand,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> Result:
-        """Returns a + b. With no scale, it is exact.
-
-        Args:
-            a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.pair("Add", a, b, precision))
-
-    async def sub(
-        self,
-        a: Operand,
-        b: Operand,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> Result:
-        """Returns a - b. With no scale, it is exact.
-
-        Args:
-            a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.pair("Sub", a, b, precision))
-
-    async def mul(
-        self,
-        a: Operand,
-        b: Operand,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> Result:
-        """Returns a * b. With no scale, it is exact.
-
-        Args:
-            a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.pair("Mul", a, b, precision))
-
-    async def div(
-        self,
-        a: Operand,
-        b: Operand,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> Result:
-        """Returns a / b. With no scale, it is exact or an error.
-
-        Args:
-            a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-            DivisionByZeroError: b is zero.
-            RoundingNecessaryError: The quotient does not fit, and nothing says how to round it.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.pair("Div", a, b, precision))
-
-    async def divmod(
-        self,
-        a: Operand,
-        b: Operand,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> tuple[Result, Result]:
-        """Returns the quotient of a / b and the exact remainder.
-
-        Args:
-            a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding: The quotient's. By default it is whole and rounded toward zero,
-                whatever the client's own settings.
-            trim: Whether to drop trailing zeros.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-            DivisionByZeroError: b is zero.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
-        """
-        precision = self._calls.precision(scale, rounding, trim, use_default=False)
-        return await self._run(self._calls.divmod(a, b, precision))
-
-    async def round(
-        self,
-        a: Operand,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> Result:
-        """Returns a rounded to the scale, which is the client's or else 0.
-
-        Args:
-            a: A str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.round(a, precision))
-
-    async def compare(self, a: Operand, b: Operand) -> int:
-        """Returns -1 if a < b, 0 if their values are equal, and 1 if a > b.
-
-        Args:
-            a, b: Each is a str, an integer, a Decimal or a Result.
-
-        Raises:
-            InvalidNumberError: An operand is not a decimal number.
-        """
-        return await self._run(self._calls.compare(a, b))
-
-    async def sum(
-        self,
-        values: Values,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-        missing: Literal["error", "zero"] = "error",
-    ) -> Result:
-        """Returns the exact sum of the values, rounded once.
-
-        Args:
-            values: A column: a list or other iterable, a numpy or Arrow array, or a pandas or
-                Polars series.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-            missing: With "error" a missing value fails the call, and with "zero" it is 0.
-
-        Raises:
-            InvalidNumberError: A value is missing or is no number. `index` is its row.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.sum(values, precision, missing))
-
-    async def allocate(
-        self, amount: Operand, weights: Values, *, scale: int | None = None
-    ) -> list[Result]:
-        """Splits an amount into shares that add up to it exactly.
-
-        Args:
-            amount: A str, an integer, a Decimal or a Result.
-            weights: A column, to which the shares are in proportion: a list or other iterable, a
-                numpy or Arrow array, or a pandas or Polars series.
-            scale: The shares' digits after the point: by default the client's, or the amount's.
-
-        Raises:
-            InvalidNumberError: The amount or a weight is not a decimal number.
-            InvalidRequestError: A weight is negative, or none is positive.
-            RoundingNecessaryError: The amount does not fit the scale.
-        """
-        return await self._run(self._calls.allocate(amount, weights, scale))
-
-    async def batch(
-        self,
-        operation: str,
-        a: Operand | Values,
-        b: Operand | Values | None = None,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-        errors: OnErrors = "raise",
-        missing: OnMissing = "error",
-    ) -> BatchResult:
-        """Applies one operation to each row.
-
-        Args:
-            operation: "add", "sub", "mul", "div", "divmod" or "round", which takes no b.
-            a, b: Each is one operand that serves every row, or a column: a list or other iterable,
-                a numpy or Arrow array, or a pandas or Polars series.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-            errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
-            missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
-                always collected, and with "zero" it is 0.
-
-        Raises:
-            InvalidRequestError: The operation is unknown, or the columns differ in length.
-            FixdecError: A row fails as the single call would. `index` is that row.
-        """
-        precision = self._calls.precision(scale, rounding, trim, use_default=operation != "divmod")
-        return await self._run(self._calls.batch(operation, a, b, precision, errors, missing))
-
-    async def evaluate(
-        self,
-        expression: str,
-        variables: Mapping[str, Operand] | None = None,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-    ) -> Result:
-        """Returns a formula's value, worked exactly and rounded once.
-
-        Args:
-            expression: The formula, such as "price * (1 + vat)".
-            variables: An operand for each name in the formula.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-
-        Raises:
-            InvalidExpressionError: The formula has bad syntax or an unknown name.
-            InvalidNumberError: A variable is not a decimal number.
-            DivisionByZeroError, OutOfDomainError: A step has no value, as in 1/0 or sqrt(-1).
-            RoundingNecessaryError: The value does not fit, and nothing says how to round it.
-            UndecidableError: An irrational value is too close to a rounding boundary.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(self._calls.evaluate(expression, variables, precision))
-
-    async def evaluate_batch(
-        self,
-        expression: str,
-        columns: Table,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        trim: bool = False,
-        errors: OnErrors = "raise",
-        missing: OnMissing = "error",
-    ) -> BatchResult:
-        """Works out a formula for each row.
-
-        Args:
-            expression: The formula, such as "price * (1 + vat)".
-            columns: A pyarrow, pandas or Polars table, or a mapping from each name to a column or
-                to one operand that serves every row. Only those that the formula names are read.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
-            errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
-            missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
-                always collected, and with "zero" it is 0.
-
-        Raises:
-            InvalidExpressionError: The formula has bad syntax or an unknown name.
-            InvalidRequestError: The columns differ in length.
-            FixdecError: A row fails as `evaluate` would. `index` is that row.
-        """
-        precision = self._calls.precision(scale, rounding, trim)
-        return await self._run(
-            self._calls.evaluate_batch(expression, columns, precision, errors, missing)
-        )
+    check_health = _awaitable(Client.check_health)
+    add = _awaitable(Client.add)
+    sub = _awaitable(Client.sub)
+    mul = _awaitable(Client.mul)
+    div = _awaitable(Client.div)
+    divmod = _awaitable(Client.divmod)
+    round = _awaitable(Client.round)
+    compare = _awaitable(Client.compare)
+    sum = _awaitable(Client.sum)
+    allocate = _awaitable(Client.allocate)
+    batch = _awaitable(Client.batch)
+    evaluate = _awaitable(Client.evaluate)
+    evaluate_batch = _awaitable(Client.evaluate_batch)
 
     async def _run(self, exchange: Exchange[T]) -> T:
         try:

@@ -4,7 +4,6 @@ A method is an Exchange: a generator that yields each request and is sent its re
 call's error thrown into it. The two clients differ only in how they wait.
 """
 
-import warnings
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
@@ -12,7 +11,7 @@ from typing import Any, Literal, TypeVar
 from ._columns.frames import Frame, Table, read_operands, read_table
 from ._columns.parts import BatchResponses, Parts
 from ._columns.reading import Column, Values, in_wire_form, read_column
-from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for
+from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for, warn
 from ._operands import Operand, Precision, checked_scale, operation_number, rounding_number, text_of
 from ._results import BatchResult, Result, batch_result
 from ._splitting import Columns, Splitter
@@ -50,12 +49,12 @@ class Calls:
     def precision(
         self, scale: int | None, rounding: str | None, trim: bool, *, use_default: bool = True
     ) -> Precision:
-        """Fills in the client's defaults. The clients' public methods call this directly."""
+        """Fills in the client's defaults."""
         mode = rounding_number(rounding)
         if scale is not None:
             scale = checked_scale(scale)
             if self._rounding and use_default and not mode:
-                warnings.warn(_MODE_DROPPED, stacklevel=3)
+                warn(_MODE_DROPPED)
         elif use_default and mode != _UNNECESSARY:
             scale, mode = self._scale, mode or self._rounding
         return Precision(scale, mode, bool(trim))

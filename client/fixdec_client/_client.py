@@ -1,9 +1,9 @@
 """The blocking client."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
-from ._calls import Calls, Exchange, Fields, OnErrors, OnMissing, T
+from ._calls import Calls, Exchange, OnErrors, OnMissing, T
 from ._columns.frames import Table
 from ._columns.reading import Values
 from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, FilePath
@@ -12,24 +12,43 @@ from ._operands import Operand
 from ._results import BatchResult, Result
 
 
-class _Transport(Protocol):
-    def call(self, method: str, fields: Fields) -> Any: ...
+class ClientSettings:
+    """What both clients are made from, and pickle as."""
 
-    def close(self) -> None: ...
+    def __init__(
+        self,
+        target: str | None = None,
+        *,
+        scale: int | None = None,
+        rounding: str | None = None,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        tls: bool = False,
+        ca_file: FilePath | None = None,
+        cert_file: FilePath | None = None,
+        key_file: FilePath | None = None,
+        token_file: FilePath | None = None,
+        max_message_bytes: int = DEFAULT_MESSAGE_BYTES,
+    ) -> None:
+        self._calls = Calls(scale, rounding, max_message_bytes, in_process=target is None)
+        files = (ca_file, cert_file, key_file, token_file)
+        self._connection = (
+            None if target is None else Connection(target, timeout, tls, *files, max_message_bytes)
+        )
+        self._transport = self._open(self._connection)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_transport"}
+
+    def __setstate__(self, settings: dict[str, Any]) -> None:
+        vars(self).update(settings)
+        self._transport = self._open(self._connection)
+
+    def _open(self, connection: Connection | None) -> Any:
+        """Returns a transport. Each is imported only here, so that none pays for another."""
+        raise NotImplementedError
 
 
-def _open(connection: Connection | None) -> _Transport:
-    # The transports are imported here, so that neither pays for the other's modules.
-    if connection is None:
-        from ._transport.local import LocalTransport
-
-        return LocalTransport()
-    from ._transport.remote import RemoteTransport
-
-    return RemoteTransport(connection)
-
-
-class Client:
+class Client(ClientSettings):
     """Calls the server at `target`, or computes in this process if there is none.
 
     Threads may share a client, and it pickles as its settings.
@@ -54,33 +73,14 @@ class Client:
     also raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
     """
 
-    def __init__(
-        self,
-        target: str | None = None,
-        *,
-        scale: int | None = None,
-        rounding: str | None = None,
-        timeout: float | None = DEFAULT_TIMEOUT,
-        tls: bool = False,
-        ca_file: FilePath | None = None,
-        cert_file: FilePath | None = None,
-        key_file: FilePath | None = None,
-        token_file: FilePath | None = None,
-        max_message_bytes: int = DEFAULT_MESSAGE_BYTES,
-    ) -> None:
-        self._calls = Calls(scale, rounding, max_message_bytes, in_process=target is None)
-        files = (ca_file, cert_file, key_file, token_file)
-        self._connection = (
-            None if target is None else Connection(target, timeout, tls, *files, max_message_bytes)
-        )
-        self._transport = _open(self._connection)
+    def _open(self, connection: Connection | None) -> Any:
+        if connection is None:
+            from ._transport.local import LocalTransport
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_transport"}
+            return LocalTransport()
+        from ._transport.remote import RemoteTransport
 
-    def __setstate__(self, settings: dict[str, Any]) -> None:
-        vars(self).update(settings)
-        self._transport = _open(self._connection)
+        return RemoteTransport(connection)
 
     def __enter__(self) -> "Client":
         return self
@@ -98,7 +98,7 @@ class Client:
         Raises:
             UnavailableError: It is not.
         """
-        self._run(self._calls.check_health())
+        return self._run(self._calls.check_health())
 
     def add(
         self,

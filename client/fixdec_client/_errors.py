@@ -1,5 +1,7 @@
 """One exception class for each way that a call can fail."""
 
+import sys
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -139,3 +141,11 @@ def _message(error: FixdecError) -> str:
     if isinstance(error, LimitExceededError):
         return f"row {error.index} fails the whole call: {message}"
     return f"row {error.index}: {message}"
+
+
+def warn(message: str) -> None:
+    """Warns, and points at the line that called the client."""
+    level = 1
+    while sys._getframe(level).f_globals.get("__name__", "").startswith(f"{__package__}._"):
+        level += 1
+    warnings.warn(message, stacklevel=level + 1)

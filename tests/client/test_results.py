@@ -118,18 +118,20 @@ def test_a_parquet_file_is_priced_and_read_back(any_client, tmp_path, read):
 def test_arrow_makes_no_python_object_for_a_row(kernel, monkeypatch, remote):
     monkeypatch.setenv("FIXDEC_ENGINE", "kernel")
     count = 50_000
-    numbers = pa.array([row if row % 3 else None for row in range(count)])
+    # On the wire a null's error takes 38 bytes, and many would hide the strings that we look for.
+    values = [row if (row % 10 if remote else not row % 3) else None for row in range(count)]
+    numbers = pa.array(values)
     table = pa.table({"x": numbers, "y": numbers.cast(pa.string())})
     with running_server() as server, Client(server.address if remote else None) as client:
         client.evaluate_batch("x + y", table[:9], missing="empty").to_arrow()
-        # A str takes 50 bytes or more, and its place in a list 8. An error takes 38 on the wire.
+        # A str takes 50 bytes or more, and its place in a list 8.
         tracemalloc.start()
         try:
             array = client.evaluate_batch("x + y", table, missing="empty").to_arrow()
             peak = tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
-    assert array.to_pylist() == [2 * row if row % 3 else None for row in range(count)]
+    assert array.to_pylist() == [value and 2 * value for value in values]
     assert peak < 50 * count
 
 

@@ -24,8 +24,11 @@ def function_facts(name, function):
 
 
 def class_facts(kind):
-    yield f"{kind.__name__} is a {kind.__base__.__name__}"
-    members = dict(vars(kind))
+    base, members = kind.__base__, dict(vars(kind))
+    # What a private base class gives counts as the class's own.
+    while base.__module__.startswith("fixdec_client._"):
+        base, members = base.__base__, {**vars(base), **members}
+    yield f"{kind.__name__} is a {base.__name__}"
     if dataclasses.is_dataclass(kind):
         # Results are made by the client alone.
         del members["__init__"]

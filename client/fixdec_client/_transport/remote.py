@@ -67,10 +67,13 @@ class RemoteTransport(_Remote):
         self._channel = self._open(grpc)
 
     def call(self, method: str, fields: Fields) -> Any:
-        request, attempts = _request(method, fields), Attempts(self._connection)
+        return self._response(method, self._call(method, _request(method, fields)))
+
+    def _call(self, method: str, request: Any) -> Any:
+        attempts = Attempts(self._connection)
         while True:
             try:
-                return self._response(method, self._send(method, request, attempts))
+                return self._send(method, request, attempts)
             except grpc.RpcError as failure:
                 pause = attempts.pause_after(failure)
             time.sleep(pause)
@@ -92,10 +95,13 @@ class AsyncRemoteTransport(_Remote):
         self._check_open()
         if self._loop is not (loop := asyncio.get_running_loop()):
             self._loop, self._channel = loop, self._open(grpc.aio)
-        request, attempts = _request(method, fields), Attempts(self._connection)
+        return self._response(method, await self._call(method, _request(method, fields)))
+
+    async def _call(self, method: str, request: Any) -> Any:
+        attempts = Attempts(self._connection)
         while True:
             try:
-                return self._response(method, await self._send(method, request, attempts))
+                return await self._send(method, request, attempts)
             except grpc.RpcError as failure:
                 pause = attempts.pause_after(failure)
             await asyncio.sleep(pause)
