@@ -55,7 +55,8 @@ def check_protocol(folder, clone):
     """Runs the tests that depend most on protobuf, against the installed package."""
     tests = (
         "tests/server/http/test_cases.py",
-        "tests/server/test_wire.py",
+        "tests/server/grpc/test_calls.py",
+        "tests/server/grpc/test_standard.py",
         "tests/server/test_clients.py",
     )
     run(folder / "bin/python", "-m", "pytest", "-q", *tests, cwd=clone)

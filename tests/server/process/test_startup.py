@@ -12,7 +12,6 @@ from cryptography.hazmat.primitives import serialization
 
 from fixdec_client import Client, LimitExceededError
 from fixdec_server.addresses import Address
-from fixdec_server.capacity import machine
 from fixdec_server.process.command import _command
 from tests.support.server import WAIT_SECONDS, refusal, running_server
 
@@ -69,7 +68,7 @@ def test_variables_set_flags_and_flags_win():
 
 
 def test_the_manual_lists_every_flag_and_no_other():
-    manual = (Path(__file__).parents[2] / "docs/deployment.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/deployment.md").read_text()
     listed = re.findall(r"^\| `(--[a-z-]+)", manual, re.MULTILINE)
     assert sorted(listed) == sorted(option.opts[0] for option in FLAGS)
     assert [option.envvar for option in FLAGS] == [f"FIXDEC_{o.name.upper()}" for o in FLAGS]
@@ -153,37 +152,3 @@ def test_an_ipv6_address_goes_in_brackets():
     address = Address.parse("[::1]:80")
     assert (address, str(address)) == (("::1", 80), "[::1]:80")
     assert not socket.has_ipv6 or address.is_loopback()
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {"cgroup": "0::/", "memory.max": "1048576", "cpu.max": "50000 100000"},
-        {
-            "cgroup": "0::/pod/box",
-            "pod/memory.max": "1048576",
-            "pod/box/memory.max": "max",
-            "pod/cpu.max": "max 100000",
-            "pod/box/cpu.max": "100000 100000",
-        },
-        {
-            "cgroup": "5:memory:/docker/1\n3:cpu,cpuacct:/docker/1",
-            "memory/memory.limit_in_bytes": "1048576",
-            "cpu/cpu.cfs_quota_us": "100000",
-            "cpu/cpu.cfs_period_us": "100000",
-        },
-    ],
-    ids=["version 2", "nested", "version 1"],
-)
-def test_a_containers_limits_are_found(tmp_path, files):
-    for name, text in files.items():
-        path = tmp_path / ("proc/self" if name == "cgroup" else "sys/fs/cgroup") / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text + "\n")
-    assert (machine.memory(tmp_path), machine.processors(tmp_path)) == (1048576, 1)
-
-
-@pytest.mark.parametrize("statm", ["/proc/self/statm", "missing"])
-def test_resident_memory_is_read_in_bytes_with_or_without_proc(statm):
-    held = b"x" * 100_000_000
-    assert len(held) < machine.resident_memory(statm) < 100 * len(held)
