@@ -20,6 +20,9 @@ LAYERS = {
         "faults program exact irrational primitives language syntax machine evaluator lowering"
         " prepared"
     ),
+    "fixdec_server": (
+        "addresses options failures security capacity wire metrics service grpc http process"
+    ),
     "fixdec_client": "_transport _typed _calculator _tables cli",
 }
 KERNEL_LAYERS = ["natural", "decimal", "column", "buffers", "bounds", "routine", "python"]

@@ -1,6 +1,8 @@
 """Turns whatever stops a call into the status and the rich details that its caller gets."""
 
+import asyncio
 import logging
+import sys
 from typing import NamedTuple
 
 from google.protobuf.message import Message
@@ -27,18 +29,47 @@ class Failure(NamedTuple):
     details: tuple[Message, ...] = ()
 
 
+# A call ends with its encoded response, or with a failure.
+Outcome = bytes | Failure
+
 CANCELLED = Failure(StatusCode.CANCELLED, "the call was cancelled")
 
 
 class Stopped(Exception):
-    """Ends a call with the given failure."""
+    """The one way in which the server ends a call that is under way.
+
+    It is no CallError, which a batch would take for the fault of one row, and go on.
+    """
 
     def __init__(self, failure: Failure) -> None:
         self.failure = failure
 
 
-def overloaded(cause: str) -> CallError:
-    return CallError(Reason.OVERLOADED, f"the server is overloaded: {cause}; retry shortly")
+class Interruptible:
+    """A block of the current task. `interrupt` breaks off what it awaits, and it raises Stopped."""
+
+    failure: Failure | None = None
+
+    def __enter__(self) -> "Interruptible":
+        task = asyncio.current_task()
+        assert task
+        self._task = task
+        return self
+
+    def interrupt(self, failure: Failure) -> None:
+        self.failure = failure
+        self._task.cancel()
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if self.failure and kind is asyncio.CancelledError:
+            if sys.version_info >= (3, 11):
+                self._task.uncancel()
+            raise Stopped(self.failure)
+
+
+def overloaded(cause: str) -> Failure:
+    message = f"the server is overloaded: {cause}; retry shortly"
+    return _refusal(CallError(Reason.OVERLOADED, message))
 
 
 def failure_of(error: Exception) -> Failure:
@@ -49,7 +80,7 @@ def failure_of(error: Exception) -> Failure:
         return error.failure
     if isinstance(error, MemoryError):
         _log.warning("out of memory; lower --max-memory")
-        return _refusal(overloaded("it ran out of memory"))
+        return overloaded("it ran out of memory")
     _log.error("internal error", exc_info=error)
     return Failure(StatusCode.INTERNAL, "internal error; the server's log has the details")
 

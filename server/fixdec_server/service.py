@@ -10,8 +10,9 @@ from weakref import WeakSet
 from grpc import StatusCode
 
 from .capacity.admission import Admission
-from .capacity.runners import HeavyCall, LightRunner, Outcome
-from .failures import CANCELLED, Failure, failure_of
+from .capacity.runners import HeavyCall, LightRunner
+from .capacity.uploads import Uploads
+from .failures import CANCELLED, Failure, Outcome, failure_of
 from .metrics import Metrics
 from .options import Options
 from .security import BearerToken
@@ -48,6 +49,7 @@ class Service:
         metrics: Metrics | None,
     ) -> None:
         self.budget = admission.budget
+        self.uploads = Uploads(self.budget, options.max_receive_seconds)
         self.token = token
         # It is set on the first signal, from when health checks should fail.
         self.draining = False
@@ -90,7 +92,9 @@ class Service:
     async def _outcome(self, method: Method, call: Call, task: "asyncio.Task[Any]") -> Outcome:
         if self.token and (refusal := self.token.refusal(call.authorization())):
             return refusal
-        message = await call.receive()
+        if refusal := self.uploads.refusal():
+            return refusal
+        message = await self.uploads.watched(call.receive())
         outcome = self._light.run(method, message)
         if outcome is None:
             heavy = HeavyCall(method, message, self.budget)

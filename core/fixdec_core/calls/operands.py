@@ -49,8 +49,7 @@ def read_good_column(context: Context, values: Sequence[str], field: str) -> Col
         column = read_column(context, values, field)
     except CallError as too_large:
         # A value before it may be at fault too, and the first fault is the one to report.
-        # A refusal for the call's memory names no row.
-        if row := too_large.details.get("row"):
+        if row := too_large.details["row"]:
             read_good_column(context, values[:row], field)
         raise
     for row, code in faults_of(column):

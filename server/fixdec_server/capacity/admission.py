@@ -6,13 +6,15 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from ..failures import overloaded
+from ..failures import CANCELLED, Outcome, Stopped, overloaded
 from ..options import Options
-from .budget import MIB, Budget
-from .runners import HeavyCall, Outcome
+from .budget import MIB, Budget, Stage
+from .runners import HeavyCall
 
 # Waiting messages may fill this much of the budget; more would starve the calls that run.
 _QUEUE_SHARE = 0.25
+_QUEUE_IS_LARGE = overloaded("waiting calls fill their share of its memory (--max-memory)")
+_QUEUE_IS_FULL = overloaded("its queue is full (--max-queue)")
 _WORKER_NICENESS = 10
 # A parser holds the GIL while it works. On a busy machine, a thread of low priority would hold it
 # for seconds, so a call whose message takes more memory than this runs at the usual priority.
@@ -31,19 +33,19 @@ class Admission:
         self.budget = Budget(options.max_memory)
         self.running = 0
         self.queued = 0
-        self._queued_memory = 0
         self._options = options
         self._slots = asyncio.Semaphore(options.workers)
         self._low_priority = ThreadPoolExecutor(options.workers, "worker", _yield_to_light_calls)
         self._usual_priority = ThreadPoolExecutor(options.workers, "worker")
 
     async def run(self, call: HeavyCall) -> Outcome:
-        """Runs a call in its turn, or raises CallError. Cancelling it stops the work."""
+        """Runs a call in its turn, or raises Stopped. Cancelling it stops the work."""
         await self._take_slot(call)
         long_parse = call.waiting_memory > _LONG_PARSE_BYTES
         threads = self._usual_priority if long_parse else self._low_priority
         self.running += 1
         try:
+            call.leave_queue()
             work = asyncio.get_running_loop().run_in_executor(
                 threads, call.run, self._options.settings, self._options.max_seconds
             )
@@ -51,7 +53,7 @@ class Admission:
                 return await asyncio.shield(work)
             except asyncio.CancelledError:
                 # The slot and the memory stay taken until the thread has let go of them.
-                call.cancel()
+                call.stop(CANCELLED)
                 while not work.done():
                     with contextlib.suppress(asyncio.CancelledError):
                         await asyncio.shield(work)
@@ -63,14 +65,12 @@ class Admission:
     async def _take_slot(self, call: HeavyCall) -> None:
         if self._slots.locked():
             if self.queued + self.running >= self._options.max_queue + self._options.workers:
-                raise overloaded("its queue is full (--max-queue)")
-            if self._queued_memory > _QUEUE_SHARE * self.budget.limit:
-                raise overloaded("waiting calls fill their share of its memory (--max-memory)")
+                raise Stopped(_QUEUE_IS_FULL)
+            if self.budget.held[Stage.QUEUED] > _QUEUE_SHARE * self.budget.limit:
+                raise Stopped(_QUEUE_IS_LARGE)
         call.admit()
         self.queued += 1
-        self._queued_memory += call.waiting_memory
         try:
             await self._slots.acquire()
         finally:
             self.queued -= 1
-            self._queued_memory -= call.waiting_memory

@@ -1,17 +1,30 @@
-"""The memory that heavy calls may hold between them."""
+"""The one account of the memory that calls hold, from their arrival until they are answered."""
 
 import threading
 from collections.abc import Callable
+from enum import Enum, auto
+from typing import NamedTuple
 
 from fixdec_core.errors import CallError, Reason
 
-from ..failures import overloaded
+from ..failures import Stopped, failure_of, overloaded
 
 MIB = 1 << 20
+MEMORY_IS_TAKEN = overloaded("other calls hold its memory (--max-memory)")
+# Messages that are still arriving may fill this much of the budget; more would starve the calls.
+_ARRIVING_SHARE = 0.5
 
 
-def memory_is_taken() -> CallError:
-    return overloaded("other calls hold its memory (--max-memory)")
+class Stage(Enum):
+    ARRIVING = auto()
+    QUEUED = auto()
+    RUNNING = auto()
+
+
+class _Share(NamedTuple):
+    stage: Stage
+    size: int
+    evict: Callable[[], None] | None
 
 
 class Budget:
@@ -19,64 +32,57 @@ class Budget:
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
-        self.reserved = 0
+        self.held = dict.fromkeys(Stage, 0)
         # This counts all that was ever reserved.
         self.turnover = 0
-        self._shares: dict[object, int] = {}
-        # Each call in the queue has a function that evicts it. The oldest comes first.
-        self._queued: dict[object, Callable[[], None]] = {}
+        # The share that was set last comes last.
+        self._shares: dict[object, _Share] = {}
         self._lock = threading.RLock()
 
-    def reserve(self, holder: object, size: int) -> None:
-        """Sets the holder's share, or raises CallError.
+    @property
+    def reserved(self) -> int:
+        with self._lock:
+            return sum(self.held.values())
 
-        It never waits: two calls that each waited to grow would hold each other up for good.
+    def reserve(
+        self, holder: object, stage: Stage, size: int, evict: Callable[[], None] | None = None
+    ) -> None:
+        """Sets the holder's share, or raises Stopped. A running call may take it, by `evict`.
+
+        It never waits: two calls that each waited to grow would hold each other up for good. A
+        refused call loses its share at once, so that two calls cannot refuse each other.
         """
         if size > self.limit:
             cause = (
                 f"the call needs about {-(-size // MIB):,} MiB of memory, past the limit of"
                 f" {self.limit // MIB:,} MiB (--max-memory); ask for less in one call"
             )
-            raise CallError(Reason.LIMIT_EXCEEDED, cause)
+            raise Stopped(failure_of(CallError(Reason.LIMIT_EXCEEDED, cause)))
         with self._lock:
-            growth = size - self._shares.get(holder, 0)
-            if self.reserved + growth > self.limit:
-                raise memory_is_taken()
-            self._shares[holder] = size
-            self.reserved += growth
-            self.turnover += max(0, growth)
+            before, others = self.release(holder), self.held[stage]
+            if stage is Stage.ARRIVING and others and others + size > _ARRIVING_SHARE * self.limit:
+                raise Stopped(overloaded("too many large bodies are arriving (--max-memory)"))
+            if stage is Stage.RUNNING and 0 < self._shortfall(size) <= self.held[Stage.QUEUED]:
+                self._evict_the_newest(size)
+            if self._shortfall(size) > 0:
+                raise Stopped(MEMORY_IS_TAKEN)
+            self._shares[holder] = _Share(stage, size, evict)
+            self.held[stage] += size
+            self.turnover += max(0, size - before)
 
-    def enqueue(self, holder: object, size: int, evict: Callable[[], None]) -> None:
-        """Reserves a share that a running call may take, by calling `evict`, until `dequeue`."""
+    def release(self, holder: object) -> int:
+        """Ends the holder's share, if it has one, and returns its size."""
         with self._lock:
-            self.reserve(holder, size)
-            self._queued[holder] = evict
+            if not (share := self._shares.pop(holder, None)):
+                return 0
+            self.held[share.stage] -= share.size
+            return share.size
 
-    def dequeue(self, holder: object) -> None:
-        with self._lock:
-            self._queued.pop(holder, None)
+    def _shortfall(self, size: int) -> int:
+        return self.reserved + size - self.limit
 
-    def claim(self, holder: object, size: int) -> bool:
-        """Sets a running call's share, and evicts the newest in the queue if that makes room.
-
-        Returns False if the call must stop. Its share is then gone at once, so that two calls
-        cannot refuse each other. Raises CallError if the size is past the whole budget.
-        """
-        with self._lock:
-            shortfall = self.reserved + size - self._shares.get(holder, 0) - self.limit
-            if shortfall > 0 and size <= self.limit:
-                if shortfall > sum(self._shares[queued] for queued in self._queued):
-                    self.release(holder)
-                    return False
-                while shortfall > 0:
-                    newest, evict = self._queued.popitem()
-                    shortfall -= self._shares[newest]
-                    evict()
-                    self.release(newest)
-            self.reserve(holder, size)
-            return True
-
-    def release(self, holder: object) -> None:
-        with self._lock:
-            self.dequeue(holder)
-            self.reserved -= self._shares.pop(holder, 0)
+    def _evict_the_newest(self, size: int) -> None:
+        for holder, share in reversed(list(self._shares.items())):
+            if share.evict and self._shortfall(size) > 0:
+                share.evict()
+                self.release(holder)

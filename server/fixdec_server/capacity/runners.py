@@ -5,23 +5,30 @@ ahead of the work however short its request. Calls have no side effects, so one 
 is simply begun again.
 """
 
+from functools import partial
 from time import monotonic, thread_time
+from typing import Any, Protocol
 
 from grpc import StatusCode
 
 from fixdec_core.context import Context, Settings
 from fixdec_core.engine.interface import Meter
 
-from ..failures import CANCELLED, Failure, Stopped, failure_of
-from ..wire.methods import Method
+from ..failures import Failure, Outcome, Stopped, failure_of
 from . import costs
-from .budget import Budget, memory_is_taken
+from .budget import MEMORY_IS_TAKEN, Budget, Stage
 
 LIGHT_MESSAGE_BYTES = 32 * 1024
 LIGHT_DIGITS = 50_000
 LIGHT_SECONDS = 0.003
 
-Outcome = bytes | Failure
+
+class Method(Protocol):
+    """One of the service's calls, in some encoding."""
+
+    def decode(self, context: Context, message: bytes, reserve: Any = None, /) -> Any: ...
+
+    def answer(self, context: Context, fields: Any, /) -> bytes: ...
 
 
 class _TooHeavy(Exception):
@@ -71,17 +78,21 @@ class HeavyCall(Meter):
         self._stop: Failure | None = None
         self._max_seconds = self._until = 0.0
         self._request_memory = self._most_digits = 0
-        self.waiting_memory = costs.PER_WIRE_BYTE * len(message)
+
+    @property
+    def waiting_memory(self) -> int:
+        return costs.PER_WIRE_BYTE * len(self._message)
 
     def admit(self) -> None:
-        self._budget.enqueue(self, self.waiting_memory, self._evict)
+        evict = partial(self.stop, MEMORY_IS_TAKEN)
+        self._budget.reserve(self, Stage.QUEUED, self.waiting_memory, evict)
 
-    def cancel(self) -> None:
-        self._stop = CANCELLED
+    def leave_queue(self) -> None:
+        self._reserve(self.waiting_memory)
 
-    def _evict(self) -> None:
-        """Frees the message now. The caller is refused when its turn comes."""
-        self._stop = failure_of(memory_is_taken())
+    def stop(self, failure: Failure) -> None:
+        """Frees the message now. The call fails at its next step, or when its turn comes."""
+        self._stop = failure
         self._message = b""
 
     def release(self) -> None:
@@ -90,33 +101,28 @@ class HeavyCall(Meter):
 
     def run(self, settings: Settings, max_seconds: float) -> Outcome:
         self._max_seconds, self._until = max_seconds, monotonic() + max_seconds
-        self._budget.dequeue(self)
-        if self._stop:
-            return self._stop
         try:
-            response = self._answer(settings)
+            response = self._answer(Context(settings, self))
             # A slow reader keeps the response alive, so it stays on the budget until it is sent.
-            self._claim(costs.PER_WIRE_BYTE * len(response))
+            self._reserve(costs.PER_WIRE_BYTE * len(response))
         except Exception as error:
-            self._message = b""
             return failure_of(error)
         return response
 
-    def _answer(self, settings: Settings) -> bytes:
-        context = Context(settings, self)
-        fields = self._method.decode(context, self._message, self._reserve_for_request)
-        self._message = b""
+    def _answer(self, context: Context) -> bytes:
+        message, self._message = self._message, b""
+        self.check_cancelled()
+        fields = self._method.decode(context, message, self._reserve_for_request)
+        del message
         self.check_cancelled()
         return self._method.answer(context, fields)
 
     def _reserve_for_request(self, memory: int) -> None:
         self._request_memory = memory
-        self._claim(memory)
+        self._reserve(memory)
 
-    def _claim(self, memory: int) -> None:
-        if not self._budget.claim(self, memory):
-            # A batch would take a CallError for the fault of one row, and go on.
-            raise Stopped(failure_of(memory_is_taken()))
+    def _reserve(self, memory: int) -> None:
+        self._budget.reserve(self, Stage.RUNNING, memory)
 
     def check_cancelled(self) -> None:
         if self._stop:
@@ -131,5 +137,5 @@ class HeavyCall(Meter):
     def announce(self, digits: int) -> None:
         self.check_cancelled()
         if digits > self._most_digits:
-            self._claim(self._request_memory + costs.PER_DIGIT * digits)
+            self._reserve(self._request_memory + costs.PER_DIGIT * digits)
             self._most_digits = digits

@@ -9,8 +9,7 @@ from google.rpc import status_pb2
 
 from fixdec_core.errors import CallError, Reason
 
-from ..capacity.uploads import Uploads
-from ..failures import RETRY_MILLISECONDS, Failure, Stopped
+from ..failures import RETRY_MILLISECONDS, Failure
 from ..service import Service
 from ..wire.methods import METHODS, SERVICE, Method
 
@@ -23,11 +22,8 @@ _CANCELLATION_SECONDS = 0.05
 class GrpcCall:
     """A gRPC call, as the service sees it."""
 
-    def __init__(self, context: RpcContext, uploads: Uploads) -> None:
+    def __init__(self, context: RpcContext) -> None:
         self._context = context
-        self._uploads = uploads
-        self._interruption: Failure | None = None
-        self._aborting: asyncio.Future[Any] | None = None
 
     def authorization(self) -> str | None:
         metadata = self._context.invocation_metadata() or ()
@@ -37,7 +33,6 @@ class GrpcCall:
         return self._context.time_remaining()
 
     async def receive(self) -> bytes:
-        self._uploads.check_room()
         message = await self.read()
         if message is None:
             await asyncio.sleep(_CANCELLATION_SECONDS)
@@ -45,32 +40,14 @@ class GrpcCall:
         return message
 
     async def read(self) -> bytes | None:
-        """Returns the next message, or None if the caller has sent its last. Raises Stopped."""
-        self._uploads.begin(self)
-        try:
-            message: object = await self._context.read()
-        except grpc.aio.AbortError:
-            message = None
-        finally:
-            self._uploads.end(self)
-        if self._interruption:
-            del message  # The traceback would keep it alive.
-            raise Stopped(self._interruption)
+        """Returns the next message, or None if the caller has sent its last."""
+        # gRPC frees a message only if its read runs to the end, which a refusal then brings about.
+        reading = asyncio.ensure_future(self._context.read())
+        reading.add_done_callback(lambda task: task.cancelled() or task.exception())
+        message: object = await asyncio.shield(reading)
         return message if isinstance(message, bytes) else None
 
-    def interrupt(self, failure: Failure) -> None:
-        self._interruption = failure
-        self._aborting = asyncio.ensure_future(self._abort(failure))
-        # An abort always raises, and a handler that is cancelled first never collects that.
-        self._aborting.add_done_callback(lambda task: task.cancelled() or task.exception())
-
     async def fail(self, failure: Failure) -> NoReturn:
-        """Sends the failure's status, unless `interrupt` has sent it, and ends the handler."""
-        if self._aborting:
-            await self._aborting
-        await self._abort(failure)
-
-    async def _abort(self, failure: Failure) -> NoReturn:
         await self._context.abort(failure.code, failure.message, trailers_of(failure))
 
 
@@ -87,10 +64,10 @@ def trailers_of(failure: Failure) -> tuple[tuple[str, str | bytes], ...]:
     return (details,)
 
 
-def add_decimal_service(server: grpc.aio.Server, service: Service, uploads: Uploads) -> None:
+def add_decimal_service(server: grpc.aio.Server, service: Service) -> None:
     def handler(method: Method) -> Callable[[Any, RpcContext], Awaitable[bytes]]:
         async def handle(_messages: object, context: RpcContext) -> bytes:
-            call = GrpcCall(context, uploads)
+            call = GrpcCall(context)
             outcome = await service.answer(method, call)
             if isinstance(outcome, bytes):
                 return outcome

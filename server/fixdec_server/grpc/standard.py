@@ -52,11 +52,11 @@ class Health(health.aio.HealthServicer):  # type: ignore[misc]
         self._closed.set()
 
     async def _request(self, context: RpcContext, request_type: Any) -> Any:
-        call = GrpcCall(context, self._uploads)
+        call = GrpcCall(context)
         try:
-            request = _parse(request_type, await call.read())
+            request = _parse(request_type, await self._uploads.watched(call.read()))
             # gRPC would buffer further messages unwatched for as long as a watch lasts.
-            if request is not None and await call.read() is None:
+            if request is not None and await self._uploads.watched(call.read()) is None:
                 return request
             cause = f"send one {request_type.__name__} of at most {_MAX_HEALTH_BYTES:,} bytes"
             failure = Failure(grpc.StatusCode.INVALID_ARGUMENT, cause)

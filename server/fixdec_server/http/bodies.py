@@ -10,13 +10,11 @@ from grpc import StatusCode
 from fixdec_core.errors import CallError, Reason, quote
 
 from ..capacity import costs
-from ..capacity.budget import Budget
+from ..capacity.budget import Budget, Stage
 from ..capacity.runners import LIGHT_MESSAGE_BYTES
-from ..failures import Failure, Stopped, overloaded
+from ..failures import Failure, Stopped
 
 PIECE_BYTES = 64 * 1024
-# Bodies that are still arriving may fill this much of the budget; more would starve the calls.
-_BUDGET_SHARE = 0.5
 
 
 class SizeLimit(NamedTuple):
@@ -31,40 +29,16 @@ class SizeLimit(NamedTuple):
             raise Stopped(Failure(StatusCode.RESOURCE_EXHAUSTED, cause))
 
 
-class Arrivals:
-    """Counts bodies against the budget as they arrive, so that an idle caller holds nothing."""
-
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
-        self._shares: dict[object, int] = {}
-        self._total = 0
-
-    def reserve(self, body: object, size: int) -> None:
-        """Makes room for a body that has grown to `size` bytes, or raises CallError."""
-        share = costs.PER_WIRE_BYTE * size
-        others = self._total - self._shares.get(body, 0)
-        if others and others + share > _BUDGET_SHARE * self._budget.limit:
-            raise overloaded("too many large bodies are arriving (--max-memory)")
-        self._budget.reserve(body, share)
-        self._shares[body] = share
-        self._total = others + share
-
-    def release(self, body: object) -> None:
-        if body in self._shares:
-            self._total -= self._shares.pop(body)
-            self._budget.release(body)
-
-
 class Body:
-    """One request's body. It holds a share of the budget until it is closed."""
+    """One request's body. What has arrived of it counts against the budget until it is closed."""
 
-    def __init__(self, encoding: str, limit: SizeLimit, arrivals: Arrivals) -> None:
+    def __init__(self, encoding: str, limit: SizeLimit, budget: Budget) -> None:
         if encoding.lower() not in ("identity", "gzip"):
             cause = f"the Content-Encoding {quote(encoding)} is not supported; use gzip or identity"
             raise Stopped(Failure(StatusCode.UNIMPLEMENTED, cause))
         self._gzip = zlib.decompressobj(16 + zlib.MAX_WBITS) if encoding.lower() == "gzip" else None
         self._limit = limit
-        self._arrivals = arrivals
+        self._budget = budget
         self._content = io.BytesIO()
         self.received = 0
 
@@ -94,12 +68,12 @@ class Body:
 
     def close(self) -> None:
         self._content.close()
-        self._arrivals.release(self)
+        self._budget.release(self)
 
     def _keep(self, piece: bytes) -> None:
         size = self._content.tell() + len(piece)
         if size > LIGHT_MESSAGE_BYTES:
-            self._arrivals.reserve(self, size)
+            self._budget.reserve(self, Stage.ARRIVING, costs.PER_WIRE_BYTE * size)
         self._content.write(piece)
 
 

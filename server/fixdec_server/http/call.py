@@ -2,9 +2,6 @@
 
 import asyncio
 import re
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from aiohttp import HttpVersion11, web
 from aiohttp.http import HttpProcessingError
@@ -12,11 +9,11 @@ from grpc import StatusCode
 
 from fixdec_core.errors import CallError, Reason, quote
 
-from ..capacity.runners import Outcome
-from ..failures import Failure
+from ..capacity.budget import Budget
+from ..failures import Failure, Interruptible, Outcome, Stopped
 from ..service import Service
 from ..wire.methods import Method
-from .bodies import PIECE_BYTES, Arrivals, Body, SizeLimit
+from .bodies import PIECE_BYTES, Body, SizeLimit
 
 # A body must bring another piece, or its end, within this time.
 _PIECE_SECONDS = 10
@@ -31,32 +28,22 @@ _DEADLINE_PASSED = "the call's deadline has passed (Connect-Timeout-Ms)"
 class HttpCall:
     """An HTTP request, as the service sees it. Make it in the request's own task."""
 
-    def __init__(
-        self,
-        request: web.BaseRequest,
-        limit: SizeLimit,
-        arrivals: Arrivals,
-        max_receive_seconds: float,
-    ) -> None:
+    def __init__(self, request: web.BaseRequest, limit: SizeLimit, budget: Budget) -> None:
         self._request = request
         self._limit = limit
-        self._arrivals = arrivals
-        self._max_receive_seconds = max_receive_seconds
+        self._budget = budget
         self._loop = asyncio.get_running_loop()
         self._deadline: float | None = None
         self._deadline_timer: asyncio.Handle | None = None
-        self._expired: Failure | None = None
+        self._block = Interruptible()
 
     async def answer(self, service: Service, method: Method) -> Outcome:
         """Returns what the service answers, unless time runs out first."""
         try:
-            return await service.answer(method, self)
-        except asyncio.CancelledError:
-            if not self._expired:
-                raise
-            if sys.version_info >= (3, 11) and (task := asyncio.current_task()):
-                task.uncancel()
-            return self._expired
+            with self._block:
+                return await service.answer(method, self)
+        except Stopped as stopped:
+            return stopped.failure
         finally:
             if self._deadline_timer:
                 self._deadline_timer.cancel()
@@ -65,16 +52,14 @@ class HttpCall:
         return self._request.headers.get("Authorization")
 
     def time_remaining(self) -> float | None:
-        if self._expired:
+        if self._block.failure:
             return 0
         return None if self._deadline is None else self._deadline - self._loop.time()
 
     async def receive(self) -> bytes:
         request = self._request
         self._check_envelope()
-        body = Body(
-            request.headers.get("Content-Encoding", "identity"), self._limit, self._arrivals
-        )
+        body = Body(request.headers.get("Content-Encoding", "identity"), self._limit, self._budget)
         try:
             await self._fill(body)
             return body.whole()
@@ -113,32 +98,15 @@ class HttpCall:
             request.version == HttpVersion11
         ):
             await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
-        overdue = (
-            f"the request did not arrive within the limit of {self._max_receive_seconds:g} s"
-            " (--max-receive-seconds)"
-        )
-        with self._expiring(self._max_receive_seconds, overdue):
-            while not content.at_eof():
-                piece_end = body.received + PIECE_BYTES
-                with self._expiring(_PIECE_SECONDS, _TOO_SLOW):
-                    while body.received < piece_end and not content.at_eof():
-                        await body.add(await content.readany())
-
-    @contextmanager
-    def _expiring(self, seconds: float, cause: str) -> Iterator[None]:
-        """Ends the call if the block takes longer than this."""
-        timer = self._expire_after(seconds, cause)
-        try:
-            yield
-        finally:
-            timer.cancel()
+        while not content.at_eof():
+            piece_end = body.received + PIECE_BYTES
+            timer = self._expire_after(_PIECE_SECONDS, _TOO_SLOW)
+            try:
+                while body.received < piece_end and not content.at_eof():
+                    await body.add(await content.readany())
+            finally:
+                timer.cancel()
 
     def _expire_after(self, seconds: float, cause: str) -> asyncio.Handle:
-        task = asyncio.current_task()
-        assert task
-
-        def expire() -> None:
-            self._expired = Failure(StatusCode.DEADLINE_EXCEEDED, cause)
-            task.cancel()
-
-        return self._loop.call_later(seconds, expire)
+        failure = Failure(StatusCode.DEADLINE_EXCEEDED, cause)
+        return self._loop.call_later(seconds, self._block.interrupt, failure)

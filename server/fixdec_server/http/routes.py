@@ -11,7 +11,7 @@ from ..service import Service
 from ..wire.json_method import JsonMethod
 from ..wire.methods import METHODS, SERVICE
 from . import openapi
-from .bodies import Arrivals, SizeLimit
+from .bodies import SizeLimit
 from .call import HttpCall
 from .errors import error_response, unsupported
 from .page import PAGE, PAGE_HEADERS
@@ -25,8 +25,6 @@ _CALLS_PATH = f"/{SERVICE.full_name}/"
 class Routes:
     def __init__(self, options: Options, service: Service) -> None:
         self._service = service
-        self._arrivals = Arrivals(service.budget)
-        self._max_receive_seconds = options.max_receive_seconds
         self._calls = {
             _CALLS_PATH + name: {_JSON: JsonMethod(name), _PROTO: method}
             for name, method in METHODS.items()
@@ -57,7 +55,7 @@ class Routes:
         if kind not in self._limits:
             cause = f'a call needs the header "Content-Type: {_JSON}", or {_PROTO}'
             return unsupported(415, cause, {"Accept-Post": ", ".join(self._limits)})
-        call = HttpCall(request, self._limits[kind], self._arrivals, self._max_receive_seconds)
+        call = HttpCall(request, self._limits[kind], self._service.budget)
         outcome = await call.answer(self._service, self._calls[request.path][kind])
         if isinstance(outcome, bytes):
             return web.Response(body=outcome, content_type=kind)

@@ -16,7 +16,6 @@ import grpc
 from ..addresses import Address
 from ..capacity import allocator
 from ..capacity.admission import Admission
-from ..capacity.uploads import Uploads
 from ..grpc.door import add_decimal_service
 from ..grpc.standard import Health, add_standard_services
 from ..metrics import Metrics
@@ -71,11 +70,10 @@ async def _serve(options: Options) -> None:
         with _listening("--metrics-listen", options.metrics_listen):
             metrics_address = metrics.serve(options.metrics_listen)
 
-    uploads = Uploads(admission.budget, options.max_receive_seconds)
-    health = Health(uploads)
-    await add_standard_services(server, health, token)
     service = Service(options, admission, token, metrics)
-    add_decimal_service(server, service, uploads)
+    health = Health(service.uploads)
+    await add_standard_services(server, health, token)
+    add_decimal_service(server, service)
     http = await _open_http(options, service)
     await server.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.

@@ -4,9 +4,10 @@ import pytest
 
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec_core.context import Settings
-from fixdec_core.errors import CallError, Reason
-from fixdec_server.capacity.budget import MIB, Budget
+from fixdec_core.errors import Reason
+from fixdec_server.capacity.budget import MIB, Budget, Stage
 from fixdec_server.capacity.runners import HeavyCall
+from fixdec_server.failures import Stopped
 from fixdec_server.wire.methods import METHODS
 from tests.server.calls import ONE_PLUS_TWO
 from tests.support.server import WAIT_SECONDS
@@ -38,29 +39,44 @@ def with_unknown_field(size):
 
 
 def run(call, engine):
+    call.leave_queue()
     outcome = call.run(Settings(engine), WAIT_SECONDS)
     call.release()
     return outcome if isinstance(outcome, bytes) else outcome.reason
 
 
-def test_a_share_grows_only_into_what_others_leave():
+def refusal(budget, holder, size, stage=Stage.RUNNING):
+    try:
+        return budget.reserve(holder, stage, size)
+    except Stopped as stopped:
+        return stopped.failure.reason
+
+
+@pytest.mark.parametrize("stage", Stage)
+def test_a_share_grows_only_into_what_others_leave(stage):
     budget = Budget(100)
-    budget.reserve("first", 60)
-    budget.reserve("second", 40)
-    with pytest.raises(CallError) as caught:
-        budget.reserve("second", 41)
-    assert (caught.value.reason, budget.reserved) == (Reason.OVERLOADED, 100)
+    budget.reserve("first", Stage.RUNNING, 60)
+    sizes = (40, 41, 101)
+    refusals = [refusal(budget, "second", size, stage) for size in sizes]
+    assert refusals == [None, Reason.OVERLOADED, Reason.LIMIT_EXCEEDED]
     budget.release("first")
-    budget.reserve("second", 100)
+    budget.reserve("second", stage, 100)
     budget.release("second")
     assert budget.reserved == 0
+
+
+def test_messages_that_arrive_together_may_fill_half_of_the_budget():
+    budget = Budget(100)
+    budget.reserve("first", Stage.ARRIVING, 30)
+    refusals = [refusal(budget, "second", size, Stage.ARRIVING) for size in (20, 21)]
+    assert refusals == [None, Reason.OVERLOADED]
 
 
 def test_of_two_running_calls_that_cannot_both_grow_one_goes_on():
     budget = Budget(100)
     calls = ("first", "second")
-    assert [budget.claim(call, 40) for call in calls] == [True, True]
-    assert [budget.claim(call, 70) for call in calls] == [False, True]
+    assert [refusal(budget, call, 40) for call in calls] == [None, None]
+    assert [refusal(budget, call, 70) for call in calls] == [Reason.OVERLOADED, None]
     assert budget.reserved == 70
 
 
@@ -76,7 +92,7 @@ def test_a_running_call_takes_the_memory_of_the_newest_in_the_queue(engine):
 )
 def test_nobody_leaves_the_queue_for_a_call_that_would_still_not_fit(engine, digits, reason):
     budget = Budget(8 * MIB)
-    budget.reserve("another", 8 * MIB - 100_000)
+    budget.reserve("another", Stage.RUNNING, 8 * MIB - 100_000)
     calls = [queued(budget, pb.AddRequest(a=a, b="2")) for a in (f"1e{digits}", "1")]
     assert [run(call, engine) for call in calls] == [reason, THREE]
 
@@ -86,7 +102,7 @@ def test_memory_that_runs_out_at_any_step_refuses_the_whole_call(engine, name):
     def outcome(limit, held):
         budget = Budget(limit)
         call = queued(budget, REQUESTS[name], name)
-        budget.reserve("another", held)
+        budget.reserve("another", Stage.RUNNING, held)
         return run(call, engine)
 
     answer = outcome(64 * MIB, 0)
