@@ -14,11 +14,11 @@ ORACLES = ("decimal", "fractions", "gmpy2", "flint", "mpmath")
 
 # In each package, a layer imports only from those before it.
 LAYERS = {
-    "fixdec_core": "engine errors limits context formula calls",
+    "fixdec_core": "engine errors limits context texts formula calls",
     "fixdec_core.engine": "routine interface buffers protobuf reference",
     "fixdec_core.formula": (
-        "faults program exact irrational primitives language syntax machine evaluator lowering"
-        " prepared"
+        "faults dates program exact irrational primitives language syntax machine evaluator"
+        " lowering prepared"
     ),
     "fixdec_server": (
         "addresses options failures security capacity wire metrics service grpc http process"

@@ -6,9 +6,18 @@ raises CallError.
 """
 
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from typing import Any
 
-from . import allocate, columns, formulas, pairs
+from . import allocate, columns, pairs
+
+
+def _on_first_use(module: str, function: str) -> Callable[..., Any]:
+    """Puts off importing formulas, so that a command which only adds starts quickly."""
+    load = cache(lambda: getattr(import_module(f".{module}", __name__), function))
+    return lambda *arguments, **fields: load()(*arguments, **fields)
+
 
 CALLS: dict[str, Callable[..., Any]] = {
     "Add": pairs.add,
@@ -21,6 +30,6 @@ CALLS: dict[str, Callable[..., Any]] = {
     "Sum": columns.sum_,
     "Allocate": allocate.allocate,
     "Batch": columns.batch,
-    "Evaluate": formulas.evaluate,
-    "EvaluateBatch": formulas.evaluate_batch,
+    "Evaluate": _on_first_use("formulas", "evaluate"),
+    "EvaluateBatch": _on_first_use("formulas", "evaluate_batch"),
 }

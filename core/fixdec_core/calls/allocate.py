@@ -88,7 +88,7 @@ def _split_units(scratch: Arithmetic, units: Number, weights: Column, total: Num
     assert remainders is not None
     given, _ = scratch.total(counts, 0, _EXACT)
     leftover, _, _ = scratch.apply(Operation.SUB, units, given, 0, _EXACT)
-    extra = scratch.mark_largest(remainders, int(scratch.write(leftover, False)))
+    extra = scratch.mark_largest(remainders, None, _column_of(scratch, leftover))
     del remainders
     return scratch.apply_columns(Operation.ADD, counts, extra, 0, _EXACT)[0]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..context import UNSET, Context
 from ..engine.interface import Column, EngineFault, FaultCode, Operation, Precision
 from ..errors import CallError, Reason
-from .faults import arithmetic_error
+from .faults import arithmetic_error, operand_error, position_of_fault
 from .operands import (
     BadOperands,
     check_operand_total,
@@ -53,7 +53,7 @@ def batch(
         raise arithmetic_error(fault.code, scale, context.limits) from None
 
     scale = with_implied_scale(operation, scale)
-    bad_operands = BadOperands(context.limits, zip(texts, texts.values(), operands, strict=True))
+    bad_operands = BadOperands(zip(texts, texts.values(), operands, strict=True))
     return BatchRows(
         ResultColumn(context, results, trim),
         () if remainders is None else ResultColumn(context, remainders, trim),
@@ -75,16 +75,18 @@ def _operand_fields(operation: int, a: Sequence[str], b: Sequence[str]) -> dict[
 
 
 def _row_errors(
-    context: Context, results: Column, bad_operands: BadOperands, scale: int | None
+    context: Context, results: Column, bad_operands: BadOperands[str], scale: int | None
 ) -> RowErrors:
     def explain(row: int, code: int) -> CallError:
         if code == FaultCode.INVALID_NUMBER:
-            return bad_operands.explain(row)
+            field, text = bad_operands.find(row)
+            return operand_error(code, text, field, context.limits)
         return arithmetic_error(code, scale, context.limits)
 
     def locate(row: int, code: int) -> Place:
         if code == FaultCode.INVALID_NUMBER:
-            return bad_operands.locate(row)
+            field, text = bad_operands.find(row)
+            return field, position_of_fault(text)
         return "b" if code == FaultCode.DIVISION_BY_ZERO else "", 0
 
     return RowErrors(results, explain, locate)

@@ -6,19 +6,19 @@ explains the errors.
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 from ..context import UNSET, Context
 from ..engine.interface import Column, EngineFault, FaultCode, Number, Precision
-from ..errors import CallError, Reason, quote
-from .faults import arithmetic_error, operand_error
-from .operands import BadOperands, check_operand_total, count_rows, read_column
+from ..errors import CallError, Reason
+from ..formula.evaluator import Evaluator
+from ..formula.prepared import Formula, prepare
+from ..formula.program import Input, name_of
+from . import inputs
+from .faults import arithmetic_error
+from .inputs import field_of
+from .operands import BadOperands, check_operand_total, count_rows
 from .responses import Answer, FormulaRows
 from .rows import ROW_MESSAGES, InexactFlags, Place, ResultColumn, RowErrors
-
-if TYPE_CHECKING:
-    from ..formula.evaluator import Evaluator
-    from ..formula.prepared import Formula
 
 # A longer value would most likely be read twice, since the engine would leave it to the evaluator.
 _SHORT_CHARACTERS = 100
@@ -32,24 +32,17 @@ def evaluate(
 ) -> Answer:
     variables = variables or {}
     precision = context.resolve(precision)
-    _check_count(variables, "variables")
-    formula = _prepare(context, expression, variables)
-    texts = {name: variables[name] for name in formula.program.variables}
-    return _by_engine(context, formula, texts.values(), precision) or _by_evaluator(
-        context, formula, texts, precision
+    inputs.check_count(variables, "variables")
+    formula = prepare(expression, variables, context.meter)
+    formula.lower(context)
+    texts = [inputs.as_number_text(used, variables) for used in formula.program.inputs]
+    return _by_engine(context, formula, texts, precision) or _by_evaluator(
+        context, formula, variables, precision
     )
 
 
-def _prepare(context: Context, expression: str, names: Collection[str]) -> "Formula":
-    from ..formula.prepared import prepare
-
-    formula = prepare(expression, names, context.meter)
-    formula.lower(context)
-    return formula
-
-
 def _by_engine(
-    context: Context, formula: "Formula", texts: Collection[str], precision: Precision
+    context: Context, formula: Formula, texts: Collection[str], precision: Precision
 ) -> Answer | None:
     """Returns None if the engine cannot prove the answer, or if there is an error to explain."""
     if max(map(len, texts), default=0) > _SHORT_CHARACTERS:
@@ -68,12 +61,12 @@ def _by_engine(
 
 
 def _by_evaluator(
-    context: Context, formula: "Formula", texts: Mapping[str, str], precision: Precision
+    context: Context, formula: Formula, variables: Mapping[str, str], precision: Precision
 ) -> Answer:
     numbers, digits = {}, 0
-    for name, text in texts.items():
-        numbers[name] = _read(context, text, "variables", name)
-        digits += numbers[name].digits
+    for used in formula.program.inputs:
+        numbers[used] = inputs.read_variable(context, used, variables)
+        digits += numbers[used].digits
         if digits > context.limits.max_total:
             raise context.limits.too_many_in_total("the values", "variables")
     try:
@@ -89,16 +82,15 @@ def evaluate_batch(
     columns: Mapping[str, Sequence[str]] | None = None,
     precision: Precision = UNSET,
 ) -> FormulaRows:
-    columns = columns or {}
     precision = context.resolve(precision)
-    rows = _count_rows(context, columns)
-    formula = _prepare(context, expression, columns)
+    if not columns:
+        raise CallError(Reason.INVALID_REQUEST, "there is none; give at least one", "columns")
+    rows = count_rows(context, inputs.by_field(context, columns))
+    formula = prepare(expression, columns, context.meter)
+    formula.lower(context)
 
-    texts = {name: columns[name] for name in formula.program.variables}
-    operands = []
-    for name, values in texts.items():
-        context.meter.check_cancelled()
-        operands.append(read_column(context, values, _field("columns", name)))
+    read = inputs.read_columns(context, formula.program.inputs, columns)
+    operands = list(read.values())
     check_operand_total(context, operands, rows)
     # Results that are plainly too long together are refused before any is worked.
     bad_rows = sum(column.bad_rows * (rows if len(column) == 1 else 1) for column in operands)
@@ -107,7 +99,7 @@ def evaluate_batch(
         raise context.limits.too_many_in_total("the results")
     context.meter.announce(least_digits)
 
-    exact = _ExactRows(context, formula, texts, operands, precision)
+    exact = _ExactRows(context, formula, columns, read, precision)
     try:
         results, _ = formula.run(context, operands, rows, precision, exact.answer)
     except EngineFault as fault:
@@ -125,22 +117,20 @@ class _ExactRows:
     def __init__(
         self,
         context: Context,
-        formula: "Formula",
+        formula: Formula,
         texts: Mapping[str, Sequence[str]],
-        operands: list[Column],
+        operands: Mapping[Input, Column],
         precision: Precision,
     ) -> None:
         self._context = context
         self._formula = formula
-        self._texts = texts
+        self._operands = operands
         self._precision = precision
-        fields = (_field("columns", name) for name in texts)
-        columns = zip(fields, texts.values(), operands, strict=True)
-        self._bad_operands = BadOperands(context.limits, columns)
+        self._bad_operands = BadOperands(
+            (used, texts[name_of(used)], column) for used, column in operands.items()
+        )
         self._positions = formula.lower(context)[0].positions
-        # These values serve every row, so each is read once.
-        self._shared: dict[str, Number] = {}
-        self._rows_are_alike = all(len(values) == 1 for values in texts.values())
+        self._rows_are_alike = all(len(column) == 1 for column in operands.values())
         # Of the rows that the evaluator has failed, these hold the first errors and all positions.
         self._errors: dict[int, CallError] = {}
         self._failed_at: dict[int, int] = {}
@@ -158,20 +148,22 @@ class _ExactRows:
 
     def explain(self, row: int, code: int) -> CallError:
         if code == FaultCode.INVALID_NUMBER:
-            return self._bad_operands.explain(row)
+            used, text = self._bad_operands.find(row)
+            return inputs.bad_value(self._context, used, text, field_of("columns", name_of(used)))
         error = self._errors.get(row) or self._evaluate(row)
         assert isinstance(error, CallError), "the engine fails only the rows that this does"
         return error
 
     def locate(self, results: Column, row: int, code: int) -> Place:
         if code == FaultCode.INVALID_NUMBER:
-            return self._bad_operands.locate(row)
+            used, text = self._bad_operands.find(row)
+            return field_of("columns", name_of(used)), inputs.position_in(used, text)
         instruction = results.failed_instruction(row)
         position = self._failed_at.get(row, 0) if instruction < 0 else self._positions[instruction]
         return "expression" if position else "", position
 
     @cached_property
-    def _evaluator(self) -> "Evaluator":
+    def _evaluator(self) -> Evaluator:
         return self._formula.evaluator(self._context, self._precision)
 
     @cached_property
@@ -179,9 +171,10 @@ class _ExactRows:
         return self._evaluate(0)
 
     def _evaluate(self, row: int) -> tuple[Number, bool] | CallError:
-        limits = self._context.limits
+        limits, number_at = self._context.limits, self._context.arithmetic.number_at
+        numbers = {used: number_at(it, row % len(it)) for used, it in self._operands.items()}
         try:
-            return self._evaluator.evaluate({name: self._value(name, row) for name in self._texts})
+            return self._evaluator.evaluate(numbers)
         except EngineFault as fault:
             if fault.code == FaultCode.RESULT_TOO_LARGE:
                 raise limits.too_many_digits("the result", row=row) from None
@@ -192,45 +185,3 @@ class _ExactRows:
                 raise
             # Its traceback would keep the call's values alive until the next collection.
             return CallError(refusal.reason, refusal.cause, refusal.field, **refusal.details)
-
-    def _value(self, name: str, row: int) -> Number:
-        values = self._texts[name]
-        if len(values) > 1:
-            return _read(self._context, values[row], "columns", name)
-        if name not in self._shared:
-            self._shared[name] = _read(self._context, values[0], "columns", name)
-        return self._shared[name]
-
-
-def _count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
-    if not columns:
-        raise CallError(Reason.INVALID_REQUEST, "there is none; give at least one", "columns")
-    _check_count(columns, "columns")
-    fields: dict[str, Sequence[str]] = {}
-    # A map has no order of its own. Long names that are cut alike are told apart by a number.
-    for index, name in enumerate(sorted(columns)):
-        context.meter.check_cancelled()
-        field = _field("columns", name)
-        fields[f"{field}#{index}" if field in fields else field] = columns[name]
-    return count_rows(context, fields)
-
-
-def _check_count(names: Collection[str], field: str) -> None:
-    from ..formula.syntax.parser import MAX_VARIABLES
-
-    if len(names) > MAX_VARIABLES:
-        cause = (
-            f"{len(names):,} are past the fixed limit of {MAX_VARIABLES:,}; send only those in use"
-        )
-        raise CallError(Reason.LIMIT_EXCEEDED, cause, field)
-
-
-def _read(context: Context, text: str, field: str, name: str) -> Number:
-    try:
-        return context.arithmetic.read(text)
-    except EngineFault as fault:
-        raise operand_error(fault.code, text, _field(field, name), context.limits) from None
-
-
-def _field(field: str, name: str) -> str:
-    return f"{field}[{quote(name)}]"

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
+from typing import Generic, TypeVar
 
 from ..context import Context
-from ..engine.interface import Column, EngineFault, FaultCode, Number
+from ..engine.interface import Column, EngineFault, Number
 from ..errors import CallError, Reason
-from ..limits import Limits
-from .faults import operand_error, position_of_fault
+from .faults import operand_error
+
+T = TypeVar("T")
 
 _NOT_ZERO = re.compile(rb"[^\0]")
 
@@ -57,32 +59,20 @@ def read_good_column(context: Context, values: Sequence[str], field: str) -> Col
     return column
 
 
-class BadOperands:
-    """Finds which operand makes a row INVALID_NUMBER, given each one's field, texts and column."""
+class BadOperands(Generic[T]):
+    """Finds which operand makes a row INVALID_NUMBER, given each one's key, texts and column."""
 
-    def __init__(
-        self, limits: Limits, operands: Iterable[tuple[str, Sequence[str], Column]]
-    ) -> None:
-        self._limits = limits
+    def __init__(self, operands: Iterable[tuple[T, Sequence[str], Column]]) -> None:
         self._operands = [
-            (field, texts, column.fault_codes())
-            for field, texts, column in operands
-            if column.bad_rows
+            (key, texts, column.fault_codes()) for key, texts, column in operands if column.bad_rows
         ]
 
-    def explain(self, row: int) -> CallError:
-        field, text = self._find(row)
-        return operand_error(FaultCode.INVALID_NUMBER, text, field, self._limits)
-
-    def locate(self, row: int) -> tuple[str, int]:
-        field, text = self._find(row)
-        return field, position_of_fault(text)
-
-    def _find(self, row: int) -> tuple[str, str]:
+    def find(self, row: int) -> tuple[T, str]:
+        """Returns the first such operand's key, and its text in that row."""
         # A column of one value serves every row.
         return next(
-            (field, texts[row % len(codes)])
-            for field, texts, codes in self._operands
+            (key, texts[row % len(codes)])
+            for key, texts, codes in self._operands
             if codes[row % len(codes)]
         )
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol, overload
 
-from .interface import Column, Meter
+from .interface import Column, Indices, Meter
 
 _OFFSET_BYTES = 4
 
@@ -47,6 +47,12 @@ class Buffers(Protocol):
     def measure_texts(self, texts: Sequence[object], /) -> int | None:
         """Counts the characters of such a column, or of a list. Returns None if one is no str."""
 
+    def number_texts(self, texts: "BufferedColumn", /) -> tuple[Indices, list[str]] | None:
+        """Numbers the distinct texts of such a column, in order of first appearance.
+
+        Returns each row's number, and the texts. None leaves the work to a dict.
+        """
+
     def write_decimals(self, column: Column, precision: int, scale: int, /) -> tuple[bytes, bytes]:
         """Writes the validity and value buffers of an Arrow decimal array. Bad rows are nulls.
 
@@ -78,6 +84,10 @@ class Chunk(NamedTuple):
 class BufferedColumn(Sequence[str]):
     @abstractmethod
     def chunks(self) -> tuple[Chunk, ...]: ...
+
+    def as_texts(self) -> "BufferedColumn":
+        """Returns the same rows as strings with no nulls."""
+        return self
 
     @abstractmethod
     def _text(self, row: int) -> str: ...
@@ -143,7 +153,6 @@ class ArrowColumn(BufferedColumn):
         )
 
     def as_texts(self) -> "ArrowColumn":
-        """Returns the same rows as strings with no nulls, as `Buffers.encode_texts` needs."""
         texts = (
             self._array if self._format[0] is ChunkKind.TEXTS else self._array.cast("large_string")
         )

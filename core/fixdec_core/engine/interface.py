@@ -51,6 +51,17 @@ class Rounding(IntEnum):
     UNNECESSARY = 10
 
 
+class Fold(IntEnum):
+    """Says how `Arithmetic.fold` makes one value of many. Numbered as in kernel/column/column.h."""
+
+    SUM = 1
+    # On a tie, these two take the earlier row.
+    MIN = 2
+    MAX = 3
+    # This is the least common multiple of whole numbers from 1 up.
+    LCM = 4
+
+
 class Precision(NamedTuple):
     """How a result is rounded and written: a request's `scale`, `rounding` and `trim`."""
 
@@ -150,6 +161,10 @@ class Column(Protocol):
         """Returns 1 for each row that the step which made this column rounded, and 0 elsewhere."""
 
 
+# These are 32-bit integers in the machine's byte order: a row's number, or a group's, for each row.
+Indices = bytes
+
+
 class Arithmetic(Protocol):
     """The operations, under one call's limits and meter. Failures are EngineFault or MemoryError.
 
@@ -203,8 +218,26 @@ class Arithmetic(Protocol):
     def total(self, column: Column, scale: int | None, rounding: int, /) -> tuple[Number, bool]:
         """Returns the sum of the good rows, rounded once, and whether it was rounded."""
 
-    def mark_largest(self, column: Column, count: int, /) -> Column:
-        """Marks the `count` largest rows with 1, the earlier on a tie, and the others with 0."""
+    def number_at(self, column: Column, row: int, /) -> Number:
+        """Returns the number in a good row."""
+
+    def sequence(self, rows: int, /) -> Column:
+        """Returns 1, 2, 3 and so on."""
+
+    def take(self, column: Column, rows: Indices, /) -> Column:
+        """Returns those rows of the column, in that order."""
+
+    def fold(self, kind: int, column: Column, groups: Indices | None, count: int, /) -> Column:
+        """Makes an exact value of each of `count` groups of good rows. None puts all in one.
+
+        A sum has the largest scale among its terms. Only SUM and LCM take a group with no rows.
+        """
+
+    def mark_largest(self, column: Column, groups: Indices | None, counts: Column, /) -> Column:
+        """Marks so many of each group's largest rows with 1, the earlier on a tie. The rest are 0.
+
+        `counts` holds a whole number at scale 0 for each group.
+        """
 
     def run_routine(
         self,
@@ -221,4 +254,21 @@ class Arithmetic(Protocol):
         An input of one row serves every row, and a bad input makes its row INVALID_NUMBER. Beside
         the results it counts the rows answered on words, on fractions, between bounds and by the
         fallback.
+        """
+
+    def run_recurrence(
+        self,
+        routines: tuple[tuple[Routine, tuple[Column | int, ...]], ...],
+        rows: int,
+        rounding: int,
+        fallback: Callable[[int, tuple[Number, ...]], tuple[Number, ...]],
+        /,
+    ) -> tuple[Column, ...]:
+        """Runs routines exactly and row by row, where each may use the results of the row before.
+
+        Returns a column for each routine, of its result in the row before. The first row is 1.
+        An input that is an int stands for the column with that index. No input has a bad row.
+
+        If any routine fails or is left open, the fallback is given the row and those columns'
+        values in it. It returns all of the row's results, or raises.
         """

@@ -41,6 +41,10 @@ class Opcode(IntEnum):
     LN = auto()
     LOG = auto()
     PI = auto()
+    # This finds a whole number from 1 up, whose product with a is whole.
+    DENOMINATOR = auto()
+    # This is some value from a to b. If those two are equal, it is a.
+    BETWEEN = auto()
     # This leaves each row that reaches it to the fallback.
     DECLINE = auto()
 

@@ -1,7 +1,6 @@
 """Finds a Program's answer for one set of variables, running it as often as that takes."""
 
 import math
-from collections.abc import Mapping
 
 from ..engine.interface import EngineFault, FaultCode, Number, Rounding
 from ..errors import CallError, Reason
@@ -12,8 +11,8 @@ from .faults import TooLarge, Undecided, error_at
 from .irrational import bounds
 from .irrational.bounds import Bounds, Value
 from .irrational.precision import FURTHER_DIGITS, first_precision, next_precision
-from .language import DECIDING
-from .machine import Machine
+from .language import BETWEEN, DECIDING
+from .machine import Inputs, Machine
 from .primitives.large_powers import EXACT_POWER_DIGITS
 from .program import Program
 
@@ -36,11 +35,12 @@ class Evaluator:
         self._operations = operations = {action.operation for action in program.actions}
         # Bounds stand in first for every long power, and then only for those past the limits.
         self._exact_power_digits: tuple[float, ...] = ()
-        if "power" in operations and (work.scale is not None or operations & DECIDING):
+        may_suffice = work.scale is not None or operations & DECIDING
+        if ("power" in operations and may_suffice) or BETWEEN in operations:
             short = min(EXACT_POWER_DIGITS, work.max_digits * _EXACT_SHARE)
             self._exact_power_digits = short, math.inf
 
-    def evaluate(self, variables: Mapping[str, Number]) -> tuple[Number, bool]:
+    def evaluate(self, inputs: Inputs) -> tuple[Number, bool]:
         """Returns the result at the request's scale, and whether it is inexact.
 
         A result that cannot be given that scale raises EngineFault, as in the other calls.
@@ -49,18 +49,16 @@ class Evaluator:
         try:
             for digits in self._exact_power_digits:
                 try:
-                    return self._narrow(variables, digits)
+                    return self._narrow(inputs, digits)
                 except (_LeftOpen, TooLarge, CallError) as error:
                     # Bounds prove every error but a passed limit, which may be their own doing.
                     if not work.bounded_digits or _is_proven(error):
                         raise
-            return self._narrow(variables, None)
+            return self._narrow(inputs, None)
         except TooLarge:
             raise EngineFault(FaultCode.RESULT_TOO_LARGE) from None
 
-    def _narrow(
-        self, variables: Mapping[str, Number], exact_power_digits: float | None
-    ) -> tuple[Number, bool]:
+    def _narrow(self, inputs: Inputs, exact_power_digits: float | None) -> tuple[Number, bool]:
         """Runs the formula at rising precisions, until its bounds settle every choice."""
         work = self.work
         work.exact_power_digits, work.bounded_digits = exact_power_digits, 0
@@ -68,7 +66,7 @@ class Evaluator:
         earlier: list[int | None] = []
         while True:
             try:
-                return self._finish(*self._machine.run(variables))
+                return self._finish(*self._machine.run(inputs))
             except Undecided as choice:
                 earlier.append(choice.position)
                 precision = next_precision(work, choice, earlier.count(choice.position))

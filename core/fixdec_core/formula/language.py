@@ -181,6 +181,7 @@ _FUNCTIONS = (
         "log10", "x", "The logarithm to base 10", Primitive(logarithms.log10), Thousands.NEVER
     ),
     Function("pi", "", "The constant 3.14159..., also written pi or π", Primitive(pi.pi)),
+    Function("datevalue", "d", "The day number of a date such as 2026-01-31", "datevalue"),
     Function(
         "pmt",
         "rate, nper, pv[, fv[, due]]",
@@ -257,6 +258,9 @@ _ORDERS = {
 DECIDING = {*_ORDERS, "min", "max", "round", "round_sig", "floor", "ceil", "trunc"}
 # This action leaves a value as it is, and gives it a natural scale of 0.
 DROP_SCALE = "drop_scale"
+# Only sheets have these two, which `Opcode` describes. In place of BETWEEN's lower end, the
+# evaluator is given the value itself, as a `Deferred`.
+DENOMINATOR, BETWEEN = "denominator", "between"
 PRIMITIVES = {
     "add": Primitive(operations.add, scales.larger),
     "subtract": Primitive(operations.subtract, scales.larger),
@@ -267,5 +271,7 @@ PRIMITIVES = {
     "factorial": Primitive(operations.factorial),
     **{name: Primitive(partial(comparisons.holds, orders=each)) for name, each in _ORDERS.items()},
     DROP_SCALE: Primitive(lambda work, a: a),
+    DENOMINATOR: Primitive(operations.denominator),
+    BETWEEN: Primitive(lambda work, value, high: value, scales.first),
     **{each.name: each.value for each in _FUNCTIONS if isinstance(each.value, Primitive)},
 }

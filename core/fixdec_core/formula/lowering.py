@@ -50,7 +50,7 @@ class _Operand(NamedTuple):
 
 class Lowered(NamedTuple):
     routine: Routine
-    # These follow the program's variables as the routine's inputs.
+    # These follow the program's own as the routine's inputs.
     literals: list[str]
     # Each instruction comes from the action at this position in the formula.
     positions: Sequence[int]
@@ -68,7 +68,7 @@ def lower(program: Program, limits: Limits, meter: Meter) -> Lowered:
 
 class _Lowering:
     def __init__(self, program: Program) -> None:
-        self._variables = {name: index for index, name in enumerate(program.variables)}
+        self._inputs = {used: index for index, used in enumerate(program.inputs)}
         self.literals: dict[str, int] = {}
         self.code: list[list[int]] = []
         self._stack: list[_Operand] = []
@@ -85,7 +85,7 @@ class _Lowering:
         if operation == LITERAL:
             self._push(self._literal(action.text))
         elif operation == VARIABLE:
-            self._push(_Operand(self._variables[action.text]))
+            self._push(_Operand(self._inputs[action.input]))
         elif operation == LOAD:
             self._push(self._slots[action.slot])
         elif operation == STORE:
@@ -105,7 +105,7 @@ class _Lowering:
             self._primitive(action)
 
     def finish(self, limits: Limits, meter: Meter) -> Routine:
-        inputs = len(self._variables) + len(self.literals)
+        inputs = len(self._inputs) + len(self.literals)
 
         def place(register: int) -> int:
             return register if register >= 0 else inputs - 1 - register
@@ -163,7 +163,7 @@ class _Lowering:
         self._push(_Operand(out, size))
 
     def _literal(self, text: str) -> _Operand:
-        return _Operand(self.literals.setdefault(text, len(self._variables) + len(self.literals)))
+        return _Operand(self.literals.setdefault(text, len(self._inputs) + len(self.literals)))
 
     def _push(self, operand: _Operand) -> None:
         self._stack.append(operand)

@@ -1,6 +1,6 @@
 """Runs a Program's actions once, at the Workspace's current precision."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..engine.interface import EngineFault, FaultCode, Number
@@ -13,10 +13,14 @@ from .faults import FIELD, ActionFault, TooLarge, Undecided, error_at
 from .irrational.bounds import Bounds, Value
 from .language import PRIMITIVES
 from .primitives.scales import Worked
-from .program import ELSE, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Action, Program
+from .program import ELSE, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Action, Input, Program
 
 # Live values may hold this many times the room of one working number.
 _ROOMS = 3
+
+# This gives a value that is worked out only when it is needed, and its natural scale.
+Deferred = Callable[[Workspace], tuple[Value, int]]
+Inputs = Mapping[Input, Number | Deferred]
 
 
 class Machine:
@@ -33,7 +37,7 @@ class Machine:
             except EngineFault:
                 raise self._too_large(f"{quote(text)}, written out,", position) from None
 
-    def run(self, variables: Mapping[str, Number]) -> tuple[Value, int]:
+    def run(self, inputs: Inputs) -> tuple[Value, int]:
         """Returns the formula's value, and its natural scale if the request has no scale."""
         work, actions = self._work, self._actions
         # The stack holds values, but the left operand of a chained action may be a Chain.
@@ -60,8 +64,13 @@ class Machine:
                     scale = rule(work, Worked(operands, scales[first:], value))
                 del stack[first:], scales[first:], operands
             elif operation in (LITERAL, VARIABLE):
-                number = (self._literals if operation == LITERAL else variables)[action.text]
-                value, scale = ratios.decimal(work, number), number.scale
+                given = (
+                    self._literals[action.text] if operation == LITERAL else inputs[action.input]
+                )
+                if callable(given):
+                    value, scale = given(work)
+                else:
+                    value, scale = ratios.decimal(work, given), given.scale
             elif operation == LOAD:
                 value, scale = slots[action.slot]
             elif operation == STORE:

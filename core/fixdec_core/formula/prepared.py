@@ -44,15 +44,15 @@ class Formula:
     def run(
         self,
         context: Context,
-        variables: Iterable[Column],
+        inputs: Iterable[Column],
         rows: int,
         precision: Precision,
         fallback: Fallback,
     ) -> tuple[Column, tuple[int, ...]]:
-        """Runs the routine as `Arithmetic.run_routine` does, on the variables in order."""
+        """Runs the routine as `Arithmetic.run_routine` does, on the program's inputs in order."""
         lowered, literals = self.lower(context)
         return context.arithmetic.run_routine(
-            lowered.routine, (*variables, *literals), rows, *precision[:2], fallback
+            lowered.routine, (*inputs, *literals), rows, *precision[:2], fallback
         )
 
     def evaluator(self, context: Context, precision: Precision) -> Evaluator:

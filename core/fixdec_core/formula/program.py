@@ -4,13 +4,15 @@ Most actions take their operands off the stack and put one value on; `language.P
 those. A condition is the value 1 if it holds, and 0 if not. The other actions are named here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ..engine.interface import Rounding
 from ..errors import Reason
+from .dates import day_number
 
-# These push the number that `text` spells, or names.
+# These push the number that `text` spells, or that `input` stands for.
 LITERAL, VARIABLE = "literal", "variable"
 # STORE pops a value into `slot`, and LOAD pushes it. Later calls use the same slots again.
 STORE, LOAD = "store", "load"
@@ -22,6 +24,27 @@ IF, ELSE, END_IF = "if", "else", "end_if"
 REQUIRE = "require"
 
 
+class TextUse(NamedTuple):
+    """A use of a variable as text. It becomes a number before the formula runs."""
+
+    name: str
+    # The number is 1 if the variable is this text, or else 0. With None, it is a day number.
+    equals: str | None
+
+    def number_for(self, text: str) -> str:
+        """Returns that number, or the empty text for what is no date."""
+        number = day_number(text) if self.equals is None else int(text == self.equals)
+        return "" if number is None else str(number)
+
+
+# A variable that is read as a number is known by its name alone.
+Input = str | TextUse
+
+
+def name_of(used: Input) -> str:
+    return used if isinstance(used, str) else used.name
+
+
 class Action(NamedTuple):
     operation: str
     # The action takes this many values off the stack.
@@ -29,6 +52,7 @@ class Action(NamedTuple):
     # An error points at this character, counted from 1.
     position: int
     text: str = ""
+    input: Input = ""
     # This is the mode that a rounding function names, if it names one.
     rounding: Rounding | None = None
     # This is true if the result is the left operand of an operator as tight: a + b in a + b - c.
@@ -44,6 +68,24 @@ class Program(NamedTuple):
     """Holds a formula's actions. It is immutable, so calls may share it."""
 
     actions: tuple[Action, ...]
-    # Each of these maps a text to the position of its first use, in that order.
+    # Each of these maps something to the position of its first use, in that order.
     literals: Mapping[str, int]
+    inputs: Mapping[Input, int]
+    # These are the names of all the inputs, whether they are read as numbers, as texts or as both.
     variables: Mapping[str, int]
+
+
+def program_of(actions: Iterable[Action]) -> Program:
+    actions = tuple(actions)
+    literals: dict[str, int] = {}
+    inputs: dict[Input, int] = {}
+    variables: dict[str, int] = {}
+    for action in sorted(actions, key=lambda action: action.position):
+        if action.operation == LITERAL:
+            literals.setdefault(action.text, action.position)
+        elif action.operation == VARIABLE:
+            inputs.setdefault(action.input, action.position)
+            variables.setdefault(name_of(action.input), action.position)
+    return Program(
+        actions, MappingProxyType(literals), MappingProxyType(inputs), MappingProxyType(variables)
+    )

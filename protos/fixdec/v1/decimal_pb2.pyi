@@ -877,9 +877,10 @@ class EvaluateRequest(_message.Message):
     """The formula, such as "round_to(net * (1 + 19%), 0.05)". A name is letters, digits and _, or any
     text in [brackets]. Operators, tightest first: ! then ^ or ** (right to left), unary - and +,
     then * and /, then + and -. A condition for if compares values with < <= > >= = or !=, and
-    conditions are joined by "and" and "or".
+    conditions are joined by "and" and "or". A name may also be compared with a text, as in
+    kind = "debit", or hold a date for datevalue.
     Functions: if not min max abs sign mod round round_to round_sig floor ceil trunc pow sqrt root
-    exp ln log log2 log10 pi pmt pv fv nper npv.
+    exp ln log log2 log10 pi datevalue pmt pv fv nper npv.
     """
     scale: _builtins.int
     """Digits after the point; -1 rounds to tens, -2 to hundreds. Unset: the exact answer."""
@@ -889,7 +890,7 @@ class EvaluateRequest(_message.Message):
     """Drop trailing fraction zeros, last of all: "2.500" becomes "2.5"."""
     @_builtins.property
     def variables(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """A number for each name in the formula."""
+        """A value for each name in the formula."""
 
     def __init__(
         self,

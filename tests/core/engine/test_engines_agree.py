@@ -85,11 +85,3 @@ def test_total(kernel, max_digits, values, scale, mode):
         return arithmetic.write(total, False), inexact
 
     assert_agree(kernel, max_digits, work)
-
-
-@given(st.lists(operands | st.sampled_from(["1", "1.0", "2"]), max_size=20), st.integers(0, 21))
-def test_mark_largest(kernel, values, count):
-    def work(arithmetic):
-        return describe(arithmetic, arithmetic.mark_largest(arithmetic.read_column(values), count))
-
-    assert_agree(kernel, 10_000, work)

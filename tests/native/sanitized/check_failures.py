@@ -54,7 +54,7 @@ def in_columns(rows):
         column = arithmetic.read_column(rows)
         results, remainders = arithmetic.apply_columns(Operation.DIV_MOD, column, column, 900, UP)
         total, _ = arithmetic.total(column, 1, UP)
-        marks = arithmetic.mark_largest(column, 2)
+        marks = arithmetic.mark_largest(column, None, arithmetic.read_column(["2"]))
         texts = [
             arithmetic.write_column(arithmetic.trim_column(it))
             for it in (results, remainders, marks)

@@ -59,7 +59,11 @@ def in_columns(arithmetic, kind, a, b, scale, mode, trim):
     x, y = arithmetic.read_column(a), arithmetic.read_column(b)
     results, remainders = arithmetic.apply_columns(kind, x, y, scale, mode)
     total, inexact = arithmetic.total(results, scale, mode)
-    columns = [results, arithmetic.mark_largest(x, 2), *([remainders] if remainders else [])]
+    columns = [
+        results,
+        arithmetic.mark_largest(x, None, arithmetic.read_column(["2"])),
+        *([remainders] if remainders else []),
+    ]
     columns = map(arithmetic.trim_column, columns) if trim else columns
     rows = [(arithmetic.write_column(it), it.fault_codes(), it.inexact()) for it in columns]
     return rows, results.digits, results.scale, arithmetic.write(total, trim), inexact

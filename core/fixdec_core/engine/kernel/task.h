@@ -26,6 +26,11 @@ static inline fault task_admit(task *self, int64_t digits) {
     return self->admit(self, digits) ? FAULT_NONE : FAULT_STOPPED;
 }
 
+/* Does the same for digits that keep growing. It asks ahead, since each ask waits for the GIL. */
+static inline fault task_admit_growing(task *self, int64_t digits) {
+    return digits > self->admitted ? task_admit(self, digits + digits / 4) : FAULT_NONE;
+}
+
 /* Counts a loop's digits in *pending, and polls when enough have gone by. */
 static inline fault task_progress(task *self, int64_t *pending, int64_t digits) {
     enum {

@@ -1,11 +1,11 @@
 """The reference engine behind the common interface, which documents each method."""
 
-from collections.abc import Sequence
-from functools import cmp_to_key
-from typing import cast
+from collections.abc import Callable, Sequence
+from functools import cmp_to_key, reduce
+from typing import Any, cast
 
 from .. import interface
-from ..interface import EngineFault, Fallback, FaultCode, Meter, Operation, Rounding
+from ..interface import EngineFault, Fallback, FaultCode, Fold, Indices, Meter, Operation, Rounding
 from ..routine import Routine
 from . import operations
 from .column import Column, Row, paired_rows
@@ -147,15 +147,44 @@ class ReferenceArithmetic:
         total, inexact = operations.rescale(total, scale, rounding)
         return self._checked(total), inexact
 
-    def mark_largest(self, column: interface.Column, count: int, /) -> Column:
-        numbers = [row if isinstance(row, Number) else ZERO for row in cast(Column, column).rows]
+    def number_at(self, column: interface.Column, row: int, /) -> Number:
+        return _good(cast(Column, column).rows[row])
 
-        def larger_first(i: int, j: int) -> int:
-            self._meter.check_cancelled()
-            return operations.compare(numbers[j], numbers[i])
+    def sequence(self, rows: int, /) -> Column:
+        self._meter.announce(rows * len(str(rows)))
+        return Column([Number(False, [row + 1], 0) for row in range(rows)])
 
-        largest = set(sorted(range(len(numbers)), key=cmp_to_key(larger_first))[:count])
-        return Column([ONE if row in largest else ZERO for row in range(len(numbers))])
+    def take(self, column: interface.Column, rows: Indices, /) -> Column:
+        taken = Column([cast(Column, column).rows[row] for row in memoryview(rows).cast("i")])
+        self._admit_total(taken.written_digits)
+        return taken
+
+    def fold(
+        self, kind: int, column: interface.Column, groups: Indices | None, count: int, /
+    ) -> Column:
+        numbers = cast(Column, column).numbers
+        results: list[Row] = []
+        for rows in _members(len(column), groups, count):
+            values = [numbers[row] for row in rows]
+            if kind == Fold.SUM:
+                results.append(self.total(Column([*values]), None, Rounding.DOWN)[0])
+            elif kind == Fold.LCM:
+                results.append(reduce(self._common_multiple, values, ONE))
+            else:
+                results.append((min if kind == Fold.MIN else max)(values, key=self._by_value()))
+        return Column(results)
+
+    def mark_largest(
+        self, column: interface.Column, groups: Indices | None, counts: interface.Column, /
+    ) -> Column:
+        numbers = (row if isinstance(row, Number) else ZERO for row in cast(Column, column).rows)
+        by_value = list(map(self._by_value(), numbers))
+        marks: list[Row] = [ZERO] * len(column)
+        for group, rows in enumerate(_members(len(column), groups, len(counts))):
+            count = int(write(self.number_at(counts, group), False))
+            for row in sorted(rows, key=by_value.__getitem__, reverse=True)[:count]:
+                marks[row] = ONE
+        return Column(marks)
 
     def run_routine(
         self,
@@ -185,6 +214,41 @@ class ReferenceArithmetic:
             if digits > self._max_total:
                 raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
         return Column(results, flags), (0, 0, 0, rows)
+
+    def run_recurrence(
+        self,
+        routines: tuple[tuple[Routine, tuple[interface.Column | int, ...]], ...],
+        rows: int,
+        rounding: int,
+        fallback: Callable[[int, tuple[interface.Number, ...]], tuple[interface.Number, ...]],
+        /,
+    ) -> tuple[Column, ...]:
+        results, digits = [(ONE,) * len(routines)], 0
+        for row in range(rows):
+            results.append(tuple(map(_own, fallback(row, results[-1]))))
+            digits += sum(number.written_digits for number in results[-1])
+            self._admit_total(digits)
+        return tuple(Column(list(column[:-1])) for column in zip(*results, strict=True))
+
+    def _admit_total(self, digits: int) -> None:
+        if digits > self._max_total:
+            raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+        self._meter.announce(digits)
+
+    def _by_value(self) -> Callable[[Number], Any]:
+        def compare(a: Number, b: Number) -> int:
+            self._meter.check_cancelled()
+            return operations.compare(a, b)
+
+        return cmp_to_key(compare)
+
+    def _common_multiple(self, a: Number, b: Number) -> Number:
+        divisor, rest = a, b
+        while rest.sign:
+            remainder = self.apply(Operation.DIV_MOD, divisor, rest, 0, Rounding.DOWN)[1]
+            divisor, rest = rest, cast(Number, remainder)
+        factor = self.apply(Operation.DIV, b, divisor, 0, Rounding.DOWN)[0]
+        return self.apply(Operation.MUL, a, factor, 0, Rounding.DOWN)[0]
 
     def _trimmed(self, row: Row) -> Row:
         if not isinstance(row, Number):
@@ -220,6 +284,13 @@ class ReferenceArithmetic:
         if result.written_digits > self._max_digits:
             raise EngineFault(FaultCode.RESULT_TOO_LARGE)
         return result
+
+
+def _members(rows: int, groups: Indices | None, count: int) -> list[list[int]]:
+    members: list[list[int]] = [[] for _ in range(count)]
+    for row, group in enumerate(bytes(rows) if groups is None else memoryview(groups).cast("i")):
+        members[group].append(row)
+    return members
 
 
 def _own(number: interface.Number) -> Number:

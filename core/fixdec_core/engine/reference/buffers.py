@@ -41,6 +41,9 @@ class ReferenceBuffers:
         lengths = [len(text) for text in texts if isinstance(text, str)]
         return sum(lengths) if len(lengths) == len(texts) else None
 
+    def number_texts(self, texts: Sequence[str], /) -> None:
+        return None
+
     def write_decimals(
         self, column: interface.Column, precision: int, scale: int, /
     ) -> tuple[bytes, bytes]:

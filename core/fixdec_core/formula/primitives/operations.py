@@ -1,10 +1,11 @@
 """Arithmetic, rounding, powers and roots, on exact values and on bounds alike."""
 
 from ...engine.interface import Number, Rounding
+from ...errors import Reason
 from ..exact import powers, ratios, whole
 from ..exact.ratios import Ratio
 from ..exact.workspace import DOWN, Workspace
-from ..faults import TooLarge, division_by_zero, out_of_domain
+from ..faults import ActionFault, TooLarge, division_by_zero, out_of_domain
 from ..irrational import bounds, functions
 from ..irrational.bounds import Bounds, Value, enclose
 from ..irrational.estimates import MAX_DEGREE
@@ -95,6 +96,19 @@ def _rounded(work: Workspace, a: Value, scale: int | None, rounding: Rounding | 
     if isinstance(a, Bounds):
         return ratios.decimal(work, bounds.rounded(work, a, scale, rounding))
     return ratios.decimal(work, ratios.rounded(work, a, scale, rounding)[0])
+
+
+def denominator(work: Workspace, a: Value) -> Ratio:
+    """Returns a whole number from 1 up, whose product with `a` is whole."""
+    if isinstance(a, Ratio):
+        return Ratio(ratios.whole_terms(work, a, ratios.GCD_STEPS)[1])
+    if work.bounded_digits:
+        # The value may be a long power, which the evaluator writes out once it sees this.
+        raise TooLarge
+    hint = "round it first, as in round(x, 10)"
+    raise ActionFault(
+        Reason.ROUNDING_NECESSARY, "an irrational value where an exact one belongs", hint
+    )
 
 
 def factorial(work: Workspace, a: Value) -> Value:

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 from ...engine.interface import Rounding
 from ...errors import CallError, Reason, quote
+from .. import dates
 from ..faults import error_at
 from ..language import DROP_SCALE, Definition, Function, Requirement, Thousands
 from ..program import IF, REQUIRE, Action
 from .assembler import Assembler
-from .checks import CONDITION, VALUE, check_condition, check_number
+from .checks import CONDITION, VALUE, VARIABLES, check_condition, check_number
 from .hints import OTHER_FORMS
-from .tokens import NUMBER, Token
+from .tokens import NUMBER, TEXT, Token
 
 _OPTIONAL = re.compile(r"\{([^}]*)\}")
 _THREE_DIGITS = re.compile("[0-9]{3}(?![0-9_])")
@@ -125,6 +126,23 @@ class _Choice(Call):
             self._assembler.end_if(jump)
 
 
+class _Date(Call):
+    """Reads a call of `datevalue`, which leaves nothing to do when the formula runs."""
+
+    def _take(self, operand: Token) -> None:
+        if operand.kind in VARIABLES:
+            return self._assembler.use_as_text(operand, None)
+        if operand.kind != TEXT:
+            hint = 'give it a name, or a text such as "2026-01-31"'
+            raise error_at(operand.position, "a number where a date belongs", hint)
+        if (day := dates.day_number(operand.content)) is None:
+            raise error_at(operand.position, f"{quote(operand.content)} is no date", dates.HINT)
+        self._assembler.literal(str(day), operand.position)
+
+    def _finish(self) -> None:
+        pass
+
+
 class Expansion(Call):
     """Reads a call of a function that a formula defines, and puts that formula in its place."""
 
@@ -187,7 +205,8 @@ Reader = Callable[[str, Expansion], object]
 def open_call(function: Function, position: int, assembler: Assembler, read: Reader) -> Call:
     if isinstance(function.value, Definition):
         return Expansion(function, position, assembler, read)
-    return (_Choice if function.value == IF else Call)(function, position, assembler)
+    kind = {IF: _Choice, "datevalue": _Date}.get(function.name, Call)
+    return kind(function, position, assembler)
 
 
 def _may_be_one_number(before: Token, comma: Token, after: Token) -> bool:

@@ -1,29 +1,24 @@
 """Collects a Program's actions, and keeps track of its slots and jumps."""
 
-from types import MappingProxyType
-
-from ..program import ELSE, END_IF, IF, LITERAL, LOAD, STORE, VARIABLE, Action, Program
+from ..program import ELSE, END_IF, IF, LITERAL, LOAD, STORE, VARIABLE, Action, TextUse
+from .tokens import Token
 
 
 class Assembler:
     def __init__(self) -> None:
         self.actions: list[Action] = []
-        self.variables: dict[str, int] = {}
-        self._literals: dict[str, int] = {}
         # Slots are taken in order, and a call gives its own back when it ends.
         self.slots_in_use = 0
 
-    def finish(self) -> Program:
-        literals, variables = MappingProxyType(self._literals), MappingProxyType(self.variables)
-        return Program(tuple(self.actions), literals, variables)
-
     def literal(self, text: str, position: int) -> None:
-        self._literals.setdefault(text, position)
         self.actions.append(Action(LITERAL, 0, position, text))
 
     def variable(self, name: str, position: int) -> None:
-        self.variables.setdefault(name, position)
-        self.actions.append(Action(VARIABLE, 0, position, name))
+        self.actions.append(Action(VARIABLE, 0, position, input=name))
+
+    def use_as_text(self, name: Token, equals: str | None) -> None:
+        """Changes the last action, which reads that variable as a number."""
+        self.actions[-1] = self.actions[-1]._replace(input=TextUse(name.content, equals))
 
     def set_aside(self, start: int, position: int) -> Action:
         """Takes the value that the actions from `start` compute off the stack.

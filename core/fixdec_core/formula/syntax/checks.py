@@ -1,7 +1,7 @@
 """What the parser knows of an operand, and the checks that it makes with that.
 
-An operand is described by a Token: its own if it is a literal, and otherwise one of kind VALUE or
-CONDITION that points at its last operator.
+An operand is described by a Token: its own if it is a literal, a text or a variable. Any other has
+one of kind VALUE, SHARES or CONDITION that points at its last operator.
 """
 
 import re
@@ -9,9 +9,12 @@ import re
 from ...errors import quote
 from ..faults import error_at
 from .hints import REMAINDER
-from .tokens import NUMBER, PERCENT, Token
+from .tokens import BRACKETED, NAME, NUMBER, PERCENT, TEXT, Token
 
 VALUE, CONDITION = "value", "condition"
+# This is the literal 1 or a percentage, with percentages added or taken away.
+SHARES = "shares"
+VARIABLES = (NAME, BRACKETED)
 
 _EXPONENT = re.compile("[eE]")
 # A hint repeats a percentage only up to this length.
@@ -19,6 +22,9 @@ _SHOWN_CHARACTERS = 20
 
 
 def check_number(operand: Token) -> None:
+    if operand.kind == TEXT:
+        hint = 'compare a name with it, as in kind = "debit", or give it to datevalue'
+        raise error_at(operand.position, "a text where a number belongs", hint)
     if operand.kind == CONDITION:
         hint = "use it in if, as in if(x > 0, 1, 0)"
         raise error_at(operand.position, "a condition where a number belongs", hint)
@@ -45,10 +51,12 @@ def check_after_percent(percent: Token, after: Token) -> None:
         raise error_at(percent.end - 1, '"%" directly before "-" has two readings', hint)
 
 
-def check_added_percent(left: Token, sign: str, right: Token) -> None:
+def kind_of_sum(left: Token, sign: str, right: Token) -> str:
     """Refuses a + 10%, which calculators read as a * 1.10, and spreadsheets as a + 0.10."""
-    if right.kind != PERCENT or left.kind == PERCENT or (left.kind, left.text) == (NUMBER, "1"):
-        return
+    if right.kind != PERCENT:
+        return VALUE
+    if left.kind in (PERCENT, SHARES) or (left.kind, left.text) == (NUMBER, "1"):
+        return SHARES
     problem = f"{quote(right.text)} after {quote(sign)} has two readings"
     percent = right.text.removeprefix("-")
     if percent != right.text:

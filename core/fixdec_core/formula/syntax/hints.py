@@ -16,6 +16,7 @@ _LEAST_LIKENESS = 0.6
 REMAINDER = "write mod(a, b) for a remainder"
 _CHARACTERS = {
     "%": f'{REMAINDER}, or x / 100 for a percentage; only a number takes "%", as in 19%',
+    '"': "close the text with another",
     "[": 'close the name with "]"',
     ".": "a number needs a digit, and has one point at most",
     "&": 'join conditions with "and"',
@@ -32,6 +33,7 @@ OTHER_FORMS = {
     "ceil": "write ceil(x), or round_to(x, step, ceiling)",
     "trunc": "write trunc(x), or round(x, n, down)",
 }
+_IN_A_SHEET = "use a sheet: EvaluateSheet, or fixdec sheet"
 _E = "write exp(1) for e, and exp(x) for e^x"
 # These are the names that spreadsheets and other languages have for what this one can do.
 _OTHER_NAMES = {
@@ -70,11 +72,14 @@ _OTHER_NAMES = {
     "fact": "write n!",
     "factorial": "write n!",
     "combin": "write n! / (k! * (n - k)!)",
-    "sum": "write a + b + c",
+    "sum": f"write a + b + c; for a total over rows, {_IN_A_SHEET}",
     "product": "write a * b * c",
-    "average": "write (a + b + c) / 3",
-    "avg": "write (a + b + c) / 3",
-    "mean": "write (a + b + c) / 3",
+    **dict.fromkeys(
+        ("average", "avg", "mean"), f"write (a + b + c) / 3; for avg over rows, {_IN_A_SHEET}"
+    ),
+    **dict.fromkeys(
+        ("sequence", "prev", "allocate", "xirr"), f"it works on rows, so {_IN_A_SHEET}"
+    ),
     "least": "write min(a, b)",
     "greatest": "write max(a, b)",
     "and": "put it between the conditions, as in x > 0 and x < 5",
@@ -118,7 +123,7 @@ def separator_outside_call(token: Token) -> CallError:
 def missing_operator(before: Token, token: Token) -> CallError:
     hint = 'put one such as "*" there'
     if before.kind == PERCENT:
-        hint += f", or {REMAINDER}"
+        hint += f", as in {quote('35% * 354')}" if token.text == "of" else f", or {REMAINDER}"
     elif unicodedata.decomposition(token.text[0]).startswith("<super>"):
         hint = 'write a power with "^", as in x^2'
     elif before.kind == NAME and before.text.lower() == "if":

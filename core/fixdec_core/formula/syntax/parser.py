@@ -1,18 +1,18 @@
 """Turns a formula's text into a Program, by Dijkstra's shunting yard."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sized
 from typing import NamedTuple
 
 from ...engine.interface import Meter, Rounding
 from ...errors import CallError, Reason, quote
 from ..faults import FIELD, error_at
 from ..language import CONSTANTS, FUNCTIONS
-from ..program import Action, Program
+from ..program import Action, Program, program_of
 from . import checks, hints
 from .arguments import Call, Expansion, open_call
 from .assembler import Assembler
 from .checks import CONDITION, VALUE
-from .tokens import BRACKETED, END, NAME, NUMBER, PERCENT, STRAY, Token, tokenize
+from .tokens import BRACKETED, END, NAME, NUMBER, PERCENT, STRAY, TEXT, Token, tokenize
 
 MAX_CHARACTERS = 100_000
 MAX_VARIABLES = 1_000
@@ -51,15 +51,33 @@ def parse_unbound(text: str, names: Collection[str] = (), meter: Meter | None = 
 
     The Program depends on `names` only in that a variable wins over a constant of its name.
     """
+    check_length(text, FIELD)
+    meter = meter or Meter()
+    return parse_tokens(text, tokenize(text, meter), names, meter)
+
+
+def parse_tokens(
+    text: str, tokens: Iterator[Token], names: Collection[str], meter: Meter
+) -> Program:
+    """Does the same for some of a text's tokens, the last of which is an END."""
+    assembler = Assembler()
+    checks.check_number(_Parser(text, tokens, names, meter, assembler).parse())
+    return program_of(assembler.actions)
+
+
+def check_length(text: str, field: str) -> None:
     if len(text) > MAX_CHARACTERS:
         cause = (
             f"{len(text):,} characters are past the fixed limit of {MAX_CHARACTERS:,};"
             " pass long numbers as variables"
         )
-        raise CallError(Reason.LIMIT_EXCEEDED, cause, FIELD)
-    assembler = Assembler()
-    checks.check_number(_Parser(text, names, meter or Meter(), assembler).parse())
-    return assembler.finish()
+        raise CallError(Reason.LIMIT_EXCEEDED, cause, field)
+
+
+def check_count(names: Sized, position: int) -> None:
+    if len(names) > MAX_VARIABLES:
+        problem = f"the variables pass the fixed limit of {MAX_VARIABLES:,}"
+        raise error_at(position, problem, "use fewer", Reason.LIMIT_EXCEEDED)
 
 
 class _Open(NamedTuple):
@@ -80,6 +98,7 @@ class _Parser:
     def __init__(
         self,
         text: str,
+        tokens: Iterator[Token],
         names: Collection[str],
         meter: Meter,
         assembler: Assembler,
@@ -91,11 +110,8 @@ class _Parser:
         self._assembler = assembler
         self._actions = assembler.actions
         self._expansion = expansion
-        self._tokens = tokenize(text, meter)
-        if expansion:
-            # An error inside a definition points at the call.
-            position = expansion.position
-            self._tokens = (Token(kind, word, position) for kind, word, _ in self._tokens)
+        self._tokens = tokens
+        self._variables: set[str] = set()
         self._previous = self._current = self._next = next(self._tokens)
         self._open: list[_Open] = []
         # These describe the values that the actions so far leave on the stack; see checks.py.
@@ -140,6 +156,8 @@ class _Parser:
             token = self._take()
             if token.kind in (NUMBER, PERCENT):
                 return self._literal(token)
+            if token.kind == TEXT:
+                return self._operands.append(token)
             if token.kind == NAME and self._next.kind == "(":
                 call = self._open_call(token)
                 if self._next.kind == ")" or call.function.most == 0:
@@ -166,17 +184,17 @@ class _Parser:
         self._operands.append(token)
 
     def _name(self, token: Token) -> None:
-        name = token.text[1:-1] if token.kind == BRACKETED else token.text
+        name = token.content
         if token.text in CONSTANTS and name not in self._names:
-            self._actions.append(Action(CONSTANTS[name], 0, token.position))
+            self._add(Action(CONSTANTS[name], 0, token.position))
         elif self._expansion:
             self._actions.append(self._expansion.scope[name])
+            self._operands.append(Token(VALUE, "", token.position))
         else:
             self._assembler.variable(name, token.position)
-            if len(self._assembler.variables) > MAX_VARIABLES:
-                problem = f"the variables pass the fixed limit of {MAX_VARIABLES:,}"
-                raise error_at(token.position, problem, "use fewer", Reason.LIMIT_EXCEEDED)
-        self._operands.append(Token(VALUE, "", token.position))
+            self._operands.append(token)
+            self._variables.add(name)
+            check_count(self._variables, token.position)
 
     def _infix(self, token: Token, operation: str, tightness: int) -> None:
         if tightness == _POWER:
@@ -238,12 +256,22 @@ class _Parser:
         if compares and goes_on:
             hint = 'join two with "and", as in 0 < x and x < 5'
             raise error_at(self._current.position, "a chain of comparisons", hint)
+        if closed.operation in ("equal", "not_equal") and TEXT in (left.kind, right.kind):
+            text, name = (left, right) if left.kind == TEXT else (right, left)
+            if name.kind in checks.VARIABLES:
+                return self._compare_with_text(name, text, closed)
         checks.check_number(left)
         checks.check_number(right)
+        kind = CONDITION if compares else VALUE
         if closed.tightness == _SUM:
-            checks.check_added_percent(left, token.kind, right)
-        action = Action(closed.operation, 2, token.position, chained=goes_on)
-        self._add(action, CONDITION if compares else VALUE)
+            kind = checks.kind_of_sum(left, token.kind, right)
+        self._add(Action(closed.operation, 2, token.position, chained=goes_on), kind)
+
+    def _compare_with_text(self, name: Token, text: Token, closed: _Open) -> None:
+        self._assembler.use_as_text(name, text.content)
+        if closed.operation == "not_equal":
+            self._actions.append(Action("not", 1, closed.token.position))
+        self._operands.append(Token(CONDITION, "", closed.token.position))
 
     def _open_call(self, token: Token) -> Call:
         function = FUNCTIONS.get(token.text.lower())
@@ -255,7 +283,9 @@ class _Parser:
         return call
 
     def _read_definition(self, text: str, expansion: Expansion) -> None:
-        _Parser(text, (), self._meter, self._assembler, expansion).parse()
+        # An error inside a definition points at the call.
+        tokens = (it._replace(position=expansion.position) for it in tokenize(text, self._meter))
+        _Parser(text, tokens, (), self._meter, self._assembler, expansion).parse()
 
     def _close_empty_call(self, call: Call) -> None:
         if self._take().kind != ")":

@@ -1,4 +1,4 @@
-"""Cuts a formula into numbers, names and symbols."""
+"""Cuts a formula into numbers, names, texts and symbols."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...engine.interface import Meter
 
 NUMBER, PERCENT, NAME, BRACKETED = "number", "percent", "name", "bracketed"
-STRAY, END = "stray", "end"
+TEXT, STRAY, END = "text", "stray", "end"
 
 _DIGITS = "[0-9]+(?:_[0-9]+)*"
 _TOKEN = re.compile(
@@ -17,6 +17,7 @@ _TOKEN = re.compile(
       | (?P<symbol>\*\*|[<>=!]=|<>|[-+*/^!(),;<>=\u00d7\u00b7\u00f7\u2212\u2264\u2265\u2260])
       | (?P<name>[^\W\d]\w*)
       | (?P<bracketed>\[[^\]]*\])
+      | (?P<text>(?:"[^"]*")+)
       | (?P<end>\Z)
       | (?P<stray>.)
     )""",
@@ -39,7 +40,7 @@ _UNMETERED = Meter()
 
 
 class Token(NamedTuple):
-    # This is NUMBER, PERCENT, NAME, BRACKETED, STRAY, END, or a symbol in its usual spelling.
+    # This is NUMBER, PERCENT, NAME, BRACKETED, TEXT, STRAY, END, or a symbol in its usual spelling.
     kind: str
     # This is the token as it was written.
     text: str
@@ -50,6 +51,13 @@ class Token(NamedTuple):
     def end(self) -> int:
         """Returns the position of the character after the token."""
         return self.position + len(self.text)
+
+    @property
+    def content(self) -> str:
+        """Returns a name without its brackets, or a text without its quotes."""
+        if self.kind == TEXT:
+            return self.text[1:-1].replace('""', '"')
+        return self.text[1:-1] if self.kind == BRACKETED else self.text
 
 
 def tokenize(text: str, meter: Meter = _UNMETERED) -> Iterator[Token]:

@@ -107,7 +107,39 @@ fault column_trim(column *out, const column *values, task *under);
 /* Sums the good rows, at the precision of `how`. */
 fault column_total(answer *out, const column *values, calculation how, task *under);
 
-/* Puts 1 in the rows of the `count` largest values, the earlier on a tie, and 0 elsewhere. */
-fault column_mark_largest(column *out, const column *values, size_t count, task *under);
+/* Says which of `count` groups each row of a column is in. */
+typedef struct {
+    const int32_t *of_row; /* If this is NULL, all are in the first. */
+    size_t count;
+} grouping;
+
+static inline size_t group_of(grouping groups, size_t row) {
+    return groups.of_row ? (size_t)groups.of_row[row] : 0;
+}
+
+/* Returns -1, 0 or 1 as row i is below, equal to or above row j. */
+static inline int column_compare(const column *self, size_t i, size_t j) {
+    if (column_tag(self, i) == column_tag(self, j) && column_tag(self, i) < TAG_LONG)
+        return (self->coefficients[i] > self->coefficients[j]) -
+               (self->coefficients[i] < self->coefficients[j]);
+    number x, y;
+    column_get(&x, self, i);
+    column_get(&y, self, j);
+    return number_compare(&x, &y);
+}
+
+/* Mirrors Fold in engine/interface.py, which documents the next three functions too. */
+typedef enum {
+    FOLD_SUM = 1,
+    FOLD_MIN,
+    FOLD_MAX,
+    FOLD_LCM,
+} fold;
+
+fault column_take(column *out, const column *values, const int32_t *rows, size_t count,
+                  task *under);
+fault column_fold(column *out, fold kind, const column *values, grouping groups, task *under);
+fault column_mark_largest(column *out, const column *values, grouping groups, const column *counts,
+                          task *under);
 
 #endif

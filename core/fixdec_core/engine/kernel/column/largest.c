@@ -1,15 +1,10 @@
 /* Finds a column's largest rows by Hoare's selection, in linear time on average. */
+#include <string.h>
+
 #include "column.h"
 
 static bool ranks_before(const column *values, size_t i, size_t j) {
-    int64_t a = values->coefficients[i], b = values->coefficients[j];
-    int order = (a > b) - (a < b);
-    if (column_tag(values, i) != column_tag(values, j) || column_tag(values, i) == TAG_LONG) {
-        number x, y;
-        column_get(&x, values, i);
-        column_get(&y, values, j);
-        order = number_compare(&x, &y);
-    }
+    int order = column_compare(values, i, j);
     return order ? order > 0 : i < j;
 }
 
@@ -20,11 +15,11 @@ static void swap(size_t *a, size_t *b) {
 }
 
 /* Reorders `rows` until its first `count` entries are those that rank first. */
-static fault select_first(size_t *rows, size_t count, const column *values, task *under) {
+static fault select_first(size_t *rows, size_t length, size_t count, const column *values,
+                          int64_t *pending, task *under) {
     /* Pivots change the time alone. Seeding them by address keeps callers from foreseeing them. */
     uint64_t random = (uintptr_t)rows;
-    int64_t pending = 0;
-    size_t low = 0, high = values->rows;
+    size_t low = 0, high = length;
     while (low < count && count < high) {
         random = random * UINT64_C(6364136223846793005) + 1;
         swap(&rows[low + (random >> 24) % (high - low)], &rows[high - 1]);
@@ -32,7 +27,7 @@ static fault select_first(size_t *rows, size_t count, const column *values, task
         for (size_t i = low; i < high - 1; i++) {
             bool is_long = column_tag(values, rows[i]) == TAG_LONG;
             fault problem =
-                task_progress(under, &pending, is_long ? values->longs[rows[i]].count : 0);
+                task_progress(under, pending, is_long ? values->longs[rows[i]].count : 0);
             if (problem)
                 return problem;
             if (ranks_before(values, rows[i], pivot))
@@ -47,24 +42,37 @@ static fault select_first(size_t *rows, size_t count, const column *values, task
     return FAULT_NONE;
 }
 
-fault column_mark_largest(column *out, const column *values, size_t count, task *under) {
-    fault problem = task_admit(under, values->most_digits);
-    if (!problem)
-        problem = column_reserve(out, values->rows);
-    if (problem)
+/* Lists the rows group by group, and leaves in `ends` where each group's end. */
+static void sort_by_group(size_t *rows, size_t *ends, size_t length, grouping groups) {
+    memset(ends, 0, (groups.count + 1) * sizeof(size_t));
+    for (size_t row = 0; row < length; row++)
+        ends[group_of(groups, row) + 1]++;
+    for (size_t group = 1; group < groups.count; group++)
+        ends[group] += ends[group - 1];
+    for (size_t row = 0; row < length; row++)
+        rows[ends[group_of(groups, row)]++] = row;
+}
+
+fault column_mark_largest(column *out, const column *values, grouping groups, const column *counts,
+                          task *under) {
+    fault problem = task_admit(under, values->most_digits + (int64_t)groups.count);
+    if (problem || (problem = column_reserve(out, values->rows)))
         return problem;
-    size_t *rows = memory_take((values->rows + 1) * sizeof(size_t));
+    size_t *rows = memory_take((values->rows + groups.count + 1) * sizeof(size_t));
     if (!rows)
         return FAULT_NO_MEMORY;
-    for (size_t row = 0; row < values->rows; row++) {
-        rows[row] = row;
-        column_set_short(out, row, 0, 0);
-    }
+    size_t *ends = rows + values->rows, start = 0;
+    sort_by_group(rows, ends, values->rows, groups);
 
-    problem = select_first(rows, count, values, under);
-    for (size_t i = 0; !problem && i < count && i < values->rows; i++)
-        column_set_short(out, rows[i], 1, 0);
-    column_seal(out, values->rows);
+    int64_t pending = 0;
+    for (size_t group = 0; group < groups.count && !problem; start = ends[group++]) {
+        size_t length = ends[group] - start, count = (size_t)larger(0, counts->coefficients[group]);
+        problem = select_first(rows + start, length, count, values, &pending, under);
+        for (size_t i = 0; i < length; i++)
+            column_set_short(out, rows[start + i], i < count, 0);
+    }
+    if (!problem)
+        column_seal(out, values->rows);
     memory_release(rows);
     return problem;
 }

@@ -115,3 +115,37 @@ fault quotient_exact(answer *out, const number *a, const number *b, int64_t leas
     return rescale_exactly(&out->result,
                            larger(least_scale, enough - number_trailing_zeros(&out->result)));
 }
+
+fault greatest_common_divisor(number *out, const number *a, const number *b, task *under) {
+    number rest = EMPTY_NUMBER;
+    fault problem = number_align(out, b, b->places, 0);
+    if (!problem)
+        problem = number_align(&rest, a, a->places, 0);
+    rest.negative = false;
+    int64_t pending = 0;
+    /* This is Euclid's algorithm. A remainder has the places of the finer of its operands. */
+    while (!problem && rest.count &&
+           (rest.count > 2 || out->count > 2 || rest.places != out->places)) {
+        answer found = EMPTY_ANSWER;
+        problem = calculation_apply(&found, &(calculation){OPERATION_DIV_MOD, ROUND_DOWN, true, 0},
+                                    out, &rest, under);
+        number_clear(&found.result);
+        number_clear(out);
+        *out = rest;
+        rest = found.remainder;
+        if (!problem)
+            problem = task_progress(under, &pending, number_precision(out));
+    }
+    if (!problem && rest.count) {
+        uint64_t x = number_word(out), y = number_word(&rest);
+        while (y) {
+            uint64_t remainder = x % y;
+            x = y;
+            y = remainder;
+        }
+        number_clear(out);
+        number_from_word(out, x, rest.places, false);
+    }
+    number_clear(&rest);
+    return problem;
+}

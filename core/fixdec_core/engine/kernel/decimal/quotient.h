@@ -14,4 +14,7 @@ fault quotient_rounded(answer *out, const number *a, const number *b, int64_t sc
 fault quotient_exact(answer *out, const number *a, const number *b, int64_t least_scale,
                      task *under);
 
+/* Finds the greatest number that goes a whole count of times into both a and the positive b. */
+fault greatest_common_divisor(number *out, const number *a, const number *b, task *under);
+
 #endif

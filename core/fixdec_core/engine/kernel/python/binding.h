@@ -77,6 +77,9 @@ PyObject *written_to_str(written *self);
 /* columns.c: closes the session, and wraps the column or clears it. */
 PyObject *close_with_column(session *call, fault problem, size_t row, column *value);
 
+/* groups.c: returns a row as a Number. */
+PyObject *copy_of_row(const column *values, size_t row);
+
 /* buffers.c: read_column for a BufferedColumn. */
 PyObject *read_buffered_column(PyObject *arithmetic, PyObject *source);
 
@@ -87,7 +90,9 @@ method arithmetic_calculate, arithmetic_read, arithmetic_write, arithmetic_apply
     arithmetic_compare, arithmetic_shift;
 method arithmetic_read_column, arithmetic_write_column, arithmetic_apply_columns, arithmetic_total,
     arithmetic_mark_largest, arithmetic_trim_column, arithmetic_run_routine;
-method buffers_take_texts, buffers_find_messages, buffers_encode_column, buffers_encode_texts,
-    buffers_measure_texts, buffers_write_decimals;
+method arithmetic_number_at, arithmetic_sequence, arithmetic_take, arithmetic_fold,
+    arithmetic_run_recurrence;
+method buffers_number_texts, buffers_take_texts, buffers_find_messages, buffers_encode_column,
+    buffers_encode_texts, buffers_measure_texts, buffers_write_decimals;
 
 #endif

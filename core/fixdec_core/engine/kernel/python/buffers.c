@@ -1,6 +1,7 @@
 /* Buffers' methods, which pass columns as buffers, with no Python object for a row. */
 #include "binding.h"
 
+#include "../buffers/distinct.h"
 #include "../buffers/protobuf.h"
 
 /* This is the start of ArrowArray in Arrow's C data interface, whose layout is fixed for good. */
@@ -79,6 +80,19 @@ static bool to_chunks(chunks *out, PyObject *source) {
     if (!filled)
         chunks_clear(out);
     return filled;
+}
+
+/* Does the same for a column that must hold texts, and no nulls. */
+static bool to_texts(chunks *out, PyObject *source) {
+    if (!to_chunks(out, source))
+        return false;
+    for (size_t i = 0; i < out->count; i++) {
+        if (out->items[i].kind != CHUNK_TEXTS || out->items[i].validity) {
+            chunks_clear(out);
+            return PyErr_Format(PyExc_TypeError, "expected texts with no nulls");
+        }
+    }
+    return true;
 }
 
 PyObject *read_buffered_column(PyObject *arithmetic, PyObject *source) {
@@ -184,13 +198,9 @@ PyObject *buffers_encode_texts(PyObject *self, PyObject *const *args, Py_ssize_t
         return NULL;
     if (PyList_Check(args[0]))
         return encode_list(args[0], field);
-    if (!to_chunks(&texts, args[0]))
+    if (!to_texts(&texts, args[0]))
         return NULL;
-    bool all_texts = true;
-    for (size_t i = 0; i < texts.count; i++)
-        all_texts &= texts.items[i].kind == CHUNK_TEXTS && !texts.items[i].validity;
-    PyObject *encoded = all_texts ? encode(self, NULL, &texts, field)
-                                  : PyErr_Format(PyExc_TypeError, "expected texts with no nulls");
+    PyObject *encoded = encode(self, NULL, &texts, field);
     chunks_clear(&texts);
     return encoded;
 }
@@ -200,6 +210,39 @@ static PyObject *blank_bytes(char **start, size_t length) {
     PyObject *made = PyErr_Occurred() ? NULL : PyBytes_FromStringAndSize(NULL, (Py_ssize_t)length);
     *start = made ? PyBytes_AsString(made) : NULL;
     return made;
+}
+
+static PyObject *list_of(const distinct_texts *found) {
+    PyObject *texts = PyList_New((Py_ssize_t)found->count);
+    for (size_t i = 0; texts && i < found->count; i++) {
+        distinct_text it = found->texts[i];
+        PyObject *text = PyUnicode_DecodeUTF8(it.text, (Py_ssize_t)it.length, "replace");
+        if (!text || PyList_SetItem(texts, (Py_ssize_t)i, text) < 0)
+            Py_CLEAR(texts);
+    }
+    return texts;
+}
+
+PyObject *buffers_number_texts(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    chunks texts;
+    if (!expect_arguments("number_texts", count, 1) || !to_texts(&texts, args[0]))
+        return NULL;
+    char *at;
+    PyObject *items[2] = {blank_bytes(&at, texts.rows * sizeof(int32_t)), NULL};
+    if (items[0]) {
+        session call;
+        session_open(&call, self);
+        distinct_texts found = {0};
+        fault problem = task_admit(&call.under, (int64_t)(texts.rows + texts.characters / 2));
+        for (size_t i = 0; i < texts.count && !problem; i++) {
+            problem = distinct_add(&found, (int32_t *)at, &texts.items[i], &call.under);
+            at += texts.items[i].rows * sizeof(int32_t);
+        }
+        items[1] = session_close(&call, problem, 0) ? list_of(&found) : NULL;
+        memory_release(found.texts);
+    }
+    chunks_clear(&texts);
+    return tuple_of(2, items);
 }
 
 /* Runs one pass of a split. Returns false if it declined or, with an exception set, failed. */

@@ -141,17 +141,3 @@ PyObject *arithmetic_total(PyObject *self, PyObject *const *args, Py_ssize_t cou
     }
     return tuple_of(2, (PyObject *[]){wrap_number(&found.result), PyBool_FromLong(found.inexact)});
 }
-
-PyObject *arithmetic_mark_largest(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    const column *values;
-    int64_t wanted;
-    if (!expect_arguments("mark_largest", count, 2) || !(values = unwrap_column(args[0])) ||
-        !to_count(&wanted, args[1]))
-        return NULL;
-
-    session call;
-    session_open(&call, self);
-    column marks = EMPTY_COLUMN;
-    fault problem = column_mark_largest(&marks, values, (size_t)larger(0, wanted), &call.under);
-    return close_with_column(&call, problem, 0, &marks);
-}

@@ -1,4 +1,4 @@
-/* Arithmetic's method that runs a whole formula on columns. */
+/* Arithmetic's methods that run whole formulas on columns. */
 #include "binding.h"
 
 #include "../routine/routine.h"
@@ -36,8 +36,10 @@ static fault ask_fallback(answer *out, size_t row, task *under) {
     return problem;
 }
 
-/* Borrows from both tuples. The caller frees out->inputs, whether or not this fails. */
-static bool to_routine(routine *out, PyObject *fields, PyObject *inputs, size_t rows) {
+/* Borrows from both tuples. The caller frees out->inputs, whether or not this fails.
+ * In a recurrence, an input that is an int names one of the `carried_count` columns. */
+static bool to_routine(routine *out, PyObject *fields, PyObject *inputs, size_t rows,
+                       const column *carried, int64_t carried_count) {
     const char *code;
     Py_ssize_t bytes, registers, result, count = PyTuple_Size(inputs);
     long long exact_digits;
@@ -54,9 +56,15 @@ static bool to_routine(routine *out, PyObject *fields, PyObject *inputs, size_t 
     out->allows_bounds = allows_bounds;
     if (!(out->inputs = PyMem_Malloc((size_t)count * sizeof(column *))))
         return PyErr_NoMemory();
-    for (Py_ssize_t i = 0; i < count; i++)
-        if (!(out->inputs[i] = unwrap_column(PyTuple_GetItem(inputs, i))))
+    for (Py_ssize_t i = 0; i < count; i++) {
+        PyObject *input = PyTuple_GetItem(inputs, i);
+        int64_t index = -1;
+        if (PyLong_Check(input) && !to_count(&index, input))
             return false;
+        bool is_carried = index >= 0 && index < carried_count;
+        if (!(out->inputs[i] = is_carried ? &carried[index] : unwrap_column(input)))
+            return false;
+    }
     return routine_is_valid(out, rows) ||
            PyErr_Format(PyExc_ValueError, "the routine is malformed");
 }
@@ -67,7 +75,7 @@ PyObject *arithmetic_run_routine(PyObject *self, PyObject *const *args, Py_ssize
     PyObject *outcome = NULL;
     if (expect_arguments("run_routine", count, 6) && to_count(&rows, args[2]) &&
         to_precision(&program.precision, args[3], args[4]) &&
-        to_routine(&program, args[0], args[1], (size_t)rows)) {
+        to_routine(&program, args[0], args[1], (size_t)rows, NULL, 0)) {
         routine_session run = {.fallback = args[5]};
         session_open(&run.call, self);
         column results = EMPTY_COLUMN;
@@ -80,4 +88,65 @@ PyObject *arithmetic_run_routine(PyObject *self, PyObject *const *args, Py_ssize
     }
     PyMem_Free(program.inputs);
     return outcome;
+}
+
+static fault ask_for_row(answer *out, const column *before, size_t count, size_t row, task *under) {
+    routine_session *self = (routine_session *)under;
+    session_take_gil(&self->call);
+    PyObject *values = PyTuple_New((Py_ssize_t)count);
+    for (size_t i = 0; values && i < count; i++) {
+        PyObject *value = copy_of_row(&before[i], row);
+        if (!value || PyTuple_SetItem(values, (Py_ssize_t)i, value) < 0)
+            Py_CLEAR(values);
+    }
+    PyObject *returned =
+        values ? PyObject_CallFunction(self->fallback, "nO", (Py_ssize_t)row, values) : NULL;
+    fault problem = returned ? FAULT_NONE : FAULT_STOPPED;
+    for (size_t i = 0; i < count && !problem; i++) {
+        PyObject *item = PyTuple_GetItem(returned, (Py_ssize_t)i);
+        const number *x = item ? unwrap_number(item) : NULL;
+        problem = x ? number_align(&out[i].result, x, x->places, 0) : FAULT_STOPPED;
+    }
+    Py_XDECREF(values);
+    Py_XDECREF(returned);
+    return problem;
+}
+
+PyObject *arithmetic_run_recurrence(PyObject *self, PyObject *const *args, Py_ssize_t given) {
+    int64_t rows;
+    calculation exactly;
+    Py_ssize_t count;
+    if (!expect_arguments("run_recurrence", given, 4) || (count = PyTuple_Size(args[0])) < 0 ||
+        !to_count(&rows, args[1]) || !to_precision(&exactly, Py_None, args[2]))
+        return NULL;
+    routine *routines = PyMem_Calloc((size_t)count, sizeof(routine) + sizeof(column));
+    if (!routines)
+        return PyErr_NoMemory();
+    column *out = (column *)(routines + count);
+    bool is_ready = true;
+    for (Py_ssize_t i = 0; is_ready && i < count; i++) {
+        PyObject *fields, *inputs;
+        routines[i].precision = exactly;
+        is_ready = PyArg_ParseTuple(PyTuple_GetItem(args[0], i), "OO", &fields, &inputs) &&
+                   to_routine(&routines[i], fields, inputs, (size_t)rows, out, count);
+    }
+
+    PyObject *results = NULL;
+    if (is_ready) {
+        routine_session run = {.fallback = args[3]};
+        session_open(&run.call, self);
+        fault problem = recurrence_run(out, routines, (size_t)count, (size_t)larger(0, rows),
+                                       ask_for_row, &run.call.under);
+        results = session_close(&run.call, problem, 0) ? PyTuple_New(count) : NULL;
+    }
+    for (Py_ssize_t i = 0; i < count; i++) {
+        PyMem_Free(routines[i].inputs);
+        PyObject *wrapped = results ? wrap_column(&out[i]) : NULL;
+        if (!results)
+            column_clear(&out[i]);
+        else if (!wrapped || PyTuple_SetItem(results, i, wrapped) < 0)
+            Py_CLEAR(results);
+    }
+    PyMem_Free(routines);
+    return results;
 }

@@ -31,8 +31,10 @@ static bool is_valid_instruction(const routine *self, size_t at) {
 bool routine_is_valid(const routine *self, size_t rows) {
     bool valid = self->register_count <= INT32_MAX && self->result < self->register_count &&
                  self->input_count <= self->register_count && self->exact_digits >= 0;
+    /* A column with no memory yet is one that a recurrence fills as it goes. */
     for (size_t i = 0; valid && i < self->input_count; i++)
-        valid = self->inputs[i]->rows == 1 || self->inputs[i]->rows == rows;
+        valid =
+            !self->inputs[i]->tags || self->inputs[i]->rows == 1 || self->inputs[i]->rows == rows;
     for (size_t at = 0; valid && at < self->length; at++)
         valid = is_valid_instruction(self, at);
     return valid;
@@ -82,20 +84,14 @@ static fault run_row(runner *self, size_t row, int64_t *digits) {
 }
 
 /* Refuses results that together pass the limit, and otherwise announces them. `unsealed` is the
- * digits of the rows that are not sealed yet. It announces in coarse steps, since each
- * announcement has to wait for the GIL. */
+ * digits of the rows that are not sealed yet. */
 static fault admit_results(runner *self, int64_t unsealed) {
     if (column_exceeds(&self->counted, self->out, self->under->max_total - unsealed))
         return FAULT_TOTAL_TOO_LARGE;
-    int64_t digits = self->out->most_written_digits + unsealed;
-    return digits > self->under->admitted ? task_admit(self->under, digits + digits / 4)
-                                          : FAULT_NONE;
+    return task_admit_growing(self->under, self->out->most_written_digits + unsealed);
 }
 
 static fault run_block(runner *self, size_t start, size_t count) {
-    enum {
-        DIGITS_AN_INSTRUCTION = 100
-    };
     int64_t row_effort = (int64_t)self->program->length * DIGITS_AN_INSTRUCTION, digits = 0;
     uint8_t open[BLOCK_ROWS];
     words_run(self->out, open, self->words, start, count);

@@ -36,6 +36,8 @@ typedef enum {
     OP_LN,
     OP_LOG,
     OP_PI,
+    OP_DENOMINATOR,
+    OP_BETWEEN,
     OP_DECLINE,
 } opcode;
 
@@ -98,6 +100,15 @@ bool routine_is_valid(const routine *self, size_t rows);
 /* Fills a column with the routine's results, and counts the rows that each tier took. */
 fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
                   row_fallback *fallback, task *under);
+
+/* Gives all the results of a recurrence's row, from what its columns hold in that row. */
+typedef fault recurrence_fallback(answer *out, const column *before, size_t count, size_t row,
+                                  task *under);
+
+/* Fills a column for each of `count` routines, whose inputs may be those very columns.
+ * engine/interface.py documents it, as run_recurrence. */
+fault recurrence_run(column *out, const routine *routines, size_t count, size_t rows,
+                     recurrence_fallback *fallback, task *under);
 
 /* Applies a calculation to each row. The columns are equally long, or one has a single row.
  * `remainders` is filled for DIV_MOD. On RESULT_TOO_LARGE, *row is the row at fault. */

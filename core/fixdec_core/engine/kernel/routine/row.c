@@ -133,6 +133,10 @@ static inline fault compute(row_machine *self, instruction it) {
         return value_ln(out, a, context);
     case OP_LOG:
         return value_log(out, a, b, context);
+    case OP_DENOMINATOR:
+        return value_denominator(out, a, context);
+    case OP_BETWEEN:
+        return value_between(out, a, b, context);
     case OP_PI:
         out->between = BOUNDS_PI;
         return value_approximate(out, true, context);

@@ -5,6 +5,9 @@
 #include "routine.h"
 #include "value.h"
 
+/* An instruction here takes about as long as a pass over this many digits. */
+#define DIGITS_AN_INSTRUCTION 100
+
 typedef struct row_machine row_machine;
 
 /* Returns NULL if there is no memory. */

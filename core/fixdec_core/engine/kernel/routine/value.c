@@ -1,7 +1,11 @@
 #include "value.h"
 
+#include "../decimal/quotient.h"
+
 /* Counts stay below 2^40, as bounds_power needs. */
 #define COUNT_DIGITS 12
+/* Past this length, Euclid's algorithm costs more than asking the fallback. */
+#define CANCELLED_DIGITS 80
 
 const bounds *value_enclose(bounds *room, const value *x) {
     if (x->is_approximate)
@@ -125,4 +129,34 @@ fault value_round(answer *out, const value *x, int64_t scale, rounding mode, row
         return fraction_round(out, &x->exact, scale, mode, &context->under);
     out->inexact = true;
     return bounds_round(&out->result, &x->between, scale, mode) ? FAULT_NONE : FAULT_DECLINED;
+}
+
+fault value_denominator(value *out, const value *x, row_context *context) {
+    const number *numerator = &x->exact.numerator, *denominator = denominator_of(&x->exact);
+    if (x->is_approximate ||
+        number_digits(denominator) + number_scale(numerator) > CANCELLED_DIGITS)
+        return FAULT_DECLINED;
+    fraction lowest = {.numerator = *denominator};
+    answer found = EMPTY_ANSWER;
+    fault problem =
+        greatest_common_divisor(&lowest.denominator, numerator, denominator, &context->under);
+    if (!problem)
+        problem = fraction_round(&found, &lowest, 0, ROUND_DOWN, &context->under);
+    number_clear(&lowest.denominator);
+    out->exact.numerator = found.result;
+    return problem;
+}
+
+fault value_between(value *out, const value *low, const value *high, row_context *context) {
+    int order;
+    fault problem = value_compare(&order, low, high, context);
+    if (problem || !order)
+        return problem ? problem : value_copy(out, low);
+    if (value_sign(low) != value_sign(high))
+        return FAULT_DECLINED;
+    bounds x, y;
+    const bounds *inner = value_enclose(&x, value_sign(low) > 0 ? low : high);
+    const bounds *outer = value_enclose(&y, value_sign(low) > 0 ? high : low);
+    out->between = (bounds){inner->low, outer->high, inner->negative};
+    return value_approximate(out, order < 0, context);
 }

@@ -64,6 +64,8 @@ fault value_multiply(value *out, const value *a, const value *b, row_context *co
 fault value_divide(value *out, const value *a, const value *b, row_context *context);
 fault value_compare(int *order, const value *a, const value *b, row_context *context);
 fault value_round(answer *out, const value *x, int64_t scale, rounding mode, row_context *context);
+fault value_denominator(value *out, const value *x, row_context *context);
+fault value_between(value *out, const value *low, const value *high, row_context *context);
 
 /* powers.c */
 fault value_power(value *out, const value *base, const value *exponent, row_context *context);

@@ -1,0 +1,75 @@
+#include "distinct.h"
+
+#include <string.h>
+
+/* The table grows once it has no more than this many slots for each text. */
+#define SLOTS_A_TEXT 4
+/* A text's entry and its slots, and the str that it becomes, take about this many digits' memory.
+ */
+#define DIGITS_A_TEXT 16
+
+static inline uint64_t mix(uint64_t x) {
+    __extension__ unsigned __int128 product = (unsigned __int128)x * UINT64_C(0x9E3779B97F4A7C15);
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+/* Hashes change the time alone. Seeding them by address keeps callers from foreseeing them. */
+static inline uint64_t hash_of(const char *text, size_t length, uint64_t seed) {
+    uint64_t hash = seed + length, piece = 0;
+    for (; length > 8; text += 8, length -= 8)
+        hash = mix(hash ^ *(uint64_t *)memcpy(&piece, text, 8));
+    for (piece = 0; length--;)
+        piece = piece << 8 | (uint8_t)text[length];
+    return mix(mix(hash ^ piece));
+}
+
+/* Returns the slot that holds the text, or else the empty one where it belongs. */
+static inline uint32_t *slot_for(const distinct_texts *self, distinct_text wanted) {
+    for (size_t at = wanted.hash;; at++) {
+        uint32_t *slot = &self->slots[at & (self->slot_count - 1)];
+        if (!*slot)
+            return slot;
+        const distinct_text *found = &self->texts[*slot - 1];
+        if (found->hash == wanted.hash && found->length == wanted.length &&
+            !memcmp(found->text, wanted.text, wanted.length))
+            return slot;
+    }
+}
+
+static fault grow(distinct_texts *self, task *under) {
+    size_t capacity = self->count ? 2 * self->count : 16, slot_count = SLOTS_A_TEXT * capacity;
+    fault problem = task_admit(under, DIGITS_A_TEXT * (int64_t)capacity);
+    if (problem)
+        return problem;
+    distinct_text *texts = memory_take(capacity * sizeof(*texts) + slot_count * sizeof(uint32_t));
+    if (!texts)
+        return FAULT_NO_MEMORY;
+    distinct_texts grown = {texts, self->count, (uint32_t *)(texts + capacity), slot_count};
+    memset(grown.slots, 0, slot_count * sizeof(uint32_t));
+    for (size_t i = 0; i < self->count; i++)
+        *slot_for(&grown, texts[i] = self->texts[i]) = (uint32_t)i + 1;
+    memory_release(self->texts);
+    *self = grown;
+    return FAULT_NONE;
+}
+
+fault distinct_add(distinct_texts *self, int32_t *numbers, const chunk *source, task *under) {
+    uint64_t seed = mix((uintptr_t)self);
+    int64_t pending = 0;
+    fault problem = FAULT_NONE;
+    for (size_t row = 0; row < source->rows && !problem; row++) {
+        if (self->count * SLOTS_A_TEXT == self->slot_count && (problem = grow(self, under)))
+            break;
+        distinct_text it;
+        it.text = chunk_text(&it.length, source, row);
+        it.hash = hash_of(it.text, it.length, seed);
+        uint32_t *slot = slot_for(self, it);
+        if (!*slot) {
+            self->texts[self->count++] = it;
+            *slot = (uint32_t)self->count;
+        }
+        numbers[row] = (int32_t)*slot - 1;
+        problem = task_progress(under, &pending, (int64_t)it.length);
+    }
+    return problem;
+}

@@ -1,0 +1,106 @@
+"""Each engine's work on groups of rows, against `fractions`."""
+
+import math
+from array import array
+from fractions import Fraction
+from random import Random
+
+import pytest
+
+from fixdec_core.engine.interface import EngineFault, FaultCode, Fold
+
+TEXTS = ["0", "0.00", "0e-30", "1.5", "1.50", "-1.5", "9" * 18, "-" + "9" * 18, "1e-18", "1e30"]
+
+
+def amount(random):
+    if random.random() < 0.5:
+        return random.choice(TEXTS)
+    return f"{random.randint(-(10 ** random.randint(1, 25)), 10**20)}e-{random.randint(0, 22)}"
+
+
+def cases(arithmetic, make=amount):
+    """Yields a column, its texts as written, the group of each row, and each group's rows."""
+    random = Random(5)
+    for _ in range(150):
+        count = random.randint(1, 4)
+        groups = [*range(count), *random.choices(range(count), k=random.randint(0, 30))]
+        column = arithmetic.read_column([make(random) for _ in groups])
+        members = [[row for row, it in enumerate(groups) if it == own] for own in range(count)]
+        indices = array("i", groups).tobytes() if count > 1 else None
+        yield column, arithmetic.write_column(column), indices, members
+
+
+@pytest.fixture
+def arithmetic(engine):
+    return engine.arithmetic(10_000, 30_000, None)
+
+
+def scale_of(text):
+    return len(text.partition(".")[2])
+
+
+def test_sums_and_extremes(arithmetic):
+    for column, texts, groups, members in cases(arithmetic):
+        sums, least, most = (
+            arithmetic.write_column(arithmetic.fold(kind, column, groups, len(members)))
+            for kind in (Fold.SUM, Fold.MIN, Fold.MAX)
+        )
+        for group, rows in enumerate(members):
+            own = [texts[row] for row in rows]
+            assert Fraction(sums[group]) == sum(map(Fraction, own))
+            assert scale_of(sums[group]) == max(map(scale_of, own))
+            assert (least[group], most[group]) == (min(own, key=Fraction), max(own, key=Fraction))
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_a_sum_outgrows_128_bits(arithmetic, sign):
+    column = arithmetic.read_column(["1e-18", *[sign + "9" * 18] * 1000])
+    (total,) = arithmetic.write_column(arithmetic.fold(Fold.SUM, column, None, 1))
+    assert Fraction(total) == int(sign + "9" * 18) * 1000 + Fraction(1, 10**18)
+
+
+def test_common_multiples(arithmetic):
+    def whole(random):
+        return str(random.randint(1, 12) ** random.choice([1, 2, 30]))
+
+    for column, texts, groups, members in cases(arithmetic, whole):
+        found = arithmetic.write_column(arithmetic.fold(Fold.LCM, column, groups, len(members)))
+        assert found == [str(math.lcm(*(int(texts[row]) for row in rows))) for rows in members]
+
+
+def test_marks(arithmetic):
+    random = Random(6)
+    for column, texts, groups, members in cases(arithmetic):
+        counts = [random.randint(0, len(rows) + 1) for rows in members]
+        marked = {
+            row
+            for rows, count in zip(members, counts, strict=True)
+            for row in sorted(rows, key=lambda row: -Fraction(texts[row]))[:count]
+        }
+        marks = arithmetic.mark_largest(column, groups, arithmetic.read_column([*map(str, counts)]))
+        assert arithmetic.write_column(marks) == [str(int(i in marked)) for i in range(len(texts))]
+
+
+def test_taking_rows(arithmetic):
+    column = arithmetic.read_column(["1.50", "x", "7" * 5000])
+    taken = arithmetic.take(column, array("i", [2, 0, 1, 2]).tobytes())
+    assert arithmetic.write_column(taken) == ["7" * 5000, "1.50", "", "7" * 5000]
+    assert arithmetic.write(arithmetic.number_at(taken, 1), False) == "1.50"
+    assert arithmetic.write_column(arithmetic.sequence(3)) == ["1", "2", "3"]
+    with pytest.raises(EngineFault) as caught:
+        arithmetic.take(column, array("i", [2] * 7).tobytes())
+    assert caught.value.code is FaultCode.TOTAL_TOO_LARGE
+
+
+@pytest.mark.parametrize("index", [-1, 1])
+def test_the_kernel_checks_each_index(kernel, index):
+    arithmetic = kernel.arithmetic(100, 300, None)
+    column, indices = arithmetic.read_column(["1"]), array("i", [index]).tobytes()
+    for call in (
+        lambda: arithmetic.take(column, indices),
+        lambda: arithmetic.fold(Fold.SUM, column, indices, 1),
+        lambda: arithmetic.mark_largest(column, indices, column),
+        lambda: arithmetic.number_at(column, index),
+    ):
+        with pytest.raises(ValueError):
+            call()
