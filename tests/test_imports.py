@@ -14,7 +14,7 @@ ORACLES = ("decimal", "fractions", "gmpy2", "flint", "mpmath")
 
 # In each package, a layer imports only from those before it.
 LAYERS = {
-    "fixdec_core": "engine errors limits context texts formula calls",
+    "fixdec_core": "engine errors limits context texts formula sheet calls",
     "fixdec_core.engine": "routine interface buffers protobuf reference",
     "fixdec_core.formula": (
         "faults dates program exact irrational primitives language syntax machine evaluator"
@@ -23,6 +23,7 @@ LAYERS = {
     "fixdec_server": (
         "addresses options failures security capacity wire metrics service grpc http process"
     ),
+    "fixdec_core.sheet": "reading levels plan store totals allocation grouping running",
     "fixdec_client": "_transport _typed _calculator _tables cli",
 }
 KERNEL_LAYERS = ["natural", "decimal", "column", "buffers", "bounds", "routine", "python"]

@@ -23,6 +23,7 @@ from ._errors import (
     UndecidableError,
 )
 from ._results import BatchResult, Result
+from ._sheet_result import SheetResult
 
 __all__ = [
     "AsyncClient",
@@ -39,6 +40,7 @@ __all__ = [
     "OverloadedError",
     "Result",
     "RoundingNecessaryError",
+    "SheetResult",
     "UnauthenticatedError",
     "UnavailableError",
     "UndecidableError",

@@ -75,6 +75,7 @@ class AsyncClient(ClientSettings):
     batch = _awaitable(Client.batch)
     evaluate = _awaitable(Client.evaluate)
     evaluate_batch = _awaitable(Client.evaluate_batch)
+    evaluate_sheet = _awaitable(Client.evaluate_sheet)
 
     async def _run(self, exchange: Exchange[T]) -> T:
         try:

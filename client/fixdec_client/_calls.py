@@ -6,14 +6,17 @@ call's error thrown into it. The two clients differ only in how they wait.
 
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from typing import Any, Literal, TypeVar
 
-from ._columns.frames import Frame, Table, read_operands, read_table
+from ._columns.frames import Frame, Table, read_operands, read_table, read_variables
 from ._columns.parts import BatchResponses, Parts
-from ._columns.reading import Column, Values, in_wire_form, read_column
+from ._columns.reading import Values, in_wire_form, read_column
+from ._columns.sheets import read_sheet_inputs
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for, warn
 from ._operands import Operand, Precision, checked_scale, operation_number, rounding_number, text_of
 from ._results import BatchResult, Result, batch_result
+from ._sheet_result import SheetResult, sheet_result
 from ._splitting import Columns, Splitter
 
 T = TypeVar("T")
@@ -84,7 +87,9 @@ class Calls:
     def sum(self, values: Values, precision: Precision, missing: OnMissing) -> Exchange[Result]:
         _check_choice("missing", missing, "error", "zero")
         column = read_column(values, missing == "zero")
-        with _explaining_missing(column, 'pass missing="zero" to count it as 0'):
+        with _explaining_missing(
+            {"values": column.missing}, 'pass missing="zero" to count it as 0'
+        ):
             return (yield from self._total(column.texts, precision))
 
     def _total(self, texts: Sequence[str], precision: Precision) -> Exchange[Result]:
@@ -107,7 +112,7 @@ class Calls:
     ) -> Exchange[list[Result]]:
         scale = self._scale if scale is None else checked_scale(scale)
         text, column = text_of(amount), read_column(weights)
-        with _explaining_missing(column, "give 0 for no share"):
+        with _explaining_missing({"weights": column.missing}, "give 0 for no share"):
             response = yield "Allocate", {"amount": text, "weights": column.texts, "scale": scale}
         return list(map(Result, response.shares))
 
@@ -125,11 +130,9 @@ class Calls:
         return self._rows("Batch", frame, fields, errors, missing)
 
     def evaluate(
-        self, expression: str, variables: Mapping[str, Operand] | None, precision: Precision
+        self, expression: str, variables: Mapping[str, Operand | date] | None, precision: Precision
     ) -> Exchange[Result]:
-        # A pandas row serves as a mapping, but has no truth value.
-        given = {} if variables is None else dict(variables)
-        texts = {name: text_of(value) for name, value in given.items()}
+        texts = read_variables(variables, expression)
         response = yield (
             "Evaluate",
             {"expression": expression, "variables": texts, "precision": precision},
@@ -147,6 +150,21 @@ class Calls:
         fields = {"expression": expression, "precision": precision}
         frame = read_table(columns, expression, missing == "zero")
         return self._rows("EvaluateBatch", frame, fields, errors, missing)
+
+    def evaluate_sheet(
+        self,
+        text: str,
+        variables: Mapping[str, Operand | date] | None,
+        columns: Table | None,
+        precision: Precision,
+        missing: OnMissing,
+    ) -> Exchange[SheetResult]:
+        _check_choice("missing", missing, "error", "zero")
+        texts, frame, sheet = read_sheet_inputs(text, variables, columns, missing == "zero")
+        fields = {"sheet": text, "variables": texts, "columns": frame.columns}
+        with _explaining_missing(frame.missing, 'pass missing="zero" to count it as 0'):
+            response = yield "EvaluateSheet", {**fields, "precision": precision}
+        return sheet_result(response, sheet, precision.scale)
 
     def _rows(
         self, method: str, frame: Frame, fields: Fields, errors: OnErrors, missing: OnMissing
@@ -197,12 +215,13 @@ def _check_choice(name: str, value: str, *choices: str) -> None:
 
 
 @contextmanager
-def _explaining_missing(column: Column, hint: str) -> Iterator[None]:
+def _explaining_missing(missing: Mapping[str, bytes], hint: str) -> Iterator[None]:
     """Tells a missing value from a bad number, which is all that the service sees in it."""
     try:
         yield
     except InvalidNumberError as error:
-        if error.index is None or not column.missing or not column.missing[error.index]:
+        marks = missing.get(str(error.field).rpartition("[")[0])
+        if error.index is None or not marks or not marks[error.index % len(marks)]:
             raise
         cause = f"the value is missing; {hint}"
         raise error_for(error.reason, cause, error.field, {"row": error.index}) from None

@@ -1,6 +1,7 @@
 """The blocking client."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, Literal
 
 from ._calls import Calls, Exchange, OnErrors, OnMissing, T
@@ -10,6 +11,7 @@ from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, Fil
 from ._errors import FixdecError
 from ._operands import Operand
 from ._results import BatchResult, Result
+from ._sheet_result import SheetResult
 
 
 class ClientSettings:
@@ -328,7 +330,7 @@ class Client(ClientSettings):
     def evaluate(
         self,
         expression: str,
-        variables: Mapping[str, Operand] | None = None,
+        variables: Mapping[str, Operand | date] | None = None,
         *,
         scale: int | None = None,
         rounding: str | None = None,
@@ -384,6 +386,35 @@ class Client(ClientSettings):
         return self._run(
             self._calls.evaluate_batch(expression, columns, precision, errors, missing)
         )
+
+    def evaluate_sheet(
+        self,
+        sheet: str,
+        variables: Mapping[str, Operand | date] | None = None,
+        columns: Table | None = None,
+        *,
+        scale: int | None = None,
+        rounding: str | None = None,
+        trim: bool = False,
+        missing: Literal["error", "zero"] = "error",
+    ) -> SheetResult:
+        """Works out a whole calculation, such as an invoice or a loan, in one call.
+
+        Args:
+            sheet: Steps of the form NAME = FORMULA, one a line. Each stays exact for the next.
+            variables: The inputs that have a single value.
+            columns: A table, as for `evaluate_batch`. Only columns that the sheet names are read.
+            scale, rounding, trim: The digits after the point of what is returned, the mode that
+                rounds to them and in the sheet's own `round`, and whether to drop trailing zeros.
+            missing: With "error" a missing number fails the call, and with "zero" it is 0.
+
+        Raises:
+            FixdecError: A step fails as `evaluate` would. `position` counts through the whole
+                sheet, and `index` is the row if there is one.
+            LimitExceededError: The table does not fit one call. A sheet is never split.
+        """
+        precision = self._calls.precision(scale, rounding, trim)
+        return self._run(self._calls.evaluate_sheet(sheet, variables, columns, precision, missing))
 
     def _run(self, exchange: Exchange[T]) -> T:
         try:

@@ -44,13 +44,15 @@ def text_of(operand: object) -> str:
     integer = _integer(operand)
     if integer is None:
         kind = type(operand).__name__
+        if kind == "Decimal" and hasattr(operand, "DESCRIPTOR"):
+            raise TypeError("a protobuf Decimal is no operand; pass its .value, which is a str")
         raise TypeError(f"an operand is a str, int, Decimal or Result, not {kind}")
     return integer_text(integer)
 
 
 def _integer(value: Any) -> int | None:
-    # Before version 2, numpy's bool has __index__ too.
-    if type(value).__name__ in ("bool", "bool_"):
+    # Before version 2, numpy's bool has __index__ too, and so has its span of time.
+    if type(value).__name__ in ("bool", "bool_", "timedelta64"):
         return None
     try:
         return operator.index(value)

@@ -24,7 +24,8 @@ class CallError(Exception):
     `cause` says what is wrong and how to put it right. It never names the row, since a client that
     sends a column in parts counts rows differently. `field` is the request field at fault, such as
     "b" or "values[3]". `details` become the ErrorInfo's metadata: `position` (a character of that
-    field, from 1), `row` (from 0), `limit` (the name of the limit passed) and `max_rows`.
+    field, from 1), `row` (from 0), `limit` (the name of the limit passed), `max_rows`, and in a
+    sheet `step` and `line`.
     """
 
     def __init__(
@@ -38,9 +39,11 @@ class CallError(Exception):
 
     @property
     def message(self) -> str:
+        row = self.details.get("row")
+        if self.field == "sheet" and row is not None:
+            return f"row {row}: sheet: {self.cause}"
         if self.field:
             return f"{self.field}: {self.cause}"
-        row = self.details.get("row")
         return self.cause if row is None else f"row {row} fails the whole call: {self.cause}"
 
     def __str__(self) -> str:

@@ -62,6 +62,7 @@ def test_a_result_does_not_follow_its_operands(client):
         ([1 - 10**76], {}, pa.decimal256(76, 0)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the results need decimal256")
 def test_to_arrow_keeps_every_value(any_client, values, options, kind):
     rows = any_client.batch("add", values, 0, missing="empty", **options)
     for array in (rows.to_arrow(), rows.to_arrow(), pickle.loads(pickle.dumps(rows)).to_arrow()):

@@ -38,6 +38,9 @@ def array_of(values: Any) -> Any:
         raise
     if isinstance(values, pa.ChunkedArray):
         return values
+    if isinstance(values, pa.RecordBatchReader):
+        # Arrow's stream interface would keep only the text of the reader's error.
+        values = values.read_all()
     if isinstance(values, pa.Array):
         return pa.chunked_array([values])
     if not hasattr(values, "__arrow_c_stream__"):
@@ -46,7 +49,8 @@ def array_of(values: Any) -> Any:
         return pa.chunked_array(values)
     except (pa.ArrowException, ImportError):
         # Arrow has no type for some series, such as Polars' Int128 and pandas' sparse ones.
-        if isinstance(values, Iterable):
+        # Any other stream has failed by itself, and reading on would leave out its first rows.
+        if hasattr(values, "dtype"):
             return None
         raise
 

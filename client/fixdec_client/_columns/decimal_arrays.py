@@ -7,7 +7,7 @@ from typing import Any
 from fixdec_core.calls.rows import ResultColumn
 from fixdec_core.engine.interface import EngineFault
 
-from .._errors import FixdecError, LimitExceededError, error_for
+from .._errors import FixdecError, LimitExceededError, error_for, warn
 from .arrow import pyarrow_for
 
 # The most digits of Arrow's decimal128 and decimal256.
@@ -20,10 +20,16 @@ def decimal_array(parts: Sequence[ResultColumn], precision: int | None, scale: i
     if precision is not None and not 1 <= precision <= _WIDE:
         raise ValueError(f"precision is from 1 to {_WIDE}, not {precision}")
     scale = max(part.column.written_scale for part in parts) if scale is None else max(0, scale)
-    if precision is None:
-        with suppress(LimitExceededError):
-            return _joined(pa, parts, _NARROW, scale)
-    return _joined(pa, parts, precision or _WIDE, scale)
+    if precision is not None:
+        return _joined(pa, parts, precision, scale)
+    with suppress(LimitExceededError):
+        return _joined(pa, parts, _NARROW, scale)
+    array = _joined(pa, parts, _WIDE, scale)
+    warn(
+        f"the results need {array.type}, which Polars, DuckDB and Spark cannot read; round them to"
+        " fewer places with scale=, or take their texts"
+    )
+    return array
 
 
 def _joined(pa: Any, parts: Sequence[ResultColumn], precision: int, scale: int) -> Any:

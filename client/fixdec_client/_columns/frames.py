@@ -1,13 +1,15 @@
 """Lines up the columns of one batch, whether they come one by one or as a table."""
 
-from collections.abc import Callable, Container, Mapping
+import sys
+from collections.abc import Callable, Collection, Container, Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from fixdec_core.engine.interface import Meter
 from fixdec_core.errors import CallError, quote
 
-from .._errors import error_for
-from .._operands import Operand
+from .._errors import error_for, warn
+from .._operands import Operand, text_of
 from .._splitting import Columns
 from . import arrow
 from .reading import (
@@ -17,12 +19,13 @@ from .reading import (
     length_of,
     read_column,
     read_lone,
+    read_texts,
 )
 
 Table = Mapping[str, Operand | Values | None] | ArrowStream
 
 # The service refuses more columns than this, and a table may have many more.
-_MAX_COLUMNS = 1_000
+MAX_COLUMNS = 1_000
 
 
 class Frame(NamedTuple):
@@ -32,20 +35,25 @@ class Frame(NamedTuple):
 
 
 def read_operands(
-    operands: Mapping[str, Any], missing_is_zero: bool, field_of: Callable[[str], str] = str
+    operands: Mapping[str, Any],
+    missing_is_zero: bool,
+    field_of: Callable[[str], str] = str,
+    text_names: Container[str] = (),
 ) -> Frame:
     """Reads columns and lone operands, each of which serves every row."""
     frame = Frame({}, {})
     lone = {name for name, values in operands.items() if is_lone(values)}
     for name, values in operands.items():
         try:
-            column = (read_lone if name in lone else read_column)(values, missing_is_zero)
+            read = read_lone if name in lone else read_column
+            column = read_texts(values) if name in text_names else read(values, missing_is_zero)
         except TypeError as error:
             error.args = (f"{field_of(name)}: {error}",)
             raise
         frame.columns[name] = column.texts
         if column.missing:
             frame.missing[field_of(name)] = column.missing
+    _warn_of_unlike_labels(operands, field_of)
     if not all(map(len, frame.columns.values())):
         # The service would count a lone operand as a row, and find the columns uneven.
         frame.columns.update({name: [] for name in lone})
@@ -54,19 +62,13 @@ def read_operands(
 
 def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
     """Reads the columns that the formula names. The others only count the rows."""
-    named = _named_columns(table)
-    used = _variables_of(expression, {name for name, _ in named})
-    operands: dict[str, Any] = {}
-    for name, values in named:
-        if name in used:
-            if name in operands:
-                cause = "two columns have this name; rename one"
-                raise error_for("INVALID_REQUEST", cause, column_field(name))
-            operands[name] = values
-    unused = {name: _length(values) for name, values in named if name not in used}
+    named = named_columns(table)
+    used, text_names = _names_in(expression, {name for name, _ in named})
+    operands = pick_columns(named, used)
+    unused = {name: rows_in(values) for name, values in named if name not in used}
     if 0 in unused.values():
         operands = {name: [] if is_lone(values) else values for name, values in operands.items()}
-    frame = read_operands(operands, missing_is_zero, column_field)
+    frame = read_operands(operands, missing_is_zero, column_field, text_names)
     _add_stand_ins(frame.columns, unused, may_drop=not isinstance(table, Mapping))
     return frame
 
@@ -76,14 +78,57 @@ def column_field(name: str) -> str:
     return f"columns[{quote(name)}]"
 
 
-def _variables_of(expression: str, names: set[str]) -> Container[str]:
+def read_variables(
+    variables: Mapping[str, Any] | None, formula: str | Container[str]
+) -> dict[str, str]:
+    """Returns each variable's text. `formula` may be just the names that are used only as text."""
+    texts = {}
+    # A pandas row serves as a mapping, but has no truth value.
+    given = {} if variables is None else dict(variables)
+    for name, value in given.items():
+        try:
+            texts[name] = text_of(value)
+        except TypeError:
+            text_names = _names_in(formula, given)[1] if isinstance(formula, str) else formula
+            if name not in text_names or not is_lone(value):
+                raise
+            (texts[name],) = read_texts(value).texts
+    return texts
+
+
+def _names_in(expression: str, names: Collection[str]) -> tuple[Container[str], Container[str]]:
+    """Returns the names that a formula uses, and those of them that it uses only as text."""
     from fixdec_core.formula.prepared import prepare  # Slow to import, and only formulas need it.
 
     try:
-        return prepare(expression, names, Meter()).program.variables
+        program = prepare(expression, names, Meter()).program
     except CallError:
         # The service is the judge, and a server of another version may accept the formula.
-        return {name for name in names if name in expression}
+        return {name for name in names if name in expression}, ()
+    return program.variables, program.variables.keys() - program.inputs.keys()
+
+
+def pick_columns(named: list[tuple[str, Any]], used: Container[str]) -> dict[str, Any]:
+    operands: dict[str, Any] = {}
+    for name, values in named:
+        if name in operands:
+            cause = "two columns have this name; rename one"
+            raise error_for("INVALID_REQUEST", cause, column_field(name))
+        if name in used:
+            operands[name] = values
+    return operands
+
+
+def _warn_of_unlike_labels(operands: Mapping[str, Any], field_of: Callable[[str], str]) -> None:
+    kind = getattr(sys.modules.get("pandas"), "Series", ())
+    series = [(name, it) for name, it in operands.items() if isinstance(it, kind) and len(it) > 1]
+    for (first, a), (second, b) in pairwise(series):
+        if len(a) == len(b) and not a.index.equals(b.index):
+            return warn(
+                f"{field_of(first)} and {field_of(second)} have different indexes, but their rows"
+                " are paired by position; to pair them by label, align them first, as with"
+                " a, b = a.align(b), or else call .reset_index(drop=True) on each"
+            )
 
 
 def _add_stand_ins(columns: Columns, unused: Mapping[str, int | None], may_drop: bool) -> None:
@@ -97,15 +142,15 @@ def _add_stand_ins(columns: Columns, unused: Mapping[str, int | None], may_drop:
         if length is not None and length not in lengths:
             columns[name] = [""] * length
             lengths.add(length)
-        elif not may_drop or len(columns) < _MAX_COLUMNS:
+        elif not may_drop or len(columns) < MAX_COLUMNS:
             columns[name] = [""] * shortest
 
 
-def _length(values: Any) -> int | None:
+def rows_in(values: Any) -> int | None:
     return None if is_lone(values) or isinstance(values, bytes) else length_of(values)
 
 
-def _named_columns(table: Any) -> list[tuple[str, Any]]:
+def named_columns(table: Any) -> list[tuple[str, Any]]:
     kind = type(table)
     if hasattr(kind, "items"):
         # This serves pandas too, whose labels need not be strings.

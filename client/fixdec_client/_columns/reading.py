@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence, Sized
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any, NamedTuple, Protocol, cast
 
@@ -25,8 +26,10 @@ Values = Iterable[Operand | None] | _ArrowArray | ArrowStream
 
 _FLOATS = (
     "a float is not exact; load the column as text or decimals, as with pandas' read_csv(dtype=str)"
-    " or Polars' read_csv(infer_schema=False)"
+    " or Polars' read_csv(infer_schema=False); if it is loaded already, round it to its true places"
+    " and cast it to text, as with .round(2).astype(str) or .round(2).cast(str)"
 )
+_TIMES = "a column of text may hold dates, but not times of day; convert it to dates"
 _TABLE = "expected one column, not a table; pick the column, as in table['price']"
 
 
@@ -52,8 +55,17 @@ def read_lone(value: Any, missing_is_zero: bool) -> Column:
 
 
 def read_column(values: Any, missing_is_zero: bool = False) -> Column:
+    return _read(values, missing_is_zero, as_text=False)
+
+
+def read_texts(values: Any) -> Column:
+    """Reads a column that is used only as text. It may hold dates, and a missing value is empty."""
+    return Column(_read([values] if is_lone(values) else values, False, as_text=True).texts)
+
+
+def _read(values: Any, missing_is_zero: bool, as_text: bool) -> Column:
     if type(values) is list:
-        return _read_items(values, missing_is_zero)
+        return _read_items(_as_texts(values) if as_text else values, missing_is_zero)
     if isinstance(values, str | bytes | bytearray | Mapping):
         raise TypeError(f"expected an iterable of operands, not one {type(values).__name__}")
     if hasattr(type(values), "columns") or getattr(values, "ndim", 1) > 1:
@@ -62,10 +74,15 @@ def read_column(values: Any, missing_is_zero: bool = False) -> Column:
     if dtype.startswith("float") and len(values):
         raise TypeError(_FLOATS)
     if not _holds_objects(values) and (array := arrow.array_of(values)) is not None:
-        return _read_arrow(array, missing_is_zero)
+        return _read_arrow(_dates_as_texts(array) if as_text else array, missing_is_zero)
+    if arrow.is_numpy(values) and values.dtype.kind in "mMV":
+        if not as_text or values.dtype.kind != "M":
+            raise TypeError(f"a column holds decimals, integers or strings, not {values.dtype}")
+        # At a finer unit, `tolist` would give bare counts of nanoseconds.
+        values = values.astype("datetime64[us]")
     # numpy's own items are far slower to make and to read than Python's.
     items = values.tolist() if arrow.is_numpy(values) else list(values)
-    return _read_items(items, missing_is_zero, may_be_floats=not dtype)
+    return _read_items(_as_texts(items) if as_text else items, missing_is_zero, not dtype)
 
 
 def length_of(values: Any) -> int:
@@ -86,6 +103,37 @@ def _holds_objects(values: Any) -> bool:
     """Detects a series of objects. Arrow would give its Decimals one scale, not each its own."""
     dtype = getattr(values, "dtype", None)
     return str(getattr(getattr(dtype, "categories", None), "dtype", dtype)).lower() == "object"
+
+
+def _as_texts(items: list[Any]) -> list[Any]:
+    """Writes each date as text, and each missing value as the empty text."""
+    if buffers().measure_texts(items) is not None:
+        return items
+    return [
+        "" if _is_null(it) or it != it else _date_text(it) if isinstance(it, date) else it
+        for it in items
+    ]
+
+
+def _date_text(day: date) -> str:
+    if not isinstance(day, datetime):
+        return day.isoformat()
+    if day.time() != time():
+        raise TypeError(_TIMES)
+    return day.date().isoformat()
+
+
+def _dates_as_texts(array: Any) -> Any:
+    import pyarrow as pa
+
+    if pa.types.is_timestamp(array.type):
+        from pyarrow.compute import local_timestamp
+
+        moments = local_timestamp(array)
+        array = moments.cast(pa.date32())
+        if not array.cast(moments.type).equals(moments):
+            raise TypeError(_TIMES)
+    return array.cast(pa.date32()).cast(pa.string()) if pa.types.is_date(array.type) else array
 
 
 def _read_arrow(array: Any, missing_is_zero: bool) -> Column:

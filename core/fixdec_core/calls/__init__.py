@@ -32,4 +32,5 @@ CALLS: dict[str, Callable[..., Any]] = {
     "Batch": columns.batch,
     "Evaluate": _on_first_use("formulas", "evaluate"),
     "EvaluateBatch": _on_first_use("formulas", "evaluate_batch"),
+    "EvaluateSheet": _on_first_use("sheets", "evaluate_sheet"),
 }

@@ -36,3 +36,12 @@ class FormulaRows(NamedTuple):
     results: ResultColumn
     inexact: InexactFlags
     errors: RowErrors
+
+
+class SheetValues(NamedTuple):
+    values: dict[str, str]
+    # Each of these is a ResultColumn, but for a key of text, which is a list.
+    columns: dict[str, Sequence[str]]
+    groups: dict[str, Sequence[str]]
+    inexact: list[str]
+    names: list[str]

@@ -153,9 +153,11 @@ class ArrowColumn(BufferedColumn):
         )
 
     def as_texts(self) -> "ArrowColumn":
-        texts = (
-            self._array if self._format[0] is ChunkKind.TEXTS else self._array.cast("large_string")
-        )
+        texts, (kind, _, scale) = self._array, self._format
+        if scale and not 0 < scale <= texts.type.precision:
+            texts = _with_exponents(texts)
+        elif kind is not ChunkKind.TEXTS:
+            texts = texts.cast("large_string")
         if texts.null_count:
             texts = texts.fill_null("0" if self._null_is_zero else "")
         return ArrowColumn(texts)
@@ -165,6 +167,19 @@ class ArrowColumn(BufferedColumn):
 
     def _part(self, start: int, stop: int) -> "ArrowColumn":
         return ArrowColumn(self._array.slice(start, stop - start), self._null_is_zero)
+
+
+def _with_exponents(decimals: Any) -> Any:
+    """Writes decimals as their digits and an exponent, since Arrow cannot write every scale."""
+    import pyarrow as pa
+    from pyarrow.compute import binary_join_element_wise
+
+    kind = decimals.type
+    whole = getattr(pa, f"decimal{kind.bit_width}")(kind.precision, 0)
+    chunks = [chunk.view(whole) for chunk in getattr(decimals, "chunks", [decimals])]
+    digits = pa.chunked_array(chunks, whole).cast("large_string")
+    exponent, mark = (pa.scalar(text, pa.large_string()) for text in (str(-kind.scale), "e"))
+    return binary_join_element_wise(digits, exponent, mark)
 
 
 def _format_of(arrow_type: Any) -> tuple[ChunkKind, int, int]:

@@ -128,6 +128,10 @@ class Column(Protocol):
         """Returns the sum of the good rows' `digits`."""
 
     @property
+    def written_digits(self) -> int:
+        """Returns the same sum, but with the places of each zero."""
+
+    @property
     def most_digits(self) -> int:
         """Returns an upper bound on `digits`, which costs nothing to find."""
 

@@ -95,6 +95,11 @@ class DecimalServiceStub(object):
                 request_serializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateBatchRequest.SerializeToString,
                 response_deserializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateBatchResponse.FromString,
                 _registered_method=True)
+        self.EvaluateSheet = channel.unary_unary(
+                '/fixdec.v1.DecimalService/EvaluateSheet',
+                request_serializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateSheetRequest.SerializeToString,
+                response_deserializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateSheetResponse.FromString,
+                _registered_method=True)
 
 
 class DecimalServiceServicer(object):
@@ -222,6 +227,19 @@ class DecimalServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def EvaluateSheet(self, request, context):
+        """A whole calculation, such as an invoice or a loan: named steps that stay exact, and totals.
+        Example: {sheet: "net = qty * price\ntotal = sum(net)", columns: {qty: {values: ["2", "3"]},
+        price: {values: ["9.99", "0.50"]}}} gives the column net, ["19.98", "1.50"], and the value
+        total, "21.48".
+        A sheet fails whole, as Evaluate does. The ErrorInfo's metadata has the step, line and position,
+        and the row if there is one. It fails with INVALID_REQUEST if the columns are uneven, or if a
+        variable and a column have one name.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_DecimalServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -284,6 +302,11 @@ def add_DecimalServiceServicer_to_server(servicer, server):
                     servicer.EvaluateBatch,
                     request_deserializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateBatchRequest.FromString,
                     response_serializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateBatchResponse.SerializeToString,
+            ),
+            'EvaluateSheet': grpc.unary_unary_rpc_method_handler(
+                    servicer.EvaluateSheet,
+                    request_deserializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateSheetRequest.FromString,
+                    response_serializer=fixdec_dot_v1_dot_decimal__pb2.EvaluateSheetResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -611,6 +634,33 @@ class DecimalService(object):
             '/fixdec.v1.DecimalService/EvaluateBatch',
             fixdec_dot_v1_dot_decimal__pb2.EvaluateBatchRequest.SerializeToString,
             fixdec_dot_v1_dot_decimal__pb2.EvaluateBatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EvaluateSheet(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fixdec.v1.DecimalService/EvaluateSheet',
+            fixdec_dot_v1_dot_decimal__pb2.EvaluateSheetRequest.SerializeToString,
+            fixdec_dot_v1_dot_decimal__pb2.EvaluateSheetResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -135,6 +135,15 @@ class DecimalServiceStub:
     ROUNDING_NECESSARY or UNDECIDABLE. The call fails with INVALID_EXPRESSION, or with
     INVALID_REQUEST if there is no column or the columns are uneven.
     """
+    EvaluateSheet: _grpc.UnaryUnaryMultiCallable[_decimal_pb2.EvaluateSheetRequest, _decimal_pb2.EvaluateSheetResponse]
+    """A whole calculation, such as an invoice or a loan: named steps that stay exact, and totals.
+    Example: {sheet: "net = qty * price\\ntotal = sum(net)", columns: {qty: {values: ["2", "3"]},
+    price: {values: ["9.99", "0.50"]}}} gives the column net, ["19.98", "1.50"], and the value
+    total, "21.48".
+    A sheet fails whole, as Evaluate does. The ErrorInfo's metadata has the step, line and position,
+    and the row if there is one. It fails with INVALID_REQUEST if the columns are uneven, or if a
+    variable and a column have one name.
+    """
 
 @_typing.type_check_only
 class DecimalServiceAsyncStub(DecimalServiceStub):
@@ -213,6 +222,15 @@ class DecimalServiceAsyncStub(DecimalServiceStub):
     A row fails alone, in `errors`, with INVALID_NUMBER, DIVISION_BY_ZERO, OUT_OF_DOMAIN,
     ROUNDING_NECESSARY or UNDECIDABLE. The call fails with INVALID_EXPRESSION, or with
     INVALID_REQUEST if there is no column or the columns are uneven.
+    """
+    EvaluateSheet: _aio.UnaryUnaryMultiCallable[_decimal_pb2.EvaluateSheetRequest, _decimal_pb2.EvaluateSheetResponse]  # type: ignore[assignment]
+    """A whole calculation, such as an invoice or a loan: named steps that stay exact, and totals.
+    Example: {sheet: "net = qty * price\\ntotal = sum(net)", columns: {qty: {values: ["2", "3"]},
+    price: {values: ["9.99", "0.50"]}}} gives the column net, ["19.98", "1.50"], and the value
+    total, "21.48".
+    A sheet fails whole, as Evaluate does. The ErrorInfo's metadata has the step, line and position,
+    and the row if there is one. It fails with INVALID_REQUEST if the columns are uneven, or if a
+    variable and a column have one name.
     """
 
 class DecimalServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -361,6 +379,21 @@ class DecimalServiceServicer(metaclass=_abc_1.ABCMeta):
         A row fails alone, in `errors`, with INVALID_NUMBER, DIVISION_BY_ZERO, OUT_OF_DOMAIN,
         ROUNDING_NECESSARY or UNDECIDABLE. The call fails with INVALID_EXPRESSION, or with
         INVALID_REQUEST if there is no column or the columns are uneven.
+        """
+
+    @_abc_1.abstractmethod
+    def EvaluateSheet(
+        self,
+        request: _decimal_pb2.EvaluateSheetRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_decimal_pb2.EvaluateSheetResponse, _abc.Awaitable[_decimal_pb2.EvaluateSheetResponse]]:
+        """A whole calculation, such as an invoice or a loan: named steps that stay exact, and totals.
+        Example: {sheet: "net = qty * price\\ntotal = sum(net)", columns: {qty: {values: ["2", "3"]},
+        price: {values: ["9.99", "0.50"]}}} gives the column net, ["19.98", "1.50"], and the value
+        total, "21.48".
+        A sheet fails whole, as Evaluate does. The ErrorInfo's metadata has the step, line and position,
+        and the row if there is one. It fails with INVALID_REQUEST if the columns are uneven, or if a
+        variable and a column have one name.
         """
 
 def add_DecimalServiceServicer_to_server(servicer: DecimalServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

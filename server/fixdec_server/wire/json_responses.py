@@ -22,6 +22,8 @@ def to_json(response: Any, meter: Meter) -> bytes:
     members = response._asdict()
     if isinstance(response[0], str | int):
         return f"{_encode(members)}\n".encode()
+    for name in members.keys() & {"columns", "groups"}:
+        members[name] = {key: {"values": column} for key, column in members[name].items()}
     output = io.BytesIO()
     _write_object(output, members, meter)
     output.write(b"\n")
@@ -32,15 +34,21 @@ def _write_object(output: io.BytesIO, members: dict[str, Any], meter: Meter) -> 
     output.write(b"{")
     for index, (name, value) in enumerate(members.items()):
         output.write(f"{', ' if index else ''}{_encode(name)}: ".encode())
-        if isinstance(value, ResultColumn):
-            meter.announce(output.tell() + value.column.most_digits + _DIGITS_PER_ROW * len(value))
-        rows = (row._asdict() for row in value) if isinstance(value, RowErrors) else value
-        _write_array(output, rows, meter)
+        if isinstance(value, str):
+            output.write(_encode(value).encode())
+        elif isinstance(value, dict):
+            _write_object(output, value, meter)
+        else:
+            _write_array(output, value, meter)
     output.write(b"}")
 
 
 def _write_array(output: io.BytesIO, items: Iterable[object], meter: Meter) -> None:
     """Gives the encoder a piece at a time, since it holds the GIL and cannot be cancelled."""
+    if isinstance(items, ResultColumn):
+        meter.announce(output.tell() + items.column.most_digits + _DIGITS_PER_ROW * len(items))
+    elif isinstance(items, RowErrors):
+        items = (error._asdict() for error in items)
     output.write(b"[")
     remaining, separator = iter(items), ""
     while piece := list(islice(remaining, _PIECE_ROWS)):

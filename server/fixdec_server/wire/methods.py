@@ -90,7 +90,9 @@ class Method:
 
     def _memory_for(self, context: Context, fields: Fields) -> int:
         lengths = list(map(len, self._columns_of(fields).values()))
-        return costs.of_request(lengths, fields.get("expression", ""), context.limits)
+        return costs.of_request(
+            lengths, fields.get("expression") or fields.get("sheet", ""), context.limits
+        )
 
     def _columns_of(self, fields: Fields) -> Fields:
         """Returns each repeated string field, or each column of the map, by name."""

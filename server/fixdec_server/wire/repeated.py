@@ -1,6 +1,6 @@
 """Moves repeated fields between a message's bytes and the engine, with no Python object a row."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -36,10 +36,16 @@ def take_columns(
     return fields, message
 
 
-def encode(context: Context, rows: Sequence[object], number: int) -> Iterator[bytes]:
-    """Yields the bytes of one of a response's repeated fields."""
+def encode(context: Context, rows: Iterable[object], number: int) -> Iterator[bytes]:
+    """Yields the bytes of one of a response's lists or maps."""
     if isinstance(rows, ResultColumn):
         yield context.buffers.encode_column(rows.column, number)
+    elif isinstance(rows, list):
+        yield context.buffers.encode_texts(rows, number)
+    elif isinstance(rows, dict):
+        for name, it in rows.items():
+            pieces = [it.encode()] if isinstance(it, str) else encode(context, it, protobuf.VALUES)
+            yield from protobuf.map_entry(number, name, b"".join(pieces))
     elif isinstance(rows, InexactFlags) and rows:
         yield protobuf.delimited_header(number, len(rows)) + bytes(rows)
     elif isinstance(rows, RowErrors):

@@ -35,6 +35,9 @@ def calls(draw):
         fields = {"operation": operation, "a": draw(columns), "b": draw(columns) * (operation < 6)}
     elif method == "EvaluateBatch":
         fields = {"expression": draw(formulas), "columns": {"a": draw(columns), "b": draw(columns)}}
+    elif method == "EvaluateSheet":
+        sheet = f"c = {draw(formulas)}\nd = sum(c)"
+        fields = {"sheet": sheet, "variables": {"b": b}, "columns": {"a": draw(columns)}}
     elif method == "Evaluate":
         fields = {"expression": draw(formulas), "variables": {"a": a, "b": b}}
     elif method == "Sum":
@@ -59,4 +62,6 @@ def test_a_call_announces_what_it_writes(engine, call):
         return
     written = [[part] for part in response if isinstance(part, str)]
     written += [part.texts() for part in response if isinstance(part, ResultColumn)]
+    if method == "EvaluateSheet":
+        written += [response.values.values(), *response.columns.values()]
     assert sum(sum(map(str.isdigit, text)) for part in written for text in part) <= max(announced)

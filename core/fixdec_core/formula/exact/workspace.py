@@ -14,7 +14,7 @@ DOWN, UP, FLOOR, CEILING = Rounding.DOWN, Rounding.UP, Rounding.FLOOR, Rounding.
 # Whole numbers of up to this many digits may serve as counts and exponents.
 COUNT_DIGITS = 18
 # However low the limit, a loan's fractions must fit, and 1,000 further digits at every level.
-_LEAST_ROOM = 400_000
+LEAST_ROOM = 400_000
 
 
 class Workspace:
@@ -34,7 +34,7 @@ class Workspace:
         self.scratch = scratch
         self.limits = limits
         self.max_digits = limits.max_digits
-        self.room = max(limits.max_total, _LEAST_ROOM)
+        self.room = max(limits.max_total, LEAST_ROOM)
         self.strict = scratch(limits.max_digits, limits.max_total)
         self.working = scratch(self.room, self.room)
         self.meter = meter

@@ -80,6 +80,19 @@ def check_count(names: Sized, position: int) -> None:
         raise error_at(position, problem, "use fewer", Reason.LIMIT_EXCEEDED)
 
 
+def check_nesting(levels: int, position: int) -> None:
+    if levels > MAX_LEVELS:
+        problem = f"nesting passes the fixed limit of {MAX_LEVELS} levels"
+        hint = "use fewer parentheses, signs and powers inside each other"
+        raise error_at(position, problem, hint, Reason.LIMIT_EXCEEDED)
+
+
+def check_separator(token: Token, first: str) -> None:
+    if token.kind != first:
+        hint = 'separate all arguments alike, and write the decimal mark as "."'
+        raise error_at(token.position, 'a mix of "," and ";"', hint)
+
+
 class _Open(NamedTuple):
     """An operator, a parenthesis or a call whose last operand is still being read."""
 
@@ -225,10 +238,8 @@ class _Parser:
 
     def _nest(self, opened: _Open) -> None:
         self._levels += 1
-        if self._levels > MAX_LEVELS and not self._expansion:
-            problem = f"nesting passes the fixed limit of {MAX_LEVELS} levels"
-            hint = "use fewer parentheses, signs and powers inside each other"
-            raise error_at(opened.token.position, problem, hint, Reason.LIMIT_EXCEEDED)
+        if not self._expansion:
+            check_nesting(self._levels, opened.token.position)
         self._open.append(opened)
 
     def _close_operators(self, loosest: int, chained: int | None = None) -> None:
@@ -300,9 +311,7 @@ class _Parser:
         if call is None:
             raise hints.separator_outside_call(token)
         self._separator = self._separator or token.kind
-        if token.kind != self._separator:
-            hint = 'separate all arguments alike, and write the decimal mark as "."'
-            raise error_at(token.position, 'a mix of "," and ";"', hint)
+        check_separator(token, self._separator)
         if token.kind == "," and not self._expansion:
             call.check_comma(self._text, self._previous, token, self._next)
         call.separate(self._operands.pop())

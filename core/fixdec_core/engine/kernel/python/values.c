@@ -111,6 +111,7 @@ static const summary *sizes_of(PyObject *object) {
 }
 
 INTEGER_GETTER(get_column_digits, sizes_of(self)->digits)
+INTEGER_GETTER(get_column_written_digits, sizes_of(self)->written_digits)
 INTEGER_GETTER(get_column_most_digits, COLUMN(self)->most_digits)
 INTEGER_GETTER(get_column_written_scale, COLUMN(self)->written_scale)
 INTEGER_GETTER(get_column_bad_rows, (long long)COLUMN(self)->bad_rows)
@@ -156,6 +157,7 @@ static PyGetSetDef column_properties[] = {
     {.name = "digits", .get = get_column_digits},
     {.name = "scale", .get = get_column_scale},
     {.name = "magnitude", .get = get_column_magnitude},
+    {.name = "written_digits", .get = get_column_written_digits},
     {.name = "most_digits", .get = get_column_most_digits},
     {.name = "written_scale", .get = get_column_written_scale},
     {.name = "bad_rows", .get = get_column_bad_rows},
