@@ -34,7 +34,7 @@ class Plan:
         self.inputs: list[int] = []
         # Each added column maps to its name.
         self.added: dict[int, str] = {}
-        self.steps = list(map(self._step, assignments))
+        self.assignments = list(map(self._bind, assignments))
         self.group_columns = list(map(self._group_column, by))
 
     def is_name(self, word: str) -> bool:
@@ -55,8 +55,8 @@ class Plan:
 
     def warn_of_literals_as_names(self, warnings: list[str]) -> None:
         columns = {key_of(cell): column for column, cell in enumerate(self._layout.header.cells)}
-        for step in self.steps:
-            for literal in step.assignment.formula.literals():
+        for bound in self.assignments:
+            for literal in bound.assignment.formula.literals():
                 if (column := columns.get(key_of(literal))) is not None:
                     warnings.append(
                         f"{quote(literal)} in the formula is read as a number; for the column of"
@@ -64,7 +64,7 @@ class Plan:
                     )
                     return
 
-    def _step(self, assignment: Assignment) -> BoundAssignment:
+    def _bind(self, assignment: Assignment) -> BoundAssignment:
         target, formula, kind = assignment
         operands = {name: self._column(name, formula.text) for name in formula.names}
         operands |= {n: c for n in formula.constants if (c := self._find(n)) is not None}

@@ -16,7 +16,7 @@ class Renderer:
         self._table, self._layout, self._separator = table, table.layout, table.separator
         self._keep_line_ends = keep_line_ends
         # The last assignment to a column is the one that shows.
-        last = {step.target: index for index, step in enumerate(table.plan.steps)}
+        last = {bound.target: index for index, bound in enumerate(table.plan.assignments)}
         self._filled = {
             column: last[column] for column in range(table.layout.width) if column in last
         }
@@ -37,9 +37,9 @@ class Renderer:
             bodies[-1] = self._separator.join([bodies[-1], *self._added_names])
         return _interleave(bodies, ends)
 
-    def body(self, outcome: ComputedBatch) -> str:
-        rows, headers = outcome.cells.rows, outcome.cells.headers
-        cells = [_as_cells(answers.texts, self._table) for answers in outcome.answers]
+    def body(self, batch: ComputedBatch) -> str:
+        rows, headers = batch.cells.rows, batch.cells.headers
+        cells = [_as_cells(answers.texts, self._table) for answers in batch.answers]
         added = [cells[index] for index in self._added]
         is_regular = not (self._filled or headers or rows.uneven or rows.spanning)
         if is_regular and (text := self._appended_at_once(rows.texts, added)):
@@ -58,10 +58,10 @@ class Renderer:
             old = split_unchanged(bodies[row], self._layout.separator)
             old += [""] * (width - len(old))
             for column, index in self._filled.items():
-                if row in outcome.cells.overflows or row in headers:
+                if row in batch.cells.overflows or row in headers:
                     break
                 if not cells[index][row] and not is_blank("".join(own[column : column + 1])):
-                    self._note_loss(rows.lines[row], row in outcome.answers[index].faults)
+                    self._note_loss(rows.lines[row], row in batch.answers[index].faults)
                 old[column] = cells[index][row]
             old[width:width] = [new[row] for new in added]
             lines[row] = self._separator.join(old)
@@ -111,7 +111,7 @@ def lines_of_groups(table: Table, totals: Iterable[GroupTotals]) -> Iterator[str
     separator, header = table.separator, table.layout.header.cells
     if table.layout.has_header:
         names = [header[i].strip() or f"[#{i + 1}]" for i in table.plan.group_columns]
-        names += (step.assignment.target for step in table.plan.steps)
+        names += (bound.assignment.target for bound in table.plan.assignments)
         yield separator.join(as_cell(name, separator) for name in names) + "\n"
     for group, texts, _ in totals:
         cells = [as_cell(name, separator) for name in group]

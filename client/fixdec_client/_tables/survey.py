@@ -30,13 +30,13 @@ class Survey:
         self._columns_in_use = {*plan.inputs, *plan.group_columns}
         names = {key_of(layout.header.cells[column]): column for column in self._columns_in_use}
         self._named_columns = {key: column for key, column in names.items() if key}
-        self._adds_rows = any(step.assignment.kind is not Kind.VALUE for step in plan.steps)
+        self._adds_rows = any(bound.assignment.kind is not Kind.VALUE for bound in plan.assignments)
         # Each column that a formula reads has its own evidence. That of all the numbers in use
         # includes those typed in the formulas.
         self._inputs = {column: Evidence() for column in plan.inputs}
         self._evidence = Evidence()
-        for step in plan.steps:
-            step.assignment.formula.add_to(self._evidence)
+        for bound in plan.assignments:
+            bound.assignment.formula.add_to(self._evidence)
         # The columns that no formula reads are watched while they hold more numbers than text.
         self._others = {i: Evidence() for i in range(layout.width) if i not in self._inputs}
         self._lead_of_numbers = [0] * layout.width

@@ -27,8 +27,8 @@ class Responses:
         ]
         self._rows = 0
 
-    def add(self, outcome: ComputedBatch) -> None:
-        for (texts, inexact, faults), files in zip(outcome.answers, self._items, strict=True):
+    def add(self, batch: ComputedBatch) -> None:
+        for (texts, inexact, faults), files in zip(batch.answers, self._items, strict=True):
             errors = [
                 {"index": self._rows + row, "reason": problem.reason, "message": problem.message}
                 for row, problem in sorted(faults.items())
@@ -36,7 +36,7 @@ class Responses:
             for file, items in zip(files, (texts, inexact, errors), strict=True):
                 if items:
                     file.write((", " if file.tell() else "") + json.dumps(items)[1:-1])
-        self._rows += len(outcome.cells.rows.lines)
+        self._rows += len(batch.cells.rows.lines)
 
     def print(self) -> None:
         for files in self._items:

@@ -49,11 +49,11 @@ def print_table(
                 write(renderer.head())
             # Rows that scroll past are their own sign of progress.
             scrolling = write is emit and os.isatty(STANDARD_OUTPUT)
-            for outcome in writing.enter_context(closing(computation.outcomes(not scrolling))):
+            for batch in writing.enter_context(closing(computation.batches(not scrolling))):
                 if write:
-                    write(renderer.body(outcome))
+                    write(renderer.body(batch))
                 if responses:
-                    responses.add(outcome)
+                    responses.add(batch)
             if output and is_file(output, table.source.status):
                 renderer.refuse_to_erase()
         if responses:
@@ -77,9 +77,9 @@ def print_totals(
     check_formulas(client, terms, precision, path, options)
     with _surveyed(path, options, terms, by) as table:
         computation, totals = _Computation(client, table, precision), Totals(client, table)
-        with closing(computation.outcomes(show_progress=True)) as outcomes:
-            for outcome in outcomes:
-                totals.add(outcome)
+        with closing(computation.batches(show_progress=True)) as batches:
+            for batch in batches:
+                totals.add(batch)
     if count := computation.bad_rows:
         raise BadInput(
             f"{count:,} {'row is' if count == 1 else 'rows are'} bad, so there is no total"
@@ -126,12 +126,12 @@ class _Computation:
         self._last_of_kind: dict[tuple[str, str, bool], Problem] = {}
         self.bad_rows = 0
 
-    def outcomes(self, show_progress: bool) -> Generator[ComputedBatch, None, None]:
+    def batches(self, show_progress: bool) -> Generator[ComputedBatch, None, None]:
         with closing(ProgressBar("Computing", show_progress)) as bar:
-            for outcome in self._calculator.outcomes(bar.show):
-                yield outcome
-                self.bad_rows += len({problem.line for problem in outcome.problems})
-                for problem in filter(self._is_among_the_first, outcome.problems):
+            for batch in self._calculator.batches(bar.show):
+                yield batch
+                self.bad_rows += len({problem.line for problem in batch.problems})
+                for problem in filter(self._is_among_the_first, batch.problems):
                     bar.close()
                     say(_describe(problem))
         for kind, last in self._last_of_kind.items():

@@ -29,7 +29,7 @@ class Answers(NamedTuple):
 
 class ComputedBatch(NamedTuple):
     cells: Cells
-    # There are answers for each step of the plan.
+    # There are answers for each assignment of the plan.
     answers: list[Answers]
     # Each problem is listed once, where it arose, in the order of the lines.
     problems: list[Problem]
@@ -40,14 +40,14 @@ class Calculator:
 
     def __init__(self, client: Client, table: Table, precision: PrecisionArguments) -> None:
         self._client, self._table, self._precision = client, table, precision
-        self._steps = table.plan.steps
-        # By step, a running total is its exact sum so far, or the problem that has stopped it.
+        self._assignments = table.plan.assignments
+        # A running total is its exact sum so far, or the problem that has stopped it.
         self._totals: dict[int, str | Problem] = {}
         # Each target maps to the most places that a non-terminating answer got.
         self._rounded_places: dict[str, int] = {}
         self._first_partly_empty_line: int | None = None
 
-    def outcomes(self, progress: Progress) -> Iterator[ComputedBatch]:
+    def batches(self, progress: Progress) -> Iterator[ComputedBatch]:
         for rows in self._table.read(progress):
             yield from self._compute(rows)
 
@@ -75,41 +75,41 @@ class Calculator:
         """Computes the rows, in parts if they pass a limit together."""
         totals = self._totals.copy()
         try:
-            outcome = self._outcome(rows)
+            batch = self._compute_whole(rows)
         except LimitExceededError:
-            outcome, self._totals = None, totals
-        if outcome is not None:
-            yield outcome
+            batch, self._totals = None, totals
+        if batch is not None:
+            yield batch
             return
         # A limit fails the whole call. Halving finds the rows at fault, or parts that fit.
         for half in rows.halves():
             yield from self._compute(half)
 
-    def _outcome(self, rows: Rows) -> ComputedBatch:
+    def _compute_whole(self, rows: Rows) -> ComputedBatch:
         cells = Cells(self._table, rows)
         numbers, faults = cells.numbers.copy(), cells.faults.copy()
-        outcome = ComputedBatch(cells, [], list(cells.overflows.values()))
+        batch = ComputedBatch(cells, [], list(cells.overflows.values()))
         for bad_cells in faults.values():
-            outcome.problems.extend(bad_cells.values())
-        for index, (assignment, operands, target) in enumerate(self._steps):
+            batch.problems.extend(bad_cells.values())
+        for index, (assignment, operands, target) in enumerate(self._assignments):
             inherited: Faults = {}
             for column in reversed(operands.values()):
                 inherited |= faults[column]
             columns = {name: numbers[column] for name, column in operands.items()}
-            answers = self._evaluate(index, columns, inherited | cells.overflows, outcome)
+            answers = self._evaluate(index, columns, inherited | cells.overflows, batch)
             if assignment.kind is Kind.RUNNING_TOTAL:
-                answers = self._accumulate(index, answers, outcome)
-            outcome.answers.append(answers)
+                answers = self._accumulate(index, answers, batch)
+            batch.answers.append(answers)
             if target is not None:
                 numbers[target], faults[target] = answers.texts, answers.faults
-        outcome.problems.sort(key=lambda problem: problem.line)
-        return outcome
+        batch.problems.sort(key=lambda problem: problem.line)
+        return batch
 
     def _evaluate(
-        self, step: int, columns: Columns, faults: Faults, outcome: ComputedBatch
+        self, index: int, columns: Columns, faults: Faults, batch: ComputedBatch
     ) -> Answers:
-        """Evaluates a step's formula in the rows that have all its operands."""
-        cells, assignment = outcome.cells, self._steps[step].assignment
+        """Evaluates an assignment's formula in the rows that have all its operands."""
+        cells, assignment = batch.cells, self._assignments[index].assignment
         if not columns:
             rows = range(len(cells.rows.lines))
             columns = {ROW_COUNTER: ["" if row in cells.not_data else "1" for row in rows]}
@@ -118,13 +118,13 @@ class Calculator:
             self._look_for_partly_empty_rows(columns, faults, cells)
             filled = list(compress(count(), map(all, zip(*columns.values(), strict=True))))
             columns = evaluating.pick(columns, filled)
-        arguments = (self._client, self._table.expressions[step], columns, self._precision)
+        arguments = (self._client, self._table.expressions[index], columns, self._precision)
         if assignment.kind is not Kind.VALUE:
-            return self._spread(step, evaluating.terms(*arguments), filled, faults, outcome)
+            return self._spread(index, evaluating.terms(*arguments), filled, faults, batch)
         results, places = evaluating.values(*arguments)
         if places > self._rounded_places.get(assignment.target, 0):
             self._rounded_places[assignment.target] = places
-        return self._spread(step, results, filled, faults, outcome)
+        return self._spread(index, results, filled, faults, batch)
 
     def _look_for_partly_empty_rows(self, columns: Columns, faults: Faults, cells: Cells) -> None:
         if self._first_partly_empty_line or len(columns) < 2:
@@ -134,12 +134,12 @@ class Calculator:
                 self._first_partly_empty_line = cells.rows.lines[row]
                 return
 
-    def _accumulate(self, step: int, terms: Answers, outcome: ComputedBatch) -> Answers:
+    def _accumulate(self, index: int, terms: Answers, batch: ComputedBatch) -> Answers:
         """Turns a batch's terms into running totals, up to the first row that has a fault."""
-        total = self._totals.get(step, "0")
+        total = self._totals.get(index, "0")
         rows = list(compress(count(), terms.texts))
         if isinstance(total, Problem):
-            answers = self._spread(step, BatchResult([], [], [], {}), [], terms.faults, outcome)
+            answers = self._spread(index, BatchResult([], [], [], {}), [], terms.faults, batch)
             answers.faults.update(dict.fromkeys(rows, total))
             return answers
 
@@ -148,17 +148,17 @@ class Calculator:
         try:
             exact = sums.running_sums(self._client, [total, *(terms.texts[row] for row in added)])
             results = sums.rounded(self._client, exact[1:], self._precision)
-            self._totals[step] = exact[-1]
+            self._totals[index] = exact[-1]
         except LimitExceededError as error:
             if len(added) > 1:
                 raise
             results = BatchResult([""], [False], [], {0: error.with_traceback(None)})
-        answers = self._spread(step, results, added, terms.faults, outcome)
+        answers = self._spread(index, results, added, terms.faults, batch)
         if answers.faults:
             first = min(answers.faults)
             line, _, reason, *_ = answers.faults[first]
             cause = f"the running total has stopped at line {line}"
-            self._totals[step] = stop = Problem(line, self._label(step), reason, cause)
+            self._totals[index] = stop = Problem(line, self._label(index), reason, cause)
             for row in rows:
                 if row > first:
                     answers.texts[row], answers.inexact[row] = "", False
@@ -167,28 +167,28 @@ class Calculator:
 
     def _spread(
         self,
-        step: int,
+        index: int,
         results: BatchResult,
         rows: list[int] | None,
         faults: Faults,
-        outcome: ComputedBatch,
+        batch: ComputedBatch,
     ) -> Answers:
         """Puts the results for some rows, or all, in their places, and reports their errors."""
-        lines = outcome.cells.rows.lines
+        lines = batch.cells.rows.lines
         answers = Answers(results.texts, results.inexact, faults.copy())
         if rows is not None:
             answers = Answers([""] * len(lines), [False] * len(lines), answers.faults)
             for row, text, inexact in zip(rows, results.texts, results.inexact, strict=True):
                 answers.texts[row], answers.inexact[row] = text, inexact
-        for index, error in results.errors.items():
-            row = index if rows is None else rows[index]
-            problem = Problem(lines[row], self._label(step), error.reason, _cause_of(error))
+        for place, error in results.errors.items():
+            row = place if rows is None else rows[place]
+            problem = Problem(lines[row], self._label(index), error.reason, _cause_of(error))
             answers.faults[row] = problem
-            outcome.problems.append(problem)
+            batch.problems.append(problem)
         return answers
 
-    def _label(self, step: int) -> str:
-        return quote(self._steps[step].assignment.target)
+    def _label(self, index: int) -> str:
+        return quote(self._assignments[index].assignment.target)
 
 
 def _cause_of(error: FixdecError) -> str:

@@ -42,13 +42,13 @@ class Totals:
         if not self._columns:
             self._start(())
 
-    def add(self, outcome: ComputedBatch) -> None:
-        members = self._members(outcome)
+    def add(self, batch: ComputedBatch) -> None:
+        members = self._members(batch)
         for group in members:
             if group not in self._sums:
                 self._start(group)
         kept = [self._sums[group] for group in members]
-        for index, answers in enumerate(outcome.answers):
+        for index, answers in enumerate(batch.answers):
             terms = [
                 [own[index], *filter(None, map(answers.texts.__getitem__, rows))]
                 for own, rows in zip(kept, members.values(), strict=True)
@@ -76,31 +76,31 @@ class Totals:
     def results(self, precision: PrecisionArguments) -> Iterator[GroupTotals]:
         """Rounds each sum once. If one cannot be, this raises before any is given."""
         columns = []
-        for index, step in enumerate(self._table.plan.steps):
+        for index, bound in enumerate(self._table.plan.assignments):
             exact = [own[index] for own in self._sums.values()]
             columns.append(sums.rounded(self._client, exact, precision))
             for error in columns[-1].errors.values():
-                cause = f"the total of {quote(step.assignment.target)}: {error.cause}"
+                cause = f"the total of {quote(bound.assignment.target)}: {error.cause}"
                 raise error_for(error.reason, cause)
         texts = zip(*(column.texts for column in columns), strict=True)
         inexact = zip(*(column.inexact for column in columns), strict=True)
         return map(GroupTotals, self._sums, texts, inexact)
 
     def _start(self, group: Group) -> None:
-        self._sums[group] = ["0"] * len(self._table.plan.steps)
+        self._sums[group] = ["0"] * len(self._table.plan.assignments)
         self._characters += sum(map(len, (*group, *self._sums[group])))
 
-    def _members(self, outcome: ComputedBatch) -> dict[Group, list[int]]:
+    def _members(self, batch: ComputedBatch) -> dict[Group, list[int]]:
         """Sorts a batch's rows into groups. A row with no value starts one only if it names it."""
-        rows = outcome.cells.rows
+        rows = batch.cells.rows
         if not self._columns:
             return {(): list(range(len(rows.lines)))}
         names = [map(_composed, map(str.strip, rows.column(i))) for i in self._columns]
-        not_data, remarks = outcome.cells.not_data, outcome.cells.remarks
+        not_data, remarks = batch.cells.not_data, batch.cells.remarks
         members: dict[Group, list[int]] = {}
         for row, group in enumerate(zip(*names, strict=True)):
             if row in not_data:
                 continue
-            if (any(group) and row not in remarks) or any(a.texts[row] for a in outcome.answers):
+            if (any(group) and row not in remarks) or any(a.texts[row] for a in batch.answers):
                 members.setdefault(group, []).append(row)
         return members
