@@ -15,7 +15,8 @@ from .._results import BatchResult, Result
 from .precision import PrecisionArguments
 
 PLACES = 20
-# In a table, or for a huge power, the search for a digit ends here. It could take megabytes.
+# The search for a digit could take megabytes. It ends here in a table, for a huge power, and after
+# a whole part that is not zero.
 MOST_PLACES = 10_240
 # A large power is past the limit when it is written out, but not once it may be rounded.
 _RETRIED_IN_FORMULAS = (RoundingNecessaryError, LimitExceededError)
@@ -47,7 +48,7 @@ def evaluate(
 def answer_rows(
     compute: Compute,
     precision: PrecisionArguments,
-    most_places: int | None = None,
+    is_bounded: bool = False,
     retried: tuple[type[FixdecError], ...] = _RETRIED_IN_FORMULAS,
 ) -> tuple[BatchResult, int]:
     """Returns the answers, and the most places that any was rounded to (0 if none was)."""
@@ -62,13 +63,15 @@ def answer_rows(
 
     # A row is pending until its places show a digit other than zero.
     pending = _failed(answers, *retried)
-    if _failed(answers, LimitExceededError):
-        most_places = MOST_PLACES
+    is_bounded |= bool(_failed(answers, LimitExceededError))
     places, most = PLACES, 0
     while pending:
-        if most_places and places > most_places:
-            _give_up(answers, pending, places // 2)
-            break
+        if places > MOST_PLACES:
+            tiny = [
+                row for row in pending if not is_bounded and not answers.texts[row].strip("-0.")
+            ]
+            _give_up(answers, list(set(pending).difference(tiny)), places // 2)
+            pending = tiny
         longer = attempt(pending, places, precision["rounding"])
         for index, row in enumerate(pending):
             answers.texts[row], answers.inexact[row] = longer.texts[index], longer.inexact[index]

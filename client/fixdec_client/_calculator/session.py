@@ -3,9 +3,10 @@
 from .._client import Client
 from .._typed import language
 from .._typed.formulas import TypedFormula
+from .._typed.numbers import readings
 from .._typed.operands import Arguments
 from .non_terminating import Answer, evaluate
-from .precision import PrecisionArguments
+from .precision import PrecisionArguments, one_digit_at_most
 
 LAST_ANSWER = "ans"
 
@@ -17,6 +18,10 @@ class Session:
         self._client, self._precision, self._decimal_mark = client, precision, decimal_mark
         # An answer is kept in the wire's form, so no later line's decimal mark can change it.
         self.variables: dict[str, str] = {}
+        # These were typed as percentages.
+        self._percentages: set[str] = set()
+        # Rounding has left these one significant digit or none, and no warning has said so yet.
+        self._coarse: set[str] = set()
 
     def answer(self, line: str, warnings: list[str]) -> Answer:
         """Answers `FORMULA` or `NAME = FORMULA`. A line that fails changes no variable."""
@@ -24,9 +29,28 @@ class Session:
         formula = TypedFormula(text)
         arguments = Arguments(self._decimal_mark, warnings)
         expression, _ = arguments.read_formula(formula, {}, self.variables)
+        formula.warn_of_added_percentages(self._percentages, warnings)
+        for used in filter(self._coarse.__contains__, formula.names):
+            self._coarse.remove(used)
+            warnings.append(
+                f"{language.spelling_of(used)} is used as it was rounded, {self.variables[used]};"
+                " give a larger --scale, or use fixdec sheet, whose steps stay exact"
+            )
         with formula.pointing_at_faults():
             answer = evaluate(self._client, expression, self._values_for(formula), self._precision)
-        self.variables.update(dict.fromkeys((name, LAST_ANSWER), str(answer.result)))
+        if name.lower() == "scale" and text.lstrip("-").isdigit():
+            warnings.append(
+                f"{name} is kept as a variable, and sets no places; for that, start fixdec calc"
+                f" with --scale {text}"
+            )
+        names, result = {name, LAST_ANSWER}, answer.result
+        self.variables.update(dict.fromkeys((name, LAST_ANSWER), str(result)))
+        self._percentages -= names
+        self._coarse -= names
+        if text.endswith("%") and readings(text):
+            self._percentages |= names
+        if result.inexact and one_digit_at_most(self._precision["scale"]).fullmatch(str(result)):
+            self._coarse |= names
         return answer
 
     def _values_for(self, formula: TypedFormula) -> dict[str, str]:
@@ -43,4 +67,5 @@ def _split_assignment(line: str) -> tuple[str, str]:
     first, second, *_ = [*language.tokens(line), None, None]
     if first and second and second.text == "=" and (name := language.name_of(first)):
         return name, line[second.position :].strip()
-    return LAST_ANSWER, line.strip()
+    goes_on = first and first.kind in ("*", "/", "^")
+    return LAST_ANSWER, f"{LAST_ANSWER} {line.strip()}" if goes_on else line.strip()

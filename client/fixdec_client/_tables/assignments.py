@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .._typed.formulas import TypedFormula
 from .._typed.operands import split_binding
+from .._typed.problems import BadInput, quote
 from .reading.header import Wanted
 from .reading.names import key_of, position_of
 
@@ -15,10 +16,12 @@ class Kind(Enum):
     RUNNING_TOTAL = auto()
     # A term is exact and goes into no column, since it is only added up.
     TERM = auto()
+    # A condition chooses the rows that count, and goes into no column either.
+    CONDITION = auto()
 
 
 class Assignment(NamedTuple):
-    # A term has its formula's text here, to name it in messages.
+    # A term or a condition has its text here, to name it in messages.
     target: str
     formula: TypedFormula
     kind: Kind
@@ -29,6 +32,12 @@ def parse_assignment(argument: str) -> Assignment:
     form = "NAME = FORMULA"
     target, formula = split_binding(argument, form)
     left = argument.removesuffix(f"={formula}")
+    if left.endswith(("-", "*", "/")):
+        name, sign = left[:-1].strip(), left[-1]
+        raise BadInput(
+            f"{quote(sign + '=')} is no assignment; write {name} = {name} {sign} (…), or use += for"
+            " a running total"
+        )
     if not left.endswith("+"):
         return Assignment(target, TypedFormula(formula.strip()), Kind.VALUE)
     target, formula = split_binding(f"{left[:-1]}={formula}", form)
@@ -39,15 +48,22 @@ def parse_term(argument: str) -> Assignment:
     return Assignment(argument.strip(), TypedFormula(argument.strip()), Kind.TERM)
 
 
+def parse_condition(argument: str) -> Assignment:
+    """Puts it in a formula whose value is 1 if it holds. Semicolons allow it typed numbers."""
+    plain, typed = (TypedFormula(f"if(({argument}){it} 1{it} 0)") for it in ",;")
+    formula = typed if not plain.is_valid and (typed.is_valid or ";" in argument) else plain
+    return Assignment(argument, formula, Kind.CONDITION)
+
+
 def wanted_by(assignments: Sequence[Assignment], other_names: Iterable[str]) -> Wanted:
-    """Gathers the names that no earlier assignment computes."""
+    """Gathers the names that no earlier assignment computes. Conditions come first."""
     names = set(map(key_of, other_names))
     constants: set[str] = set()
     computed: set[str] = set()
     for target, formula, kind in assignments:
         names |= set(map(key_of, formula.names)) - computed
         constants |= set(map(key_of, formula.constants)) - computed
-        if kind is not Kind.TERM:
+        if kind not in (Kind.TERM, Kind.CONDITION):
             computed.add(key_of(target))
     positions = {key: index for key in names if (index := position_of(key)) is not None}
     return Wanted(names - positions.keys(), constants | positions.keys(), set(positions.values()))

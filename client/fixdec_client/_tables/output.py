@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from .._typed.decoding import BYTE_ORDER_MARK, Source
+from .._typed.decoding import BYTE_ORDER_MARK, WORKBOOKS, Source, open_bytes
 from .._typed.problems import BadInput, quote
 
 STANDARD_OUTPUT = 1
@@ -22,6 +22,10 @@ Write = Callable[[str], object]
 def writing_to(path: str, source: Source) -> Iterator[Write]:
     """Gives a function that writes to the file, in the source's encoding."""
     encoding = source.stream.encoding
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with open_bytes(path) as old:
+            if old.start.startswith(WORKBOOKS):
+                raise BadInput(f"{path} is a workbook, and -o writes CSV; name another file")
     try:
         with _replacing(path, encoding) as file:
             file.write(BYTE_ORDER_MARK if source.has_byte_order_mark else "")

@@ -1,6 +1,6 @@
 """Matches the names of some formulas to a table's columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .._typed.decoding import Source
@@ -17,8 +17,21 @@ class BoundAssignment(NamedTuple):
 
     assignment: Assignment
     operands: dict[str, int]
-    # A term goes into no column.
+    # A term or a condition goes into no column.
     target: int | None
+    # An earlier assignment has filled these of the operands' columns.
+    computed: set[int]
+
+    def columns(self, as_text: bool) -> list[int]:
+        """Lists the table's own columns that it reads as text, or as numbers."""
+        texts = self.assignment.formula.texts
+        columns = (column for name, column in self.operands.items() if (name in texts) == as_text)
+        return [column for column in columns if column not in self.computed]
+
+
+def columns_of(assignments: Iterable[BoundAssignment], as_text: bool = False) -> list[int]:
+    """Lists the table's own columns that are read in that way, in order of first use."""
+    return list(dict.fromkeys(c for bound in assignments for c in bound.columns(as_text)))
 
 
 class Plan:
@@ -30,19 +43,24 @@ class Plan:
         self._source, self._layout = source, layout
         self._assigned: dict[str, int] = {}
         self._reached_by_position: set[int] = set()
-        # These are the table's own columns whose numbers are read, in order of first use.
-        self.inputs: list[int] = []
         # Each added column maps to its name.
         self.added: dict[int, str] = {}
-        self.assignments = list(map(self._bind, assignments))
+        self.every = every = list(map(self._bind, assignments))
+        self.conditions = [bound for bound in every if bound.assignment.kind is Kind.CONDITION]
+        self.assignments = every[len(self.conditions) :]
+        self.inputs = columns_of(self.assignments)
         self.group_columns = list(map(self._group_column, by))
+
+    def in_use(self, formulas: Sequence[BoundAssignment]) -> set[int]:
+        """Returns the table's own columns that those formulas read, or that name a group."""
+        return {*columns_of(formulas), *columns_of(formulas, as_text=True), *self.group_columns}
 
     def is_name(self, word: str) -> bool:
         return key_of(word) in (*self._assigned, *map(key_of, self._layout.header.cells))
 
     def warn_of_data_as_header(self, warnings: list[str]) -> None:
         header = self._layout.header
-        for column in (*self.inputs, *self.group_columns):
+        for column in sorted(self.in_use(self.every)):
             found = readings(header.cells[column]).values()
             is_amount = "+" in header.cells[column] or any(POINT in n or "-" in n for n in found)
             if found and (is_amount or column in self._reached_by_position):
@@ -55,7 +73,7 @@ class Plan:
 
     def warn_of_literals_as_names(self, warnings: list[str]) -> None:
         columns = {key_of(cell): column for column, cell in enumerate(self._layout.header.cells)}
-        for bound in self.assignments:
+        for bound in self.every:
             for literal in bound.assignment.formula.literals():
                 if (column := columns.get(key_of(literal))) is not None:
                     warnings.append(
@@ -68,11 +86,9 @@ class Plan:
         target, formula, kind = assignment
         operands = {name: self._column(name, formula.text) for name in formula.names}
         operands |= {n: c for n in formula.constants if (c := self._find(n)) is not None}
-        known = {*self.inputs, *self._assigned.values()}
-        self.inputs += (c for c in dict.fromkeys(operands.values()) if c not in known)
-        return BoundAssignment(
-            assignment, operands, None if kind is Kind.TERM else self._target(target)
-        )
+        computed = set(self._assigned.values()).intersection(operands.values())
+        column = None if kind in (Kind.TERM, Kind.CONDITION) else self.place(target)
+        return BoundAssignment(assignment, operands, column, computed)
 
     def _group_column(self, name: str) -> int:
         if self._layout.find(name) is None and name.startswith("[") and name.endswith("]"):
@@ -93,7 +109,8 @@ class Plan:
         self._reached_by_position.add(column)
         return column
 
-    def _target(self, name: str) -> int:
+    def place(self, name: str) -> int:
+        """Returns the column that results of that name go into, which may be a new one."""
         following = self._layout.width + len(self.added)
         column = self._find(name)
         if column is None and not self._layout.has_header:

@@ -1,27 +1,31 @@
 """Puts the answers into the table's own text, and leaves all else as it was."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 
 from .._typed.numbers import POINT, is_blank
 from .._typed.problems import BadInput
 from .computing.calculator import ComputedBatch
 from .computing.totals import GroupTotals
-from .reading.records import as_cell, split_unchanged
+from .output import Write
+from .reading.records import as_cell, as_text, split_unchanged
 from .table import Table
 
 
 class Renderer:
-    def __init__(self, table: Table, keep_line_ends: bool) -> None:
+    def __init__(self, table: Table, targets: Sequence[int | None], keep_line_ends: bool) -> None:
+        """`targets` has the column for each of a batch's answers."""
         self._table, self._layout, self._separator = table, table.layout, table.separator
         self._keep_line_ends = keep_line_ends
         # The last assignment to a column is the one that shows.
-        last = {bound.target: index for index, bound in enumerate(table.plan.assignments)}
+        last = {target: index for index, target in enumerate(targets)}
         self._filled = {
             column: last[column] for column in range(table.layout.width) if column in last
         }
         self._added = [last[column] for column in table.plan.added]
-        self._added_names = [as_cell(name, table.separator) for name in table.plan.added.values()]
+        self._added_names = [
+            as_cell(as_text(n), self._separator) for n in table.plan.added.values()
+        ]
         # These are the first lines where a cell that held something is now empty: for want of an
         # operand, and because of a fault.
         self._emptied_line: int | None = None
@@ -58,7 +62,7 @@ class Renderer:
             old = split_unchanged(bodies[row], self._layout.separator)
             old += [""] * (width - len(old))
             for column, index in self._filled.items():
-                if row in batch.cells.overflows or row in headers:
+                if row in batch.cells.bad_rows or row in headers or row in rows.left_out:
                     break
                 if not cells[index][row] and not is_blank("".join(own[column : column + 1])):
                     self._note_loss(rows.lines[row], row in batch.answers[index].faults)
@@ -68,6 +72,15 @@ class Renderer:
         for row in headers:
             lines[row] = self._separator.join([bodies[row], *self._added_names])
         return _interleave(lines, ends)
+
+    def write_tail(self, write: Write) -> None:
+        """Writes the lines after the table's last, as they are."""
+        source, last_line = self._table.source, self._table.options.last_line
+        if last_line < source.size:
+            source.rewind(last_line)
+            while texts := source.stream.readlines(1 << 16):
+                bodies = _without_ends(texts)
+                write(_interleave(bodies, self._ends(texts, bodies)))
 
     def warnings(self) -> list[str]:
         line = self._emptied_line
@@ -112,9 +125,9 @@ def lines_of_groups(table: Table, totals: Iterable[GroupTotals]) -> Iterator[str
     if table.layout.has_header:
         names = [header[i].strip() or f"[#{i + 1}]" for i in table.plan.group_columns]
         names += (bound.assignment.target for bound in table.plan.assignments)
-        yield separator.join(as_cell(name, separator) for name in names) + "\n"
-    for group, texts, _ in totals:
-        cells = [as_cell(name, separator) for name in group]
+        yield separator.join(as_cell(as_text(name), separator) for name in names) + "\n"
+    for _, shown, texts, _ in totals:
+        cells = [as_cell(name, separator) for name in shown]
         yield separator.join([*cells, *_as_cells(list(texts), table)]) + "\n"
 
 

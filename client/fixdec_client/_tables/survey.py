@@ -1,24 +1,16 @@
 """A first pass over the whole table, so that what shows late is known before a row is written."""
 
-import re
-from collections import deque
 from collections.abc import Iterable
-from itertools import islice
 
+from .._typed import language
 from .._typed.evidence import MARK_HINT, Evidence
 from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .._typed.problems import BadInput, quote
-from .assignments import Kind
-from .plan import Plan
+from .plan import BoundAssignment, Plan
 from .reading.body import Rows
+from .reading.hints import LEAVE_OUT
 from .reading.layout import Layout
 from .reading.names import key_of
-
-_FOOTER_ROWS = 10
-_TOTALS = re.compile(
-    r"\b(?:(?:sub)?totals?|totale|totaal|sum|suma|somme|(?:end|gesamt)?summe|gesamt|razem|итого)\b"
-    r"|合计|总计|合計|總計|합계"
-)
 
 
 class Survey:
@@ -26,31 +18,37 @@ class Survey:
 
     def __init__(self, layout: Layout, plan: Plan, given_mark: str | None) -> None:
         self._layout, self._given_mark = layout, given_mark
-        self._usual_mark = COMMA if layout.separator == ";" and layout.has_separator else POINT
-        self._columns_in_use = {*plan.inputs, *plan.group_columns}
+        has_semicolons = layout.separator == ";" and layout.has_separator
+        self._usual_mark = COMMA if has_semicolons and not layout.is_worksheet else POINT
+        self._columns_in_use = plan.in_use(plan.every)
         names = {key_of(layout.header.cells[column]): column for column in self._columns_in_use}
         self._named_columns = {key: column for key, column in names.items() if key}
-        self._adds_rows = any(bound.assignment.kind is not Kind.VALUE for bound in plan.assignments)
+        self._assignments = plan.assignments
         # Each column that a formula reads has its own evidence. That of all the numbers in use
         # includes those typed in the formulas.
         self._inputs = {column: Evidence() for column in plan.inputs}
         self._evidence = Evidence()
-        for bound in plan.assignments:
+        for bound in plan.every:
             bound.assignment.formula.add_to(self._evidence)
         # The columns that no formula reads are watched while they hold more numbers than text.
         self._others = {i: Evidence() for i in range(layout.width) if i not in self._inputs}
         self._lead_of_numbers = [0] * layout.width
-        self._footer: deque[tuple[int, list[str]]] = deque(maxlen=_FOOTER_ROWS)
         self._warnings: dict[str, str] = {}
         self._spare_separators = [COMMA, ";"]
         self._rule_out_separators([layout.header.text])
+
+    def add_condition(self, rows: Rows, condition: BoundAssignment) -> None:
+        """Takes in the numbers that a condition reads, before it leaves out any rows."""
+        self._check_reach(rows, max(condition.operands.values(), default=0))
+        for column in condition.columns(as_text=False):
+            self._observe(self._evidence, rows, column)
 
     def add(self, rows: Rows) -> None:
         non_numbers = set()
         for column, evidence in self._inputs.items():
             non_numbers.update(self._observe(evidence, rows, column))
             self._evidence.include(evidence)
-        if not self._given_mark:
+        if not self._given_mark and not self._layout.is_worksheet:
             self._evidence.check_agreement()
             if not self._evidence.shown:
                 self._observe_others(rows)
@@ -59,14 +57,20 @@ class Survey:
         self._check_shapes(rows)
         self._check_padding(rows)
         self._rule_out_separators(rows.texts)
-        backwards = zip(reversed(rows.lines), reversed(rows.cells), strict=True)
-        last = islice(((line, cells) for line, cells in backwards if any(cells)), _FOOTER_ROWS)
-        self._footer += reversed(list(last))
+
+    def likely_mark(self) -> str:
+        """Returns the mark to start with, before any row has been seen."""
+        return self._given_mark or next(iter(self._evidence.shown), self._usual_mark)
 
     def mark(self) -> str:
         if self._given_mark:
             return self._given_mark
         evidence, usual = self._evidence, self._usual_mark
+        if self._layout.is_worksheet:
+            # Its numbers have been written with a point, and say nothing of those saved as text.
+            if number := evidence.shown.get(COMMA) or evidence.doubtful.get(COMMA):
+                raise BadInput(f"{number} is a text that may have a decimal comma; {MARK_HINT}")
+            return POINT
         if evidence.shown:
             return next(iter(evidence.shown))
         # Other columns may hold versions or lists, so they can only confirm the usual mark.
@@ -106,14 +110,17 @@ class Survey:
                 if not column.shown
                 for number in column.doubtful.values()
             )
-        for line, cells in self._footer:
-            label = next((cell for cell in cells if not is_blank(cell)), "")
-            counts = (any if self._adds_rows else all)(self._filled_inputs(cells))
-            if counts and _TOTALS.search(key_of(label)):
-                fate = "added" if self._adds_rows else "computed"
-                found.append(
-                    f"line {line}, {quote(label)}, may hold totals, but is {fate} like any row"
-                )
+        for bound in self._assignments:
+            inputs = [
+                (n, c) for n, c in bound.operands.items() if c in bound.columns(as_text=False)
+            ]
+            names = [name for name, column in inputs if self._inputs[column].has_percentage]
+            bound.assignment.formula.warn_of_added_percentages(names, found)
+            found += (
+                f"{name.text} of one argument is that value, row by row; for the {name.text} of a"
+                " whole column, use fixdec sheet"
+                for name in language.lone_extremes(bound.assignment.formula.draft)[:1]
+            )
         return found
 
     def _shown_by_others(self) -> dict[str, str]:
@@ -121,7 +128,7 @@ class Survey:
 
     def _observe(self, evidence: Evidence, rows: Rows, column: int) -> list[int]:
         name = self._layout.label(column)
-        return evidence.observe(rows.column(column), lambda row: f"line {rows.lines[row]}, {name}")
+        return evidence.observe(rows.amounts(column), lambda row: f"line {rows.lines[row]}, {name}")
 
     def _observe_others(self, rows: Rows) -> None:
         for column, evidence in list(self._others.items()):
@@ -138,19 +145,34 @@ class Survey:
             return
         keys = list(map(key_of, cells))
         if wanted.keys() <= set(keys) and any(keys[i : i + 1] != [k] for k, i in wanted.items()):
-            raise BadInput(f"line {line} starts a table with other columns; give it its own file")
+            raise BadInput(
+                f"line {line} starts a table with other columns; give --last-line {line - 1} to end"
+                f" before it, or --header-line {line} to read it"
+            )
+
+    def _check_reach(self, rows: Rows, column: int) -> None:
+        """Warns of a row that ends before that column, unless it is blank or a remark."""
+        for row in rows.uneven if "missing" not in self._warnings else ():
+            cells = rows.cells[row]
+            if len(cells) <= column and (any(cells[1:]) or any(map(str.isdigit, "".join(cells)))):
+                return self._warn_of_shape(rows, row)
+
+    def _warn_of_shape(self, rows: Rows, row: int) -> None:
+        count = len(rows.cells[row])
+        kind = "missing" if count < self._layout.width else "spare"
+        self._warnings.setdefault(
+            kind,
+            f"line {rows.lines[row]} has {count} cell{'s' * (count > 1)}, but"
+            f" {self._layout.describe_width()}; in such rows the {kind} ones are taken to be empty"
+            f" cells at the end; {LEAVE_OUT}",
+        )
 
     def _check_shapes(self, rows: Rows) -> None:
         width, separator = self._layout.width, self._layout.separator
+        self._check_reach(rows, max(self._columns_in_use, default=0))
         for row in sorted(set(rows.uneven).difference(rows.overflowing)):
-            cells = rows.cells[row]
-            kind = "missing" if len(cells) < width else "spare"
-            if kind not in self._warnings and any(self._filled_inputs(cells)):
-                self._warnings[kind] = (
-                    f"line {rows.lines[row]} has {len(cells)} cells, but"
-                    f" {self._layout.describe_width()}; in such rows the {kind} ones are taken to"
-                    " be empty cells at the end"
-                )
+            if any(not is_blank("".join(rows.cells[row][i : i + 1])) for i in self._inputs):
+                self._warn_of_shape(rows, row)
         for record in rows.spanning:
             counts = {line.count(separator) for line in record.text.splitlines() if line}
             if width > 1 and counts == {width - 1}:
@@ -163,7 +185,8 @@ class Survey:
     def _check_padding(self, rows: Rows) -> None:
         """Warns of a cell past the header's last name, where an unquoted 1,50 may have put it."""
         layout, header = self._layout, self._layout.header.cells
-        if layout.separator != COMMA or not layout.has_header or "padding" in self._warnings:
+        may_shift = layout.separator == COMMA and layout.has_header and not layout.is_worksheet
+        if not may_shift or "padding" in self._warnings:
             return
         for column in reversed(range(len(header))):
             if not is_blank(header[column]) or column in self._columns_in_use:
@@ -175,9 +198,6 @@ class Survey:
                         ' that holds "," has shifted the row, put quotes around that cell'
                     )
                     return
-
-    def _filled_inputs(self, cells: list[str]) -> list[bool]:
-        return [i < len(cells) and not is_blank(cells[i]) for i in self._inputs]
 
     def _rule_out_separators(self, texts: Iterable[str]) -> None:
         if not self._layout.has_separator:

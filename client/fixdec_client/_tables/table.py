@@ -1,58 +1,72 @@
 """A table that has been surveyed for some formulas, and is ready to be computed."""
 
+import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from .._calculator.precision import PrecisionArguments
 from .._client import Client
-from .._typed.decoding import STANDARD_STREAM, Source, open_source
+from .._typed.decoding import STANDARD_STREAM, WORKBOOKS, Source, decode, open_bytes
+from .._typed.evidence import MARK_HINT
+from .._typed.formulas import TypedFormula
 from .._typed.problems import BadFormula, BadInput
-from .assignments import Assignment, wanted_by
-from .plan import Plan
+from .assignments import Assignment, Kind, wanted_by
+from .plan import BoundAssignment, Plan
 from .reading.body import Progress, Rows, read_body
+from .reading.cells import ROW_COUNTER, Cells, Faults
 from .reading.header import Wanted
 from .reading.hints import brackets_hint
 from .reading.layout import find_layout
+from .reading.names import key_of
 from .reading.options import TableOptions
+from .selection import Condition
 from .survey import Survey
-
-# A batch needs a column, so a formula of no names gets this one, which only counts the rows.
-ROW_COUNTER = "_"
 
 
 @contextmanager
-def open_table(path: str, options: TableOptions, warnings: list[str]) -> Iterator[Source]:
-    with open_source(path, warnings, options.encoding, " or give --encoding") as source:
-        yield source
+def open_table(options: TableOptions, warnings: list[str]) -> Iterator[Source]:
+    with open_bytes(options.path) as source:
+        if source.start.startswith(WORKBOOKS):
+            from .reading.workbook import read_worksheet
+
+            yield read_worksheet(source, options, warnings)
+        elif options.worksheet is not None:
+            raise BadInput(f"{source.name} is no xlsx or xls workbook; leave out --worksheet")
+        else:
+            yield decode(source, warnings, options.encoding, " or give --encoding")
 
 
-def check_formulas(
+def checked(
     client: Client,
-    assignments: Sequence[Assignment],
+    assignment: Assignment,
     precision: PrecisionArguments,
-    path: str,
+    source: Callable[[], Source],
     options: TableOptions,
-) -> None:
-    """Has the service judge each formula and the precision, on no rows."""
-    for _, formula, _ in assignments:
-        names = [*formula.names, *formula.constants] or [ROW_COUNTER]
-        try:
-            with formula.pointing_at_faults():
-                client.evaluate_batch(formula.draft, {name: [] for name in names}, **precision)
-        except BadFormula as error:
-            hint = _hint_from_header(formula.text, path, options)
-            raise BadFormula(hint, error.formula, error.position) if hint else error from None
+) -> Assignment:
+    """Has the service judge a formula and the precision, on no rows.
 
-
-def _hint_from_header(formula: str, path: str, options: TableOptions) -> str | None:
-    """Looks in the table for a name that the formula should have put in brackets."""
-    if path == STANDARD_STREAM and sys.stdin and sys.stdin.isatty():
-        return None
-    with suppress(BadInput, OSError), open_table(path, options, []) as source:
-        layout = find_layout(source, Wanted(set(), set(), set()), options, [])
-        return brackets_hint(formula, layout)
-    return None
+    A term that is no formula, but is a column's name, comes back as that column.
+    """
+    _, formula, kind = assignment
+    names = [*formula.names, *formula.constants] or [ROW_COUNTER]
+    try:
+        with formula.pointing_at_faults():
+            client.evaluate_batch(formula.draft, {name: [] for name in names}, **precision)
+        return assignment
+    except BadFormula as error:
+        fault, hint = error, None
+    if kind is Kind.TERM and (summed := re.fullmatch(r"(?i)sum\s*\(([^,;]*)\)", formula.text)):
+        hint = f"fixdec total adds up the rows by itself; give only {summed[1]}"
+    if options.path == STANDARD_STREAM and sys.stdin and sys.stdin.isatty():
+        raise fault
+    with suppress(BadInput, OSError):
+        layout = find_layout(source(), Wanted({key_of(formula.text)}, set(), set()), options, [])
+        if kind is Kind.TERM and key_of(formula.text) in map(key_of, layout.header.cells):
+            # A full-width bracket matches the usual one in a header, but does not end the name.
+            return assignment._replace(formula=TypedFormula(f"[{formula.text.replace(']', '］')}]"))
+        hint = brackets_hint(formula.text, layout) or hint
+    raise BadFormula(hint, fault.formula, fault.position) if hint else fault
 
 
 class Table:
@@ -63,30 +77,61 @@ class Table:
         source: Source,
         options: TableOptions,
         assignments: Sequence[Assignment],
-        by: Sequence[str],
+        mode: str | None,
         progress: Progress,
         warnings: list[str],
     ) -> None:
-        self.source, self.options = source, options
-        wanted = wanted_by(assignments, (name.removeprefix("[").removesuffix("]") for name in by))
-        self.layout = find_layout(source, wanted, options, warnings)
-        self.plan = plan = Plan(source, self.layout, assignments, by)
+        self.source, self.options, self._mode = source, options, mode
+        by = (name.removeprefix("[").removesuffix("]") for name in options.by)
+        self.layout = find_layout(source, wanted_by(assignments, by), options, warnings)
+        self.plan = plan = Plan(source, self.layout, assignments, options.by)
         if not options.header_line:
             plan.warn_of_data_as_header(warnings)
         plan.warn_of_literals_as_names(warnings)
 
-        survey = Survey(self.layout, plan, options.decimal_mark)
-        for rows in read_body(source, self.layout, options.empty_texts, progress):
-            survey.add(rows)
+        # Which rows count may depend on the decimal mark, which those rows have a say in.
+        survey = self._survey(None, progress)
+        if plan.conditions and survey.mark() != self.mark:
+            survey = self._survey(survey.mark(), progress)
+            if survey.mark() != self.mark:
+                raise BadInput(f"which rows meet --where depends on the decimal mark; {MARK_HINT}")
         # New numbers are written with this mark and this separator.
-        self.mark = survey.mark()
+        self.mark: str = survey.mark()
         self.separator = survey.separator(self.mark)
         warnings += survey.warnings()
-        self.expressions = [
-            formula.for_service(self.mark, bool(options.decimal_mark), plan.is_name, warnings)
-            for _, formula, _ in assignments
-        ]
+        self._conditions = self._conditions_for(warnings)
+        self.expressions = [self._for_service(bound, warnings) for bound in plan.assignments]
 
     def read(self, progress: Progress) -> Iterator[Rows]:
-        empty_texts, on_server = self.options.empty_texts, self.options.on_server
-        return read_body(self.source, self.layout, empty_texts, progress, on_server)
+        last_line, on_server = self.options.last_line, self.options.on_server
+        return read_body(self.source, self.layout, last_line, progress, on_server)
+
+    def cells(self, rows: Rows) -> Cells:
+        """Reads the cells in use, in the rows that count."""
+        bad_rows: Faults = {}
+        for condition in self._conditions:
+            rows = condition.apply(rows, bad_rows)
+        return Cells(rows, self.plan.assignments, self.mark, self.options.empty_is_zero, bad_rows)
+
+    def _survey(self, mark: str | None, progress: Progress) -> Survey:
+        survey = Survey(self.layout, self.plan, self.options.decimal_mark)
+        self.mark = mark or survey.likely_mark()
+        conditions = self._conditions_for([])
+        for rows in read_body(self.source, self.layout, self.options.last_line, progress):
+            for condition in conditions:
+                survey.add_condition(rows, condition.bound)
+                rows = condition.apply(rows, {})
+            survey.add(rows)
+        return survey
+
+    def _conditions_for(self, warnings: list[str]) -> list[Condition]:
+        settings = self.mark, self.options.empty_is_zero, self._mode
+        return [
+            Condition(it, self._for_service(it, warnings), *settings) for it in self.plan.conditions
+        ]
+
+    def _for_service(self, bound: BoundAssignment, warnings: list[str]) -> str:
+        is_given = bool(self.options.decimal_mark)
+        return bound.assignment.formula.for_service(
+            self.mark, is_given, self.plan.is_name, warnings
+        )

@@ -46,6 +46,10 @@ def pattern() -> str:
     return rf"(?:{'|'.join(_COUNTRIES)})?{ANY_SYMBOL}|{'|'.join(words)}|(?:{abbreviations})\.?"
 
 
+def is_known(sign: str) -> bool:
+    return (sign.upper() in _CODES.split() and not sign.istitle()) or sign in _MEANINGS
+
+
 def may_be_one(first: str, second: str) -> bool:
     """Tells whether two signs may name the same currency, as $ and USD may."""
     return not _codes_of(first).isdisjoint(_codes_of(second))
@@ -55,4 +59,4 @@ def _codes_of(sign: str) -> set[str]:
     sign = unicodedata.normalize("NFKC", sign).removesuffix(".")
     if sign not in _MEANINGS and unicodedata.category(sign[-1]) == "Sc":
         return {_COUNTRIES.get(sign[:-1], sign)}
-    return set(_MEANINGS.get(sign, sign).split())
+    return set(_MEANINGS.get(sign, sign.upper()).split())

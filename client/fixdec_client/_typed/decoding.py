@@ -4,26 +4,33 @@ import codecs
 import errno
 import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import islice
 from typing import IO, NamedTuple
 
 from .problems import BadInput
 
 STANDARD_STREAM = "-"
 BYTE_ORDER_MARK = "\ufeff"
+# These bytes start a workbook, though also other files of its kind.
+WORKBOOKS = XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _CHUNK_BYTES = 1 << 20
 _SAMPLE_BYTES = 1 << 16
 # Each encoding maps to the bytes in its unit. UTF-32 leads, since its mark starts as UTF-16's does.
 _UNICODE = {"utf-32-le": 4, "utf-32-be": 4, "utf-16-le": 2, "utf-16-be": 2, "utf-8": 1}
+# Each pattern matches the first bytes of a kind of file.
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"%PDF-": "a PDF document; export the table as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
+    b"|".join(WORKBOOKS): "a workbook or a zip archive; save it as text",
+    rb"%PDF-": "a PDF document; export the table as CSV",
+    rb"PAR1\x15": "a Parquet file; export it as CSV, or give it to the Python client",
+    rb"ARROW1\0|SQLite format 3\0": "an Arrow or SQLite file; export the table as CSV",
+    # These are gzip, xz, bzip2, Zstandard and 7-Zip.
+    rb"\x1f\x8b|\xfd7zXZ|BZh.1AY&SY|\(\xb5/\xfd|7z\xbc\xaf": "compressed; unpack it first",
 }
 
 
@@ -32,29 +39,28 @@ class Source(NamedTuple):
 
     name: str
     stream: io.TextIOWrapper
-    has_byte_order_mark: bool
-    # This is true if the text is not Unicode, and no encoding was given.
-    encoding_is_guessed: bool
     # The stream decodes this file, which has `size` bytes.
     file: IO[bytes]
     size: int
-    # The status is that of the original, even if `file` is a copy of a pipe.
+    # The first bytes and the status are the original's, even if `file` was made from it.
+    start: bytes
     status: os.stat_result
+    has_byte_order_mark: bool = False
+    # This is true if the text is not Unicode, and no encoding was given.
+    encoding_is_guessed: bool = False
+    is_worksheet: bool = False
 
-    def rewind(self) -> None:
+    def rewind(self, lines: int = 0) -> None:
+        """Goes back to the start, and then past that many lines."""
         self.stream.seek(0)
         if self.has_byte_order_mark:
             self.stream.read(1)
+        next(islice(self.stream, lines, lines), None)
 
 
 @contextmanager
-def open_source(
-    path: str, warnings: list[str], encoding: str | None = None, hint: str = ""
-) -> Iterator[Source]:
-    """Opens a file, or standard input for "-", and detects its encoding unless one is given.
-
-    `hint` is what a user can do about a wrong encoding, besides saving the file again.
-    """
+def open_bytes(path: str) -> Iterator[Source]:
+    """Opens a file, or standard input for "-". Its stream has no encoding until it is decoded."""
     name = "standard input" if path == STANDARD_STREAM else path
     with ExitStack() as stack:
         if path != STANDARD_STREAM:
@@ -64,18 +70,30 @@ def open_source(
         status = os.fstat(file.fileno())
         if not stat.S_ISREG(status.st_mode) or file.tell():
             file = stack.enter_context(_copy(file))
-        found = _find_encoding(file, name, encoding, f"save it as UTF-8{hint}", warnings)
-        size = file.tell()
-        file.seek(0)
-        stream = io.TextIOWrapper(file, found, newline="")
-        marked, guessed = stream.read(1) == BYTE_ORDER_MARK, not encoding and found not in _UNICODE
-        source = Source(name, stream, marked, guessed, file, size, status)
-        source.rewind()
-        yield source
+        start, size = file.read(_SAMPLE_BYTES), file.seek(0, os.SEEK_END)
+        yield Source(name, io.TextIOWrapper(file, newline=""), file, size, start, status)
+
+
+def decode(
+    source: Source, warnings: list[str], encoding: str | None = None, hint: str = ""
+) -> Source:
+    """Detects the encoding unless one is given.
+
+    `hint` is what a user can do about a wrong encoding, besides saving the file again.
+    """
+    found = _find_encoding(source, encoding, f"save it as UTF-8{hint}", warnings)
+    source.stream.reconfigure(encoding=found)
+    source.rewind()
+    marked, guessed = (
+        source.stream.read(1) == BYTE_ORDER_MARK,
+        not encoding and found not in _UNICODE,
+    )
+    return source._replace(has_byte_order_mark=marked, encoding_is_guessed=guessed)
 
 
 def read_text(path: str, warnings: list[str]) -> str:
-    with open_source(path, warnings) as source:
+    with open_bytes(path) as source:
+        decode(source, warnings).rewind()
         return source.stream.read()
 
 
@@ -114,13 +132,11 @@ def _copy(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def _find_encoding(
-    file: IO[bytes], name: str, given: str | None, hint: str, warnings: list[str]
-) -> str:
+def _find_encoding(source: Source, given: str | None, hint: str, warnings: list[str]) -> str:
     """Finds a codec that reads the whole file, and that takes a byte-order mark as a character."""
-    sample = file.read(_SAMPLE_BYTES)
+    file, name, sample = source.file, source.name, source.start
     for start, cause in _NOT_TEXT.items():
-        if sample.startswith(start):
+        if re.match(start, sample):
             raise BadInput(f"{name} is {cause}")
     family = codecs.lookup(given).name.removesuffix("-sig") if given else "utf"
     candidates = [known for known in _UNICODE if known.startswith(f"{family}-")] or [family]

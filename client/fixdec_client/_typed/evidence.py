@@ -4,7 +4,16 @@ from collections.abc import Callable
 from itertools import combinations
 
 from .currencies import may_be_one
-from .numbers import COMMA, MARK_NAMES, POINT, currency_of, forms_of, joined_if_plain, readings
+from .numbers import (
+    COMMA,
+    MARK_NAMES,
+    POINT,
+    currency_of,
+    fold,
+    forms_of,
+    joined_if_plain,
+    readings,
+)
 from .problems import BadInput, quote
 
 MARK_HINT = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
@@ -20,6 +29,7 @@ class Evidence:
         # Each currency sign maps to the first number that has it.
         self._currencies: dict[str, str] = {}
         self._has_point_without_currency = False
+        self.has_percentage = False
 
     def observe(self, texts: list[str], place: Callable[[int], str]) -> list[int]:
         """Takes in the texts, and returns the indices of the filled ones that are no numbers."""
@@ -39,6 +49,7 @@ class Evidence:
             if not found:
                 non_numbers.add(form)
                 continue
+            self.has_percentage |= "%" in fold(form)
             if currency := currency_of(form):
                 keep(self._currencies, currency, form)
             if len(found) == 1:

@@ -1,12 +1,13 @@
 """Reads a formula whose numbers may be typed as operands are, such as `$1,234.56 * 2`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from .._errors import FixdecError
 from . import currencies, language
+from .doubts import doubts_about
 from .evidence import MARK_HINT, Evidence
 from .language import Token
 from .numbers import COMMA, POINT, currency_of, diagnose, fold, readings
@@ -50,8 +51,8 @@ class TypedFormula:
                 self._numbers = numbers
             elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None)):
                 self._hint = f"; {_CALL_HINT}"
-        self._is_valid = outline is not None
-        self.names, self.constants = outline or ([], [])
+        self.is_valid = outline is not None
+        self.names, self.constants, self.texts = outline or ([], [], set())
 
     def add_to(self, evidence: Evidence) -> None:
         """Gives the formula's typed numbers, if it has any, their say in the decimal mark."""
@@ -86,13 +87,23 @@ class TypedFormula:
                     f" point, or {MARK_HINT}"
                 )
         formula = _rewrite(self.text, self._numbers, mark) if self._numbers else self.draft
-        if self._is_valid and COMMA in formula and (pair := _doubtful_comma(formula, mark)):
-            warnings.append(
-                f"the comma of {quote(pair)} is read as separating two arguments; put a space after"
-                " it to confirm that or, if it is one number, write it plainly or separate the"
-                ' arguments with ";"'
-            )
+        if self.is_valid:
+            warnings += doubts_about(formula, mark)
         return formula
+
+    def warn_of_added_percentages(self, names: Collection[str], warnings: list[str]) -> None:
+        """Warns if the service would refuse a literal percentage in the place of those names."""
+        used, text = [name for name in self.names if name in names], list(self.draft)
+        tokens = language.tokens(self.draft) if used else []
+        calls = language.calls(tokens)
+        for index, token in reversed(list(enumerate(tokens))):
+            if language.name_of(token) in used and index not in calls:
+                text[token.position - 1 : token.end - 1] = " 1% "
+        if used and not language.outline("".join(text)):
+            warnings.append(
+                f"{' or '.join(map(quote, used))} is a percentage, but is added or taken away as a"
+                " plain number, 5% as 0.05; for a share, write amount * (1 + rate), or (1 - rate)"
+            )
 
     @contextmanager
     def pointing_at_faults(self) -> Iterator[None]:
@@ -106,28 +117,18 @@ class TypedFormula:
             raise BadFormula(message, self.text, error.position) from None
 
 
-def _with_calls(tokens: list[Token]) -> Iterator[tuple[int, int | None]]:
-    """Yields each token's index, and that of the parenthesis of the innermost call around it."""
-    calls: list[int | None] = [None]
-    for index, token in enumerate(tokens):
-        if token.kind == ")" and len(calls) > 1:
-            calls.pop()
-        yield index, calls[-1]
-        if token.kind == "(":
-            calls.append(index if index and tokens[index - 1].kind == language.NAME else calls[-1])
-
-
 def _find_numbers(text: str, tokens: list[Token], in_calls: bool) -> list[_Number]:
     """Finds the typed numbers, but none that is a name or within one, as in `CHF5` or `[1,5]`."""
     if not tokens:
         return []
     characters = list(fold(text))
     name_ends: dict[int, int] = {}
-    for index, call in _with_calls(tokens):
-        start, end = tokens[index].position - 1, tokens[index].end - 1
-        if tokens[index].kind == language.BRACKETED or (call is not None and not in_calls):
+    hidden = set[int]() if in_calls else set[int]().union(*language.calls(tokens).values())
+    for index, token in enumerate(tokens):
+        start, end = token.position - 1, token.end - 1
+        if token.kind in language.ENCLOSING or index in hidden:
             characters[start:end] = _HIDDEN * (end - start)
-        elif tokens[index].kind == language.NAME:
+        elif token.kind == language.NAME:
             name_ends.update(dict.fromkeys(range(start, end), end))
     folded = "".join(characters)
     return [
@@ -152,21 +153,3 @@ def _rewrite(text: str, numbers: list[_Number], mark: str | None) -> str:
             plain = plain.removesuffix("e-2") + "%"
         characters[start : start + len(typed)] = plain.rjust(len(typed))
     return "".join(characters)
-
-
-def _doubtful_comma(formula: str, mark: str) -> str | None:
-    """Finds two arguments of a call that may have been meant as one number, such as `12,570`."""
-    tokens = language.tokens(formula)
-    pairs: dict[int, str] = {}
-    spaced = set()
-    for index, call in _with_calls(tokens):
-        if tokens[index].kind != "," or call is None or index + 1 == len(tokens):
-            continue
-        before, comma, after = tokens[index - 1 : index + 2]
-        if after.position > comma.end:
-            spaced.add(call)
-        elif before.end == comma.position:
-            pair = f"{before.text},{after.text}"
-            if re.match("[0-9][0-9_]*,[0-9]", pair):
-                pairs.setdefault(call, pair)
-    return next((pair for call, pair in pairs.items() if mark == COMMA or call in spaced), None)

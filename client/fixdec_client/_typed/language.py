@@ -3,17 +3,26 @@
 It is slow to import, so only the commands that take a formula do.
 """
 
+import re
 from typing import NamedTuple
 
 from fixdec_core.errors import CallError
 from fixdec_core.formula.language import CONSTANTS, FUNCTIONS
 from fixdec_core.formula.prepared import prepare_unbound
 from fixdec_core.formula.syntax.parser import MAX_CHARACTERS, MAX_VARIABLES, MODES
-from fixdec_core.formula.syntax.tokens import BRACKETED, NAME, NUMBER, PERCENT, Token, tokenize
+from fixdec_core.formula.syntax.tokens import (
+    BRACKETED,
+    NAME,
+    NUMBER,
+    PERCENT,
+    TEXT,
+    Token,
+    tokenize,
+)
 
-__all__ = ["BRACKETED", "CONSTANTS", "FUNCTIONS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
+__all__ = ["CONSTANTS", "FUNCTIONS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
 
-LITERALS = (NUMBER, PERCENT)
+LITERALS, ENCLOSING = (NUMBER, PERCENT), (BRACKETED, TEXT)
 
 
 class Outline(NamedTuple):
@@ -21,23 +30,53 @@ class Outline(NamedTuple):
     names: list[str]
     # These, such as pi, need none but may be given one.
     constants: list[str]
+    # These of the names are read only as text.
+    texts: set[str]
 
 
 def outline(text: str) -> Outline | None:
     """Returns the names in a formula, or None if it is not valid in the service's language."""
     try:
-        names = list(prepare_unbound(text).program.variables)
+        program = prepare_unbound(text).program
     except CallError:
         return None
-    if not any(constant in text for constant in CONSTANTS):
-        return Outline(names, [])
-    used = prepare_unbound(text, CONSTANTS).program.variables
-    return Outline(names, [name for name in CONSTANTS if name in used and name not in names])
+    names = list(program.variables)
+    may_have_constants = any(constant in text for constant in CONSTANTS)
+    used = prepare_unbound(text, CONSTANTS).program.variables if may_have_constants else ()
+    constants = [name for name in CONSTANTS if name in used and name not in names]
+    return Outline(names, constants, set(names).difference(program.inputs))
+
+
+def without_comments(text: str) -> str:
+    """Puts spaces in the place of each comment, so that all else keeps its position."""
+    pattern = r'(\[[^\]]*\]|"[^"]*")|#[^\r\n]*'
+    return re.sub(pattern, lambda found: found[1] or " " * len(found[0]), text)
 
 
 def tokens(text: str) -> list[Token]:
     """Lists the tokens of any text. One that is too long to be a formula has none."""
     return list(tokenize(text))[:-1] if len(text) <= MAX_CHARACTERS else []
+
+
+def calls(tokens: list[Token]) -> dict[int, list[int]]:
+    """Maps the index of each call's name to those of its own tokens, but none of a call within."""
+    found: dict[int, list[int]] = {}
+    around: list[list[int]] = [[]]
+    for index, token in enumerate(tokens):
+        if token.kind == ")" and len(around) > 1:
+            around.pop()
+        around[-1].append(index)
+        if token.kind == "(":
+            is_call = index and tokens[index - 1].kind == NAME
+            around.append(found.setdefault(index - 1, []) if is_call else around[-1])
+    return found
+
+
+def lone_extremes(text: str) -> list[Token]:
+    """Finds each min or max of one argument, which a sheet takes over the rows."""
+    every = tokens(text)
+    lone = (i for i, own in calls(every).items() if all(every[j].kind not in ",;" for j in own))
+    return [every[index] for index in lone if every[index].text.lower() in ("min", "max")]
 
 
 def name_of(token: Token) -> str | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from .._errors import InvalidNumberError, error_for
 from .decoding import STANDARD_STREAM, read_text
 from .evidence import Evidence
-from .numbers import COMMA, POINT, diagnose, is_blank, joined_if_plain, readings, to_wire
+from .numbers import COMMA, POINT, diagnose, fold, is_blank, joined_if_plain, readings, to_wire
 from .problems import BadUsage, quote
 
 if TYPE_CHECKING:
@@ -75,8 +75,12 @@ class Arguments:
         """Reads a formula and its variables under one decimal mark, as the service wants them."""
         evidence = Evidence()
         formula.add_to(evidence)
-        mark = self._settle(bindings.values(), evidence, formula.adds)
-        variables = {name: _numbers_of(typed, mark)[0] for name, typed in bindings.items()}
+        numbers = {name: typed for name, typed in bindings.items() if name not in formula.texts}
+        mark = self._settle(numbers.values(), evidence, formula.adds)
+        variables = {name: typed.texts[0].strip() for name, typed in bindings.items()}
+        variables |= {name: _numbers_of(typed, mark)[0] for name, typed in numbers.items()}
+        percentages = [name for name, typed in numbers.items() if "%" in fold(typed.texts[0][:99])]
+        formula.warn_of_added_percentages(percentages, self._warnings)
 
         def is_name(word: str) -> bool:
             return word in bindings or word in other_names

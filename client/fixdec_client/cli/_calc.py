@@ -6,7 +6,7 @@ from .._calculator.non_terminating import Answer
 from .._calculator.session import Session
 from .._errors import FixdecError
 from .._typed.decoding import lines_as_they_come
-from .._typed.language import FUNCTIONS
+from .._typed.language import FUNCTIONS, without_comments
 from .._typed.numbers import is_blank, visible
 from .._typed.problems import BadInput
 from ._messages import INPUT_REASONS, emit, print_answer, report, reporting, say
@@ -14,6 +14,7 @@ from ._messages import INPUT_REASONS, emit, print_answer, report, reporting, say
 _GREETING = "Type a formula, or NAME = FORMULA. help lists the functions, and Ctrl-D leaves."
 _HELP = """\
 NAME = FORMULA keeps an answer, and ans is the last one. Tab completes a name.
+A line that starts with * / or ^ goes on from ans, and # starts a comment.
 Operators are + - * / ^ ! and, in conditions, < <= > >= = != and or. 19% is 0.19.
 Ctrl-C stops a computation, and Ctrl-D leaves.
 """
@@ -27,7 +28,10 @@ def answer_piped_lines(session: Session, as_json: bool) -> bool:
             continue
         place = f"line {number}: "
         try:
-            if _command_in(line, session) == "help":
+            line = without_comments(line)
+            if is_blank(line):
+                emit("\n")
+            elif _command_in(line, session) == "help":
                 emit(" ".join(FUNCTIONS) + "\n")
             else:
                 print_answer(_answer(session, line, place), as_json, place)
@@ -46,7 +50,7 @@ def converse(session: Session, as_json: bool, read_line: Callable[[], str]) -> N
     while True:
         try:
             # Pasted lines arrive together. The first bad one stops the rest, which may build on it.
-            for line in read_line().splitlines():
+            for line in map(without_comments, read_line().splitlines()):
                 command = _command_in(line, session)
                 if command in ("exit", "quit"):
                     return

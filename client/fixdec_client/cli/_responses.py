@@ -11,6 +11,7 @@ from .._tables.computing.totals import GroupTotals
 from ._messages import emit
 
 _FIELDS = ("results", "inexact", "errors")
+_ROW_ERROR = ("reason", "message", "field", "position")
 _CHUNK_CHARACTERS = 1 << 20
 
 
@@ -30,7 +31,7 @@ class Responses:
     def add(self, batch: ComputedBatch) -> None:
         for (texts, inexact, faults), files in zip(batch.answers, self._items, strict=True):
             errors = [
-                {"index": self._rows + row, "reason": problem.reason, "message": problem.message}
+                {"index": self._rows + row, **{key: getattr(problem, key) for key in _ROW_ERROR}}
                 for row, problem in sorted(faults.items())
             ]
             for file, items in zip(files, (texts, inexact, errors), strict=True):
@@ -52,7 +53,7 @@ class Responses:
 
 def lines_of_sums(totals: Iterable[GroupTotals]) -> Iterator[str]:
     """Yields a SumResponse for each total. One of a group also has that group's cells."""
-    for group, texts, flags in totals:
+    for group, _, texts, flags in totals:
         by = {"by": group} if group else {}
         for text, inexact in zip(texts, flags, strict=True):
             yield json.dumps({**by, "result": text, "inexact": inexact}) + "\n"

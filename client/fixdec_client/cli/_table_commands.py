@@ -1,6 +1,7 @@
 """The commands on tables, and their flags."""
 
 import os
+import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -47,40 +48,32 @@ def _with_options(run: Callable[..., None]) -> Callable[..., None]:
     """Passes the flags on how to read a table to the command as one `options`."""
 
     @wraps(run)
-    def gather(
-        *,
-        file: str,
-        encoding: str | None,
-        separator: str | None,
-        decimal_mark: str | None,
-        header_line: int | None,
-        no_header: bool,
-        na: tuple[str, ...],
-        missing: str,
-        **others: Any,
-    ) -> None:
+    def gather(*, file: str, na: tuple[str, ...], missing: str, **others: Any) -> None:
         from .._tables.reading.options import TableOptions
 
-        if no_header and header_line:
-            raise click.UsageError("give --header-line or --no-header, not both")
+        flags = {name: others.pop(name, None) for name in TableOptions._fields}
         options = TableOptions(
-            encoding=encoding,
-            separator=separator,
-            decimal_mark=decimal_mark,
-            has_header=not no_header,
-            header_line=header_line,
+            file if os.path.exists(file) else file.removeprefix("@"),
             empty_texts=frozenset(text.strip() for text in na),
             empty_is_zero=missing == "zero",
             on_server=has_server(),
+            **{name: value for name, value in flags.items() if value is not None},
         )
-        path = file if os.path.exists(file) else file.removeprefix("@")
-        run(path=path, options=options, **others)
+        if options.no_header and options.header_line:
+            raise click.UsageError("give --header-line or --no-header, not both")
+        run(options=options, **others)
 
     return gather
 
 
 _file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
 _table_flags = stack(
+    option(
+        "--where",
+        metavar="CONDITION",
+        multiple=True,
+        help="""Count only the rows that meet this, such as 'kind = "sale"'. Repeatable.""",
+    ),
     option(
         "--missing",
         type=click.Choice(["empty", "zero"]),
@@ -96,6 +89,13 @@ _table_flags = stack(
         metavar="N",
         help="The header's line. By default it is detected.",
     ),
+    option(
+        "--last-line",
+        type=click.IntRange(1, sys.maxsize),
+        metavar="N",
+        help="The table's last line. Later ones are not read.",
+    ),
+    option("--worksheet", metavar="NAME", help="A workbook's worksheet. By default the first."),
     option("--no-header", is_flag=True, help="There is no header. [#3] is the third column."),
     option(
         "--encoding",
@@ -131,7 +131,6 @@ _table_flags = stack(
 )
 @_table_flags
 def csv(
-    path: str,
     assignments: tuple[str, ...],
     output: str | None,
     options: "TableOptions",
@@ -149,13 +148,14 @@ def csv(
 
     parsed = list(map(parse_assignment, assignments))
     output = None if output == STANDARD_STREAM else output
-    print_table(connect(), path, options, parsed, precision, output, as_json)
+    print_table(connect(), options, parsed, precision, output, as_json)
 
 
 @command(
     "total",
     "total orders.csv 'qty * price' --scale 2",
     "total bank.csv debit credit --by category",
+    "total bank.xlsx amount --where 'side = \"D\"' --last-line 40",
     "total export.csv '[#3]' --no-header",
     cls=_FormulasCommand,
 )
@@ -169,12 +169,7 @@ def csv(
 )
 @_table_flags
 def total(
-    path: str,
-    formulas: tuple[str, ...],
-    by: tuple[str, ...],
-    options: "TableOptions",
-    precision: PrecisionArguments,
-    as_json: bool,
+    formulas: tuple[str, ...], options: "TableOptions", precision: PrecisionArguments, as_json: bool
 ) -> None:
     """Add up columns or formulas over a table.
 
@@ -184,4 +179,4 @@ def total(
     from .._tables.assignments import parse_term
     from ._tables import print_totals
 
-    print_totals(connect(), path, options, list(map(parse_term, formulas)), by, precision, as_json)
+    print_totals(connect(), options, list(map(parse_term, formulas)), precision, as_json)

@@ -4,18 +4,20 @@ import os
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 from itertools import islice
 
-from .._calculator.precision import PrecisionArguments
+from .._calculator.precision import PrecisionArguments, mode_in
 from .._client import Client
-from .._tables.assignments import Assignment
+from .._tables.assignments import Assignment, parse_condition
 from .._tables.computing.calculator import Calculator, ComputedBatch
-from .._tables.computing.cells import Problem
 from .._tables.computing.totals import Totals
 from .._tables.output import STANDARD_OUTPUT, Write, is_file, writing_to
+from .._tables.reading.cells import Problem
+from .._tables.reading.hints import LEAVE_OUT
 from .._tables.reading.options import TableOptions
 from .._tables.rendering import Renderer, lines_of_groups
-from .._tables.table import Table, check_formulas, open_table
+from .._tables.table import Table, checked, open_table
 from .._typed.problems import BadInput
 from ._messages import emit, reporting, say
 from ._progress import ProgressBar
@@ -28,7 +30,6 @@ _LINES_A_WRITE = 1000
 
 def print_table(
     client: Client,
-    path: str,
     options: TableOptions,
     assignments: Sequence[Assignment],
     precision: PrecisionArguments,
@@ -36,10 +37,10 @@ def print_table(
     as_json: bool,
 ) -> None:
     """Writes the table with its new columns, and then raises BadInput if some rows were bad."""
-    check_formulas(client, assignments, precision, path, options)
-    with _surveyed(path, options, assignments, ()) as table, ExitStack() as stack:
+    with surveyed(client, options, assignments, precision) as table, ExitStack() as stack:
         computation = _Computation(client, table, precision)
-        renderer = Renderer(table, keep_line_ends=output is not None)
+        targets = [bound.target for bound in table.plan.assignments]
+        renderer = Renderer(table, targets, keep_line_ends=output is not None)
         responses = Responses(len(assignments), stack) if as_json else None
         with ExitStack() as writing:
             write: Write | None = None if responses else emit
@@ -54,6 +55,8 @@ def print_table(
                     write(renderer.body(batch))
                 if responses:
                     responses.add(batch)
+            if write:
+                renderer.write_tail(write)
             if output and is_file(output, table.source.status):
                 renderer.refuse_to_erase()
         if responses:
@@ -66,48 +69,53 @@ def print_table(
 
 def print_totals(
     client: Client,
-    path: str,
     options: TableOptions,
     terms: Sequence[Assignment],
-    by: Sequence[str],
     precision: PrecisionArguments,
     as_json: bool,
 ) -> None:
     """Prints the totals, or raises BadInput if some rows are bad."""
-    check_formulas(client, terms, precision, path, options)
-    with _surveyed(path, options, terms, by) as table:
+    with surveyed(client, options, terms, precision) as table:
         computation, totals = _Computation(client, table, precision), Totals(client, table)
         with closing(computation.batches(show_progress=True)) as batches:
             for batch in batches:
                 totals.add(batch)
     if count := computation.bad_rows:
         raise BadInput(
-            f"{count:,} {'row is' if count == 1 else 'rows are'} bad, so there is no total"
+            f"{count:,} {'row is' if count == 1 else 'rows are'} bad, so there is no total;"
+            f" {LEAVE_OUT}"
         )
     with reporting() as warnings:
         warnings += totals.warnings()
     results = totals.results(precision)
     if as_json:
         _emit_lines(lines_of_sums(results))
-    elif by:
+    elif options.by:
         _emit_lines(lines_of_groups(table, results))
     else:
-        _emit_lines(" ".join(sums) + "\n" for _, sums, _ in results)
+        _emit_lines(" ".join(sums) + "\n" for _, _, sums, _ in results)
 
 
 @contextmanager
-def _surveyed(
-    path: str, options: TableOptions, assignments: Sequence[Assignment], by: Sequence[str]
+def surveyed(
+    client: Client,
+    options: TableOptions,
+    formulas: Sequence[Assignment],
+    precision: PrecisionArguments,
 ) -> Iterator[Table]:
     with ExitStack() as stack:
         with reporting() as warnings, closing(ProgressBar("Checking")) as bar:
-            source = stack.enter_context(open_table(path, options, warnings))
-            if is_file(STANDARD_OUTPUT, source.status):
+            # A bad formula is reported first, with a hint from the table if that can be opened.
+            source = cache(lambda: stack.enter_context(open_table(options, warnings)))
+            conditions = map(parse_condition, options.where)
+            every = [checked(Client(), it, precision, source, options) for it in conditions]
+            every += (checked(client, it, precision, source, options) for it in formulas)
+            if is_file(STANDARD_OUTPUT, source().status):
                 raise BadInput(
-                    f"standard output is {source.name} itself; write to another file, or use -o of"
-                    " fixdec csv to replace a table"
+                    f"standard output is {source().name} itself; write to another file, or use -o"
+                    " of fixdec csv to replace a table"
                 )
-            table = Table(source, options, assignments, by, bar.show, warnings)
+            table = Table(source(), options, every, mode_in(precision), bar.show, warnings)
         yield table
 
 

@@ -1,17 +1,20 @@
-"""Runs commands.jsonl: small inputs, each of which stands for a kind of fault.
+"""Runs the cases in *.jsonl: small inputs, each of which stands for a kind of fault.
 
 A case with `stderr` must say that on standard error. Any other that succeeds must say nothing.
 """
 
-import json
 from pathlib import Path
 
 import pytest
 
-LINES = Path(__file__).with_name("commands.jsonl").read_text("utf-8").splitlines()
+from tests.support.cases import load_cases
+
+CASES = [
+    case for path in sorted(Path(__file__).parent.glob("*.jsonl")) for case in load_cases(path)
+]
 
 
-@pytest.mark.parametrize("case", list(map(json.loads, LINES)), ids=lambda case: ascii(case["args"]))
+@pytest.mark.parametrize("case", CASES, ids=lambda case: ascii(case["args"]))
 def test_case(fixdec, case):
     for name, text in case.get("files", {}).items():
         Path(name).write_bytes(text.encode())

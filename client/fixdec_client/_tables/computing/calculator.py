@@ -5,17 +5,17 @@ from itertools import compress, count
 from typing import NamedTuple
 
 from ..._calculator.non_terminating import PLACES
-from ..._calculator.precision import PrecisionArguments
+from ..._calculator.precision import PrecisionArguments, one_digit_at_most
 from ..._client import Client
-from ..._errors import FixdecError, LimitExceededError
+from ..._errors import LimitExceededError
 from ..._results import BatchResult
 from ..._typed.problems import quote
 from ..assignments import Kind
 from ..reading.body import Progress, Rows
-from ..table import ROW_COUNTER, Table
+from ..reading.cells import Cells, Column, Faults, Operands, Problem, problem_of
+from ..table import Table
 from . import evaluating, sums
-from .cells import Cells, Faults, Problem
-from .evaluating import Columns
+from .doubts import RowDoubts
 
 
 class Answers(NamedTuple):
@@ -45,19 +45,17 @@ class Calculator:
         self._totals: dict[int, str | Problem] = {}
         # Each target maps to the most places that a non-terminating answer got.
         self._rounded_places: dict[str, int] = {}
-        self._first_partly_empty_line: int | None = None
+        self._warnings: dict[str, str] = {}
+        self._doubts = RowDoubts(table)
 
     def batches(self, progress: Progress) -> Iterator[ComputedBatch]:
         for rows in self._table.read(progress):
-            yield from self._compute(rows)
+            for batch in self._compute(rows):
+                self._doubts.add(batch.cells)
+                yield batch
 
     def warnings(self) -> list[str]:
-        if not (line := self._first_partly_empty_line):
-            return []
-        return [
-            f"rows in which some of the cells in use are empty have no result, first on line"
-            f" {line}; to count an empty cell as 0, give --missing zero"
-        ]
+        return [*self._warnings.values(), *self._doubts.warnings()]
 
     def notes(self) -> list[str]:
         rounded = [
@@ -86,38 +84,34 @@ class Calculator:
             yield from self._compute(half)
 
     def _compute_whole(self, rows: Rows) -> ComputedBatch:
-        cells = Cells(self._table, rows)
-        numbers, faults = cells.numbers.copy(), cells.faults.copy()
-        batch = ComputedBatch(cells, [], list(cells.overflows.values()))
-        for bad_cells in faults.values():
-            batch.problems.extend(bad_cells.values())
-        for index, (assignment, operands, target) in enumerate(self._assignments):
-            inherited: Faults = {}
-            for column in reversed(operands.values()):
-                inherited |= faults[column]
-            columns = {name: numbers[column] for name, column in operands.items()}
-            answers = self._evaluate(index, columns, inherited | cells.overflows, batch)
-            if assignment.kind is Kind.RUNNING_TOTAL:
+        cells = self._table.cells(rows)
+        batch = ComputedBatch(cells, [], cells.problems())
+        computed: dict[int, Column] = {}
+        # Each computed column maps to the index of the last assignment to it.
+        makers: dict[int, int] = {}
+        for index, bound in enumerate(self._assignments):
+            for column in bound.computed:
+                self._look_for_coarse_answers(makers[column], batch)
+            answers = self._evaluate(index, cells.operands_of(bound, computed), batch)
+            if bound.assignment.kind is Kind.RUNNING_TOTAL:
                 answers = self._accumulate(index, answers, batch)
             batch.answers.append(answers)
-            if target is not None:
-                numbers[target], faults[target] = answers.texts, answers.faults
+            if bound.target is not None:
+                computed[bound.target] = Column(answers.texts, answers.faults)
+                makers[bound.target] = index
+        if (row := cells.partly_empty_row) is not None:
+            self._warnings.setdefault(
+                "empty",
+                f"rows in which some of the cells in use are empty have no result, first on line"
+                f" {rows.lines[row]}; to count an empty cell as 0, give --missing zero",
+            )
         batch.problems.sort(key=lambda problem: problem.line)
         return batch
 
-    def _evaluate(
-        self, index: int, columns: Columns, faults: Faults, batch: ComputedBatch
-    ) -> Answers:
+    def _evaluate(self, index: int, operands: Operands, batch: ComputedBatch) -> Answers:
         """Evaluates an assignment's formula in the rows that have all its operands."""
-        cells, assignment = batch.cells, self._assignments[index].assignment
-        if not columns:
-            rows = range(len(cells.rows.lines))
-            columns = {ROW_COUNTER: ["" if row in cells.not_data else "1" for row in rows]}
-        filled = None
-        if not all(map(all, columns.values())):
-            self._look_for_partly_empty_rows(columns, faults, cells)
-            filled = list(compress(count(), map(all, zip(*columns.values(), strict=True))))
-            columns = evaluating.pick(columns, filled)
+        columns, filled, faults = operands
+        assignment = self._assignments[index].assignment
         arguments = (self._client, self._table.expressions[index], columns, self._precision)
         if assignment.kind is not Kind.VALUE:
             return self._spread(index, evaluating.terms(*arguments), filled, faults, batch)
@@ -126,13 +120,18 @@ class Calculator:
             self._rounded_places[assignment.target] = places
         return self._spread(index, results, filled, faults, batch)
 
-    def _look_for_partly_empty_rows(self, columns: Columns, faults: Faults, cells: Cells) -> None:
-        if self._first_partly_empty_line or len(columns) < 2:
+    def _look_for_coarse_answers(self, index: int, batch: ComputedBatch) -> None:
+        """Warns if rounding has left almost nothing of an answer that is used again."""
+        texts, inexact, _ = batch.answers[index]
+        is_coarse = one_digit_at_most(self._precision["scale"]).fullmatch
+        if "coarse" in self._warnings or not any(map(is_coarse, compress(texts, inexact))):
             return
-        for row, operands in enumerate(zip(*columns.values(), strict=True)):
-            if any(operands) and not all(operands) and not (row in faults or row in cells.headers):
-                self._first_partly_empty_line = cells.rows.lines[row]
-                return
+        row = next(row for row in compress(count(), inexact) if is_coarse(texts[row]))
+        self._warnings["coarse"] = (
+            f"{self._label(index)} is used as it was rounded, which is {texts[row]} on line"
+            f" {batch.cells.rows.lines[row]}; give a larger --scale, or use fixdec sheet, whose"
+            " steps stay exact"
+        )
 
     def _accumulate(self, index: int, terms: Answers, batch: ComputedBatch) -> Answers:
         """Turns a batch's terms into running totals, up to the first row that has a fault."""
@@ -182,15 +181,10 @@ class Calculator:
                 answers.texts[row], answers.inexact[row] = text, inexact
         for place, error in results.errors.items():
             row = place if rows is None else rows[place]
-            problem = Problem(lines[row], self._label(index), error.reason, _cause_of(error))
+            problem = problem_of(error, lines[row], self._label(index))
             answers.faults[row] = problem
             batch.problems.append(problem)
         return answers
 
     def _label(self, index: int) -> str:
         return quote(self._assignments[index].assignment.target)
-
-
-def _cause_of(error: FixdecError) -> str:
-    """Leaves out the error's row, which counts within a call and means nothing to the user."""
-    return error.cause if error.field in (None, "expression") else f"{error.field}: {error.cause}"

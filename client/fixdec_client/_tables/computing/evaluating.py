@@ -2,13 +2,12 @@
 
 from functools import partial
 
-from ..._calculator.non_terminating import MOST_PLACES, answer_rows
-from ..._calculator.precision import EXACT, PrecisionArguments
+from ..._calculator.non_terminating import answer_rows
+from ..._calculator.precision import EXACT, PrecisionArguments, mode_in
 from ..._client import Client
 from ..._errors import LimitExceededError, RoundingNecessaryError, error_for
 from ..._results import BatchResult
-
-Columns = dict[str, list[str]]
+from ..reading.cells import Columns, pick
 
 # Past a server's default scale, a term may have this many more places.
 _HIDDEN_PLACES = 1000
@@ -19,21 +18,20 @@ def values(
     client: Client, expression: str, columns: Columns, precision: PrecisionArguments
 ) -> tuple[BatchResult, int]:
     """Returns the answers, and the most places that any was rounded to for want of a scale."""
-    return answer_rows(partial(_evaluate, client, expression, columns), precision, MOST_PLACES)
+    return answer_rows(partial(evaluate, client, expression, columns), precision, is_bounded=True)
 
 
 def terms(
     client: Client, expression: str, columns: Columns, precision: PrecisionArguments
 ) -> BatchResult:
     """Returns exact answers. The precision only gives its mode to a `round` that names none."""
-    mode = precision["rounding"] or (None if precision["scale"] is None else "half_even")
-    unscaled = PrecisionArguments(scale=None, rounding=mode, trim=False)
-    answers = _evaluate(client, expression, columns, None, unscaled)
+    unscaled = PrecisionArguments(scale=None, rounding=mode_in(precision), trim=False)
+    answers = evaluate(client, expression, columns, None, unscaled)
     if any(answers.inexact):
         # A server has applied its default scale. Asking for no rounding would also change the mode
         # of `round`, so the digits are moved in front of that scale and back instead.
         rows = [row for row, inexact in enumerate(answers.inexact) if inexact]
-        moved = _evaluate(client, f"({expression}) * 1e{_HIDDEN_PLACES}", columns, rows, unscaled)
+        moved = evaluate(client, f"({expression}) * 1e{_HIDDEN_PLACES}", columns, rows, unscaled)
         trimmed: PrecisionArguments = {**EXACT, "trim": True}
         back = client.batch("mul", moved.texts, f"1e-{_HIDDEN_PLACES}", errors="collect", **trimmed)
         for index, row in enumerate(rows):
@@ -47,11 +45,7 @@ def terms(
     return answers
 
 
-def pick(columns: Columns, rows: list[int]) -> Columns:
-    return {name: [values[row] for row in rows] for name, values in columns.items()}
-
-
-def _evaluate(
+def evaluate(
     client: Client,
     expression: str,
     columns: Columns,

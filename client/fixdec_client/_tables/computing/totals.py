@@ -10,6 +10,7 @@ from ..._client import Client
 from ..._errors import error_for
 from ..._typed.problems import BadInput, quote
 from ..reading.names import key_of
+from ..reading.records import as_text
 from ..table import Table
 from . import sums
 from .calculator import ComputedBatch
@@ -28,6 +29,8 @@ class GroupTotals(NamedTuple):
     """Holds a group's total for each formula, and whether rounding has changed it."""
 
     group: Group
+    # These are its cells as a table shows them.
+    shown: Group
     texts: tuple[str, ...]
     inexact: tuple[bool, ...]
 
@@ -39,14 +42,18 @@ class Totals:
         # Each group maps to its exact sum so far for each formula, in order of first appearance.
         self._sums: dict[Group, list[str]] = {}
         self._characters = 0
+        self._shown: dict[Group, Group] = {}
         if not self._columns:
             self._start(())
 
     def add(self, batch: ComputedBatch) -> None:
         members = self._members(batch)
-        for group in members:
+        for group, rows in members.items():
             if group not in self._sums:
                 self._start(group)
+                if any(as_text(name) != name for name in group):
+                    shown = map(partial(batch.cells.rows.trimmed, rows[0]), self._columns)
+                    self._shown[group] = tuple(map(_composed, shown))
         kept = [self._sums[group] for group in members]
         for index, answers in enumerate(batch.answers):
             terms = [
@@ -84,7 +91,8 @@ class Totals:
                 raise error_for(error.reason, cause)
         texts = zip(*(column.texts for column in columns), strict=True)
         inexact = zip(*(column.inexact for column in columns), strict=True)
-        return map(GroupTotals, self._sums, texts, inexact)
+        shown = map(self._shown.get, self._sums, self._sums)
+        return map(GroupTotals, self._sums, shown, texts, inexact)
 
     def _start(self, group: Group) -> None:
         self._sums[group] = ["0"] * len(self._table.plan.assignments)

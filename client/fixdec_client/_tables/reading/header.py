@@ -26,7 +26,7 @@ class Choice(NamedTuple):
     # The header is the record of this index, and holds `matches` of the wanted names.
     record: int
     matches: int
-    # This line of the title may start a table too, since numbers stand in the wanted columns.
+    # This other line may start a table too, since numbers stand in the wanted columns.
     rival_line: int | None = None
 
 
@@ -37,7 +37,7 @@ def choose_header(records: list[Record], wanted: Wanted) -> Choice:
     most, guess = max(matches), _guess(records, wanted.positions)
     if not most:
         return guess
-    index, rival_line = _choose(records, [i for i, n in enumerate(matches) if n == most], keys)
+    index = _choose(records, [i for i, n in enumerate(matches) if n == most], keys)
     first, chosen = records[guess.record], records[index]
     if first.line < chosen.line and len(first.cells) == len(chosen.cells):
         # The header may lack a name that a data row happens to hold.
@@ -46,7 +46,8 @@ def choose_header(records: list[Record], wanted: Wanted) -> Choice:
         has_amount = any(_is_number(cell) for cell in chosen.cells if key_of(cell) not in keys)
         if names_no_numbers and (not wanted.names or (has_amount and not has_number(first))):
             return guess._replace(matches=most)
-    return Choice(index, most, rival_line)
+    named = [i for i, count in enumerate(matches) if count]
+    return Choice(index, most, _rival_line(records, named, index, keys))
 
 
 def count_labels(record: Record) -> int:
@@ -57,12 +58,9 @@ def has_number(record: Record) -> bool:
     return any(map(_is_number, record.cells))
 
 
-def _choose(records: list[Record], candidates: list[int], keys: set[str]) -> tuple[int, int | None]:
-    """Takes the first candidate, unless it is a title that only shares a column's name.
-
-    Also returns the line of one that was passed over though numbers stand under it.
-    """
-    chosen, rival = candidates[0], None
+def _choose(records: list[Record], candidates: list[int], keys: set[str]) -> int:
+    """Takes the first candidate, unless it is a title that only shares a column's name."""
+    chosen = candidates[0]
     for later in candidates[1:]:
         labels, later_labels = count_labels(records[chosen]), count_labels(records[later])
         if later_labels < labels and not _starts_a_table(records, later, keys):
@@ -76,11 +74,24 @@ def _choose(records: list[Record], candidates: list[int], keys: set[str]) -> tup
             break
         if not is_caption and _is_data_of(records, chosen, later, keys):
             continue
-        # One number under a title is likely its year.
-        if numbers > 1:
-            rival = rival or records[chosen].line
         chosen = later
-    return chosen, rival
+    return chosen
+
+
+def _rival_line(records: list[Record], named: list[int], chosen: int, keys: set[str]) -> int | None:
+    """Finds another row that has a name in use, with numbers under it."""
+    header = [key_of(cell).strip('"') for cell in records[chosen].cells]
+    for index, following in zip(named, [*named[1:], len(records)], strict=True):
+        record = records[index]
+        is_repeat = index >= chosen and [key_of(cell).strip('"') for cell in record.cells] == header
+        if is_repeat or (index > chosen and has_number(record)):
+            continue
+        under = records[index + 1 : following][:_TELLING_ROWS]
+        numbers, _ = _count(_cells_in(under, _columns_named(record, keys)))
+        # One number under a lone title is likely its year.
+        if numbers > (count_labels(record) == 1):
+            return record.line
+    return None
 
 
 def _starts_a_table(records: list[Record], index: int, keys: set[str]) -> bool:

@@ -12,6 +12,8 @@ from .header import has_number
 from .layout import Layout
 from .names import key_of, position_of
 
+LEAVE_OUT = "to leave rows out, give --where or --last-line"
+
 _LISTED_COLUMNS = 20
 # Some banks export a web page or an XML workbook under the name of a table.
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta)", re.IGNORECASE)
@@ -30,12 +32,17 @@ def explain_missing_column(name: str, formula: str, layout: Layout, source: Sour
         return f"{problem}; with --no-header, give a column's position, as in [#{layout.width}]"
     if hint := brackets_hint(formula, layout):
         return f"{problem}; {hint}"
+    if re.search(rf"(?:=|<>)\s*{re.escape(name)}\b", formula):
+        problem += f"; a text goes in double quotes, as in 'kind = {quote(name)}'"
 
     columns = {key_of(cell): i for i, cell in enumerate(header.cells) if not is_blank(cell)}
+    word = re.compile(rf"(?<!\w){re.escape(key_of(name))}(?!\w)")
+    longer = list(filter(word.search, columns))[:3] if layout.has_separator else []
     if source.encoding_is_guessed and not (header.text + name).isascii():
         problem += " in Windows-1252, which was a guess; give the table's encoding with --encoding"
-    elif close := difflib.get_close_matches(key_of(name), columns, 1):
-        return f"{problem}; did you mean {reference_to(columns[close[0]], layout)}?"
+    elif close := longer or difflib.get_close_matches(key_of(name), columns, 1):
+        meant = " or ".join(reference_to(columns[key], layout) for key in close)
+        return f"{problem}; did you mean {meant}?"
     listed = [*map(layout.label, islice(columns.values(), _LISTED_COLUMNS))]
     listed += ["..."] if len(columns) > _LISTED_COLUMNS else []
     problem += f"; the header, on line {header.line}, has {', '.join(listed)}"

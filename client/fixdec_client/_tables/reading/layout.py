@@ -32,6 +32,11 @@ class Layout(NamedTuple):
     header: Record
     # A data row is wider than the header where the rows alone end with a separator.
     row_width: int
+    # A cell that holds one of these texts counts as empty.
+    empty_texts: frozenset[str]
+    # Shift-JIS has the yen sign in the place of the backslash.
+    backslash_is_yen: bool
+    is_worksheet: bool
 
     @property
     def width(self) -> int:
@@ -95,25 +100,29 @@ def find_layout(
 ) -> Layout:
     """Tries each separator on the table's first lines, and takes the one that fits best."""
     start = min(options.header_line or 1, sys.maxsize) - 1
-    lines = _first_lines(source, start)
+    lines = _first_lines(source, start)[: options.last_line]
     declaration = _DECLARATION.fullmatch(lines[0]) if lines else None
     given = options.separator or (declaration[1] if declaration else None)
+    if source.is_worksheet:
+        given = options.separator or COMMA
     if declaration and not options.header_line:
         start = 1
 
     tried = (_read_with(each, lines, start, wanted, options) for each in given or _SEPARATORS)
     best = max(filter(None, tried), key=lambda each: each.plausibility(wanted), default=None)
     if best is None and options.header_line:
-        raise BadInput(f"line {options.header_line} of {source.name} holds no header")
+        cause = "is after --last-line" if start >= options.last_line else "holds no header"
+        raise BadInput(f"line {options.header_line} of {source.name} {cause}")
     if best is None:
         raise BadInput(f"{source.name} holds no table")
 
     separator, header, body, choice = best
     width = len(header.cells)
-    if choice.rival_line:
+    if rival := choice.rival_line:
         warnings.append(
-            f"line {choice.rival_line} may start a table too, but all above the header on line"
-            f" {header.line} is taken as a title and not computed; see --header-line"
+            f"line {rival} may start a table too, but line {header.line} is taken as the header"
+            f"{', and all above it as a title' if rival < header.line else ''}; say which lines"
+            " hold the table with --header-line and --last-line"
         )
     may_be_one_column = separator == COMMA and not given and wanted.positions == {0}
     if may_be_one_column and not header.text and all(readings(r.text) for r in body):
@@ -122,7 +131,16 @@ def find_layout(
             " separator with --separator, as ; for a table of one column"
         )
     title = lines[: header.line - 1]
-    return Layout(separator, bool(given) or width > 1, title, header, _row_width(width, body))
+    return Layout(
+        separator,
+        bool(given) or width > 1,
+        title,
+        header,
+        _row_width(width, body),
+        options.empty_texts,
+        source.stream.encoding.startswith(("cp932", "shift_jis")),
+        source.is_worksheet,
+    )
 
 
 def _first_lines(source: Source, start: int) -> list[str]:
@@ -140,7 +158,7 @@ def _read_with(
     records = list(_records(lines, separator, start))
     if not records or options.header_line not in (None, records[0].line):
         return None
-    if not options.has_header:
+    if options.no_header:
         widths = Counter(len(record.cells) for record in records)
         width = max(widths, key=lambda width: (widths[width], width))
         return _Reading(

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import IO, NamedTuple, overload
 
 from ..._typed.problems import BadInput
@@ -63,10 +63,10 @@ class Batch(NamedTuple):
 
 
 def read_batches(
-    stream: IO[str], separator: str, width: int, line: int, size: int
+    stream: IO[str], separator: str, width: int, line: int, last_line: int, size: int
 ) -> Iterator[Batch]:
-    """Reads the stream from the start of `line` on, about `size` characters a batch."""
-    while texts := stream.readlines(size):
+    """Reads the stream from `line` to `last_line`, about `size` characters a batch."""
+    while line <= last_line and (texts := stream.readlines(size)[: last_line - line + 1]):
         rows = _as_grid(texts, separator, width) or _one_row_a_line(texts, separator)
         if rows is not None:
             yield Batch(texts, rows, range(line, line + len(texts)), [])
@@ -74,7 +74,8 @@ def read_batches(
             continue
         batch_lines, records = iter(texts), []
         for first in batch_lines:
-            records.append(read_record(first, chain(batch_lines, stream), separator, line))
+            following = islice(chain(batch_lines, stream), last_line - line)
+            records.append(read_record(first, following, separator, line))
             line = records[-1].last_line + 1
         yield Batch(
             [record.text for record in records],
@@ -123,6 +124,11 @@ def as_cell(text: str, separator: str) -> str:
     if any(special in text for special in (separator, '"', "\r", "\n")):
         return '"' + text.replace('"', '""') + '"'
     return text
+
+
+def as_text(cell: str) -> str:
+    """Puts a space before what a spreadsheet would run as a formula."""
+    return f" {cell}" if cell.startswith(("=", "+", "-", "@")) else cell
 
 
 def _as_grid(texts: list[str], separator: str, width: int) -> Grid | None:

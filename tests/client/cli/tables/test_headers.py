@@ -30,7 +30,7 @@ def test_the_header_is_the_row_with_the_numbers_under_it(total, text):
 
 def test_a_data_row_is_no_header_though_nothing_follows_it(table):
     done = table("type,fee\nfee,n/a\n", "x = fee", "--na", "n/a")
-    assert done == (0, "type,fee,x\nfee,n/a,\n", "")
+    assert done.warned("type,fee,x\nfee,n/a,\n", "no row has a number")
 
 
 @pytest.mark.parametrize(

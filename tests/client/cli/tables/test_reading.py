@@ -184,7 +184,7 @@ def test_any_table_that_the_csv_module_writes(table, short_batches, rows, separa
 @settings(max_examples=300)
 @given(st.text("a1,,\n\n\r ", max_size=12), st.integers(1, 3))
 def test_lines_are_split_as_the_csv_module_splits_them(text, width):
-    batches = read_batches(io.StringIO(text, newline=""), ",", width, 1, 100)
+    batches = read_batches(io.StringIO(text, newline=""), ",", width, 1, 99, 100)
     expected = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True)
     assert [cells for batch in batches for cells in batch.rows] == list(expected)
 

@@ -38,7 +38,7 @@ def test_sums_are_exact_and_rounded_once(total, table, monkeypatch, rows, batch,
     for (kind, _), value in zip(rows, values, strict=True):
         groups[kind] = groups.get(kind, 0) + value
 
-    assert total(text, "x * 3", *flags) == (0, f"{written(sum(values))}\n", "")
+    assert total(text, "x * 3", *flags)[:2] == (0, f"{written(sum(values))}\n")
     by_kind = "".join(f"{kind},{written(value)}\n" for kind, value in groups.items())
     assert total(text, "x * 3", "--by", "kind", *flags).out == f"kind,x * 3\n{by_kind}"
     running = [line.split(",")[2] for line in table(text, "s += x * 3", *flags).out.splitlines()]

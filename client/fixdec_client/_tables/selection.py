@@ -1,0 +1,50 @@
+"""Leaves out the rows that do not meet the user's conditions."""
+
+from itertools import compress
+
+from .._calculator.precision import PrecisionArguments
+from .._client import Client
+from .._errors import LimitExceededError
+from .computing.evaluating import evaluate
+from .plan import BoundAssignment
+from .reading.body import Rows
+from .reading.cells import Cells, Faults, problem_of
+
+
+class Condition:
+    """Judges rows in this process, since both passes over a table must know which count."""
+
+    def __init__(
+        self, bound: BoundAssignment, expression: str, mark: str, zeros: bool, mode: str | None
+    ) -> None:
+        self.bound, self._expression, self._mark, self._zeros = bound, expression, mark, zeros
+        self._client, self._precision = (
+            Client(),
+            PrecisionArguments(scale=0, rounding=mode, trim=False),
+        )
+
+    def apply(self, rows: Rows, bad_rows: Faults) -> Rows:
+        """Empties the rows that fail it. Those that it cannot judge also go into `bad_rows`."""
+        failing, faults = self._judge(rows.cut_to_width(keep_last=False))
+        if rows.overflowing:
+            # A spare cell may stand before the condition's columns, or after them.
+            failing -= set(rows.overflowing) - self._judge(rows.cut_to_width(keep_last=True))[0]
+        bad_rows |= {row: faults[row] for row in faults.keys() - rows.overflowing}
+        return rows.without(failing | bad_rows.keys())
+
+    def _judge(self, rows: Rows) -> tuple[set[int], Faults]:
+        cells = Cells(rows, [self.bound], self._mark, self._zeros, {})
+        columns, filled, faults = cells.operands_of(self.bound, {})
+        judged = range(len(rows.lines)) if filled is None else filled
+        try:
+            answers = evaluate(self._client, self._expression, columns, None, self._precision)
+        except LimitExceededError:
+            # A limit fails the whole call. Halving finds the rows at fault.
+            (first, faults), (second, later) = map(self._judge, rows.halves())
+            middle = len(rows.lines) // 2
+            faults |= {middle + row: problem for row, problem in later.items()}
+            return first | {middle + row for row in second}, faults
+        for index, error in answers.errors.items():
+            faults[judged[index]] = problem_of(error, rows.lines[judged[index]], "--where")
+        passing = compress(judged, map("1".__eq__, answers.texts))
+        return set(range(len(rows.lines))).difference(passing, faults, cells.headers), faults
