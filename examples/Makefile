@@ -1,4 +1,5 @@
 # Builds an example and runs it against a server: make go, java, node, php or connect.
+# The first four read invoice.sheet from this folder.
 # Go and Java use Debian's packages, which docs/languages.md lists.
 SERVER ?= 127.0.0.1:50051
 URL ?= http://127.0.0.1:8080

@@ -76,6 +76,24 @@ func main() {
 	tax := decimal.RequireFromString(product.Result)
 	fmt.Println("tax:", tax.StringFixed(2), "inexact:", product.Inexact)
 
+	sheet, err := os.ReadFile("invoice.sheet")
+	if err != nil {
+		log.Fatal(err)
+	}
+	invoice, err := client.EvaluateSheet(ctx, &fixdecv1.EvaluateSheetRequest{
+		Sheet: string(sheet),
+		Columns: map[string]*fixdecv1.Column{
+			"qty":   {Values: []string{"3", "0.5", "12"}},
+			"price": {Values: []string{"19.99", "8.49", "0.355"}},
+			"rate":  {Values: []string{"19", "7", "19"}},
+		},
+		Rounding: fixdecv1.Rounding_ROUNDING_HALF_UP,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("vat:", strings.Join(invoice.Groups["vat"].Values, " "), "total:", invoice.Values["total"])
+
 	_, err = client.Div(ctx, &fixdecv1.DivRequest{A: "1", B: "0"})
 	fmt.Println("reason:", reason(err))
 

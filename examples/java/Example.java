@@ -2,14 +2,19 @@ import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
 import dev.fixdec.v1.AddRequest;
+import dev.fixdec.v1.Column;
 import dev.fixdec.v1.DecimalServiceGrpc;
 import dev.fixdec.v1.DivRequest;
+import dev.fixdec.v1.EvaluateSheetRequest;
 import dev.fixdec.v1.MulRequest;
 import dev.fixdec.v1.Rounding;
 import io.grpc.ManagedChannelBuilder;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
+import java.io.IOException;
 import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -35,7 +40,11 @@ public class Example {
     return "";
   }
 
-  public static void main(String[] args) throws InvalidProtocolBufferException {
+  static Column column(String... values) {
+    return Column.newBuilder().addAllValues(List.of(values)).build();
+  }
+
+  public static void main(String[] args) throws IOException {
     var channel = ManagedChannelBuilder.forTarget(args.length > 0 ? args[0] : "127.0.0.1:50051")
         .usePlaintext()
         .defaultServiceConfig(SERVICE_CONFIG)
@@ -61,6 +70,16 @@ public class Example {
         .build());
     var tax = new BigDecimal(product.getResult());
     System.out.println("tax: " + tax.toPlainString() + " inexact: " + product.getInexact());
+
+    var invoice = client.evaluateSheet(EvaluateSheetRequest.newBuilder()
+        .setSheet(Files.readString(Path.of("invoice.sheet")))
+        .putColumns("qty", column("3", "0.5", "12"))
+        .putColumns("price", column("19.99", "8.49", "0.355"))
+        .putColumns("rate", column("19", "7", "19"))
+        .setRounding(Rounding.ROUNDING_HALF_UP)
+        .build());
+    var vat = String.join(" ", invoice.getGroupsOrThrow("vat").getValuesList());
+    System.out.println("vat: " + vat + " total: " + invoice.getValuesOrThrow("total"));
 
     try {
       client.div(DivRequest.newBuilder().setA("1").setB("0").build());

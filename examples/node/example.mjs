@@ -1,4 +1,5 @@
 // Calls fixdec from Node. Usage: node example.mjs path/to/decimal.proto [HOST:PORT]
+import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import grpc from "@grpc/grpc-js";
 import protoLoader from "@grpc/proto-loader";
@@ -55,6 +56,17 @@ const product = await call("Mul", {
   a: `${priceCents}e-2`, b: "0.19", scale: 2, rounding: "ROUNDING_HALF_UP",
 });
 console.log(`tax: ${product.result} inexact: ${product.inexact}`);
+
+const invoice = await call("EvaluateSheet", {
+  sheet: readFileSync("invoice.sheet", "utf8"),
+  columns: {
+    qty: { values: ["3", "0.5", "12"] },
+    price: { values: ["19.99", "8.49", "0.355"] },
+    rate: { values: ["19", "7", "19"] },
+  },
+  rounding: "ROUNDING_HALF_UP",
+});
+console.log(`vat: ${invoice.groups.vat.values.join(" ")} total: ${invoice.values.total}`);
 
 await call("Div", { a: "1", b: "0" }).catch((error) => console.log(`reason: ${reason(error)}`));
 

@@ -44,6 +44,18 @@ $url = $argv[1] ?? "http://127.0.0.1:8080";
 $product = fixdec($url, "Mul", ["a" => "19.99", "b" => "0.19", "scale" => 2]);
 echo "tax: {$product["result"]} inexact: ", json_encode($product["inexact"]), "\n";
 
+$invoice = fixdec($url, "EvaluateSheet", [
+    "sheet" => file_get_contents("invoice.sheet"),
+    "columns" => [
+        "qty" => ["values" => ["3", "0.5", "12"]],
+        "price" => ["values" => ["19.99", "8.49", "0.355"]],
+        "rate" => ["values" => ["19", "7", "19"]],
+    ],
+    "rounding" => "ROUNDING_HALF_UP",
+]);
+$vat = implode(" ", $invoice["groups"]["vat"]["values"]);
+echo "vat: $vat total: {$invoice["values"]["total"]}\n";
+
 try {
     fixdec($url, "Div", ["a" => "1", "b" => "0"]);
 } catch (FixdecError $error) {

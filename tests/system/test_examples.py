@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.server import running_server
 from tests.support.tools import require
-from tests.system.programs import ROOT, installed, run
+from tests.system.programs import ROOT, installed, output_of_example, run
 
 
 @pytest.fixture(scope="module")
@@ -58,9 +58,8 @@ def test_example_calls_retries_and_reads_a_reason(server, tmp_path, language, pr
     with unavailable_at_first(server.address) as (address, refused):
         settings = [f"SERVER={address}", f"BUILD={tmp_path}"]
         output = run("make", "--no-print-directory", "-C", ROOT / "examples", language, *settings)
-    # 19.99 * 0.19 = 3.7981
-    assert output == "tax: 3.80 inexact: true\nreason: DIVISION_BY_ZERO\ndigits: 5000001\n"
-    assert len(refused) == 3
+    assert output == output_of_example()
+    assert len(refused) == 4
     assert refused["/fixdec.v1.DecimalService/Add"] > 5_000_000
 
 

@@ -12,7 +12,7 @@ from fixdec_client import Client
 from tests.server.http.calls import CALLS, ONE_PLUS_TWO, THREE, call, http_server
 from tests.support.server import WAIT_SECONDS, running_server, server_environment
 from tests.support.tools import require
-from tests.system.programs import ROOT, installed, run
+from tests.system.programs import ROOT, installed, output_of_example, run
 
 TWO_THIRDS = json.dumps({"a": "2", "b": "3", "scale": 4})
 # --old-file keeps make from installing anything.
@@ -79,8 +79,7 @@ def test_example_calls_and_reads_a_reason(server, tmp_path, example, programs):
     require(*programs)
     settings = (f"URL={server.url}", f"BUILD={tmp_path}")
     output = run("make", "--no-print-directory", "-C", ROOT / "examples", example, *settings)
-    # 19.99 * 0.19 = 3.7981
-    assert output == "tax: 3.80 inexact: true\nreason: DIVISION_BY_ZERO\ndigits: 5000001\n"
+    assert output == output_of_example(prices_the_invoice=example == "php")
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -193,3 +194,64 @@ def test_nothing_is_wider_than_a_phone(page):
         expect(page.locator("#outcome")).to_contain_text(shown)
         expect(page.locator("#outcome")).to_be_in_viewport()
         assert page.evaluate("document.documentElement.scrollWidth") == 320
+
+
+def work_sheet(page, **fields):
+    """Returns each table that the sheet view shows, by caption, as rows of texts."""
+    for label, text in fields.items():
+        page.get_by_label(re.compile(f"^{label}")).fill(text)
+    page.get_by_role("button", name="Calculate").click()
+    expect(page.locator("#working")).to_be_hidden()
+    return page.locator("#tables:visible table").evaluate_all(
+        """tables => Object.fromEntries(tables.map(table => [table.caption.textContent,
+            [...table.rows].map(row => [...row.cells].map(cell => cell.textContent))]))"""
+    )
+
+
+@pytest.fixture
+def sheet_view(page):
+    page.get_by_role("button", name="A whole sheet").click()
+    return page
+
+
+def test_the_invoice_and_the_loan_load_and_are_worked(sheet_view):
+    tables = work_sheet(sheet_view)
+    assert tables["Values"] == [["total"], ["83.25"]]
+    assert tables["Groups"][1:] == [["19", "64.23", "12.20"], ["7", "6.37", "0.45"]]
+    assert tables["Rows"][2] == ["Cheese", "0.75", "8.49", "7", "6.37"]
+    assert run_copied_command(sheet_view)["values"] == {"total": "83.25"}
+    sheet_view.get_by_role("button", name="Loan").click()
+    header, first, *_, last = work_sheet(sheet_view)["Rows"]
+    assert header == ["month", "interest", "paid", "balance"]
+    assert (first, last[::3]) == (["1", "833.33", "1073.64", "199759.69"], ["360", "0.00"])
+
+
+def test_a_pasted_table_stays_text(sheet_view):
+    table = f'k\t\tnet\n"two\nlines, ""quoted"""\t\t 1.50\n{MARKUP}\t\t2\n\n'
+    tables = work_sheet(sheet_view, Sheet="t = avg(net / 3 by k)", Table=table, Scale="2")
+    expected = [["k", "t (rounded)"], ['two\nlines, "quoted"', "0.50"], [MARKUP, "0.67"]]
+    assert tables["Groups"] == expected
+    assert sheet_view.locator("img").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [("a,b\n1,2\n1,5,2", "Row 2 under"), ("a;a\n1;2", 'named "a"'), ("a\n1,5", "has a comma")],
+)
+def test_a_bad_table_is_named(sheet_view, table, cause):
+    work_sheet(sheet_view, Sheet="s = sum(a)", Table=table)
+    expect_failure(sheet_view, cause)
+    expect(sheet_view.get_by_label("Table")).to_have_attribute("aria-invalid", "true")
+
+
+def test_the_failing_line_is_marked(sheet_view):
+    work_sheet(sheet_view, Sheet="[😀] = 1\nb = 1 / (qty - 12)\nc = 2")
+    expect_failure(sheet_view, 'row 2: sheet: step "b"')
+    assert sheet_view.locator("mark").inner_text() == "b = 1 / (qty - 12)"
+
+
+def test_a_long_sheet_is_cut_and_fits_a_phone(sheet_view):
+    sheet_view.set_viewport_size({"width": 320, "height": 640})
+    tables = work_sheet(sheet_view, Sheet="k = sequence(1001) * 1e200", Table="")
+    assert len(tables["Rows: the first 1,000 of 1,001"]) == 1001
+    assert sheet_view.evaluate("document.documentElement.scrollWidth") == 320
