@@ -1,4 +1,4 @@
-"""For the serving benchmark: large calls with their answers, and a channel to send them on."""
+"""Calls with their answers, and a channel to send them on."""
 
 import decimal
 import random
@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import grpc
 from google.protobuf.descriptor_pb2 import UninterpretedOption
+from google.protobuf.message import Message
 
 from fixdec.v1 import decimal_pb2 as pb
+from tests.support.server import running_server
 
-from . import small_calls
+from ..release import RELEASE, released_server
 
+SERVERS = {RELEASE: released_server, "fixdec": running_server}
+METRICS = ("--metrics-listen", "127.0.0.1:0")
 EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
 
 
@@ -26,6 +30,28 @@ class Work(NamedTuple):
         return call.future(self.request, timeout=120)
 
 
+def encoded(method: str, request: Message, response: Message | None = None) -> Work:
+    return Work(
+        method, request.SerializeToString(), response.SerializeToString() if response else b""
+    )
+
+
+MUL = encoded("Mul", pb.MulRequest(a="19.99", b="3", scale=2), pb.MulResponse(result="59.97"))
+INVOICE_LINE = encoded(
+    "Evaluate",
+    pb.EvaluateRequest(
+        expression="qty * price * (1 + vat)",
+        variables={"qty": "3", "price": "19.99", "vat": "0.19"},
+        scale=2,
+    ),
+    pb.EvaluateResponse(result="71.36", inexact=True),
+)
+# This outlasts any caller's patience.
+ENDLESS = encoded(
+    "Evaluate", pb.EvaluateRequest(expression="+".join(f"7^{9_000_000 + n}*0" for n in range(999)))
+)
+
+
 def division(digits: int) -> Work:
     """Divides twice that many digits by that many."""
     generator = random.Random(digits)
@@ -35,7 +61,7 @@ def division(digits: int) -> Work:
     a = EXACT.fma(*map(decimal.Decimal, (quotient, b, remainder)))
     request = pb.DivModRequest(a=str(a), b=b)
     response = pb.DivModResponse(quotient=quotient, remainder=remainder)
-    return Work("DivMod", request.SerializeToString(), response.SerializeToString())
+    return encoded("DivMod", request, response)
 
 
 def batch(rows: int) -> Work:
@@ -43,23 +69,38 @@ def batch(rows: int) -> Work:
     request = pb.BatchRequest(operation="OPERATION_MUL", a=prices, b=["3"] * rows, scale=2)
     results = [str(decimal.Decimal(price) * 3) for price in prices]
     response = pb.BatchResponse(results=results, inexact=[False] * rows)
-    return Work("Batch", request.SerializeToString(), response.SerializeToString())
+    return encoded("Batch", request, response)
+
+
+def large_answer() -> Work:
+    """Draws 20 MB with a request of 16 bytes."""
+    answer = pb.AddResponse(result="1" + "0" * 19_999_998 + "1")
+    return encoded("Add", pb.AddRequest(a="1e19999999", b="1"), answer)
+
+
+def formula_in_python(rows: int) -> Work:
+    """Takes logarithms to more places than the kernel proves, so each row runs in Python."""
+    values = [f"{row + 2}.5" for row in range(rows)]
+    wide, places = decimal.Context(prec=100), decimal.Decimal("1e-60")
+    results = [str(wide.quantize(wide.ln(decimal.Decimal(it)), places)) for it in values]
+    columns = {"x": pb.Column(values=values)}
+    request = pb.EvaluateBatchRequest(expression="ln(x)", columns=columns, scale=60)
+    response = pb.EvaluateBatchResponse(results=results, inexact=[True] * rows)
+    return encoded("EvaluateBatch", request, response)
 
 
 def padded(size: int) -> Work:
     """Pads the small call with spaces to about that many bytes."""
-    request = pb.MulRequest()
-    request.CopyFrom(small_calls.REQUEST)
+    request = pb.MulRequest.FromString(MUL.request)
     request.a += " " * size
-    return Work("Mul", request.SerializeToString(), small_calls.RESPONSE.SerializeToString())
+    return MUL._replace(request=request.SerializeToString())
 
 
 def with_unknown_field(size: int) -> Work:
     """Adds a field that the server receives and parses, but does not take for digits."""
     # Any message will do whose field has a number that MulRequest does not use.
     unknown = UninterpretedOption(aggregate_value="x" * size).SerializeToString()
-    small = padded(0)
-    return small._replace(request=small.request + unknown)
+    return MUL._replace(request=MUL.request + unknown)
 
 
 def connect(address: str) -> grpc.Channel:

@@ -1,24 +1,20 @@
-"""Small calls a second over HTTP, beside the same calls over gRPC.
-
-python -m benchmarks.http_calls
-"""
+"""Small calls a second over HTTP, beside the same calls over gRPC."""
 
 import contextlib
-import json
 import selectors
 import socket
 import statistics
 from collections.abc import Callable
+from functools import partial
 from time import perf_counter
 from urllib.parse import urlsplit
 
-from google.protobuf.json_format import MessageToDict
-
 from tests.support.server import running_server
 
-from . import small_calls
-from .measure import print_table
-from .serving import verdict
+from ..measure import print_table
+from ..release import RELEASE, released_server
+from . import frames
+from .work import MUL, verdict
 
 # As many calls are in flight as in the gRPC load, each on a connection of its own.
 _CONNECTIONS = 32
@@ -57,35 +53,29 @@ def calls_per_second(url: str, kind: str, request: bytes, response: bytes, secon
         return answered / (perf_counter() - start)
 
 
-def main() -> None:
-    messages = (small_calls.REQUEST, small_calls.RESPONSE)
-    as_protobuf = [message.SerializeToString() for message in messages]
-    as_json = [
-        f"{json.dumps(MessageToDict(it, always_print_fields_with_no_presence=True))}\n".encode()
-        for it in messages
-    ]
-    with running_server() as closed, running_server("--http-listen", "127.0.0.1:0") as opened:
-        loads: dict[str, Callable[[], float]] = {
-            "gRPC, with no HTTP port": lambda: small_calls.calls_per_second(closed.address, 1),
-            "gRPC, with the port open": lambda: small_calls.calls_per_second(opened.address, 1),
-            "HTTP, as JSON": lambda: calls_per_second(opened.url, "json", *as_json, 1),
-            "HTTP, as protobuf": lambda: calls_per_second(opened.url, "proto", *as_protobuf, 1),
+def doors() -> None:
+    as_json = b'{"a": "19.99", "b": "3", "scale": 2}', b'{"result": "59.97", "inexact": false}\n'
+    http = ("--http-listen", "127.0.0.1:0")
+    with running_server() as closed, running_server(*http) as opened, released_server(*http) as old:
+        # Each load is followed by the one that it should keep up with.
+        pairs: dict[str, list[Callable[[], float]]] = {
+            "gRPC with the HTTP port open, beside gRPC without": [
+                partial(frames.calls_per_second, it.address, MUL, _CONNECTIONS)
+                for it in (opened, closed)
+            ],
+            f"HTTP as JSON, beside {RELEASE}": [
+                partial(calls_per_second, it.url, "json", *as_json, 1) for it in (opened, old)
+            ],
+            f"HTTP as protobuf, beside {RELEASE}": [
+                partial(calls_per_second, it.url, "proto", MUL.request, MUL.response, 1)
+                for it in (opened, old)
+            ],
         }
-        rounds = [[load() for load in loads.values()] for _ in range(_ROUNDS)]
-
-    rows = []
-    for index, (name, target) in enumerate(zip(loads, (None, 1 - _NOISE, 1, 1), strict=True)):
-        rate = statistics.median(rates[index] for rates in rounds)
-        share = statistics.median(rates[index] / rates[0] for rates in rounds)
-        rows.append(
-            (name, f"{rate:,.0f}", f"{share:.2f}: {verdict(share >= target)}" if target else "")
-        )
-    print_table(
-        f"Small calls at each door (target: HTTP as fast as gRPC, and gRPC within {_NOISE:.0%})",
-        ["Door", "Calls a second", "Of gRPC with no HTTP port"],
-        rows,
-    )
-
-
-if __name__ == "__main__":
-    main()
+        rows = []
+        for name, (load, rival) in pairs.items():
+            rounds = [(load(), rival()) for _ in range(_ROUNDS)]
+            rate = statistics.median(ours for ours, _ in rounds)
+            share = statistics.median(ours / theirs for ours, theirs in rounds)
+            rows.append((name, f"{rate:,.0f}", f"{share:.2f}: {verdict(share >= 1 - _NOISE)}"))
+    header = ["Door", "Calls a second", f"Ratio (target: {1 - _NOISE})"]
+    print_table("Small calls at each door", header, rows)

@@ -1,6 +1,7 @@
-"""For the serving benchmark: the server's memory under floods and long overload. Linux."""
+"""The server's memory under floods and lasting overload."""
 
 import contextlib
+import itertools
 import statistics
 import time
 from collections import Counter
@@ -10,16 +11,17 @@ from time import perf_counter
 
 import grpc
 
-from tests.support.server import Server, running_server
+from tests.support.server import Server
 
-from .measure import print_table
-from .serving_work import Work, connect, division, padded, verdict, with_unknown_field
+from ..measure import print_table
+from .work import MUL, SERVERS, Work, batch, connect, division, verdict, with_unknown_field
 
 MIB = 1 << 20
 BUDGET = 512 * MIB
 # A container of this size yields that budget by default.
 CONTAINER = 810 * MIB
 WARM_UP_SECONDS = 60
+OVERLOAD_SECONDS = 120
 
 
 def memory(server: Server, field: str) -> int:
@@ -27,16 +29,16 @@ def memory(server: Server, field: str) -> int:
     return next(int(line.split()[1]) * 1024 for line in lines if line.startswith(field))
 
 
-def flood(work: Work, count: int, connections: int) -> tuple[int, int]:
-    """Returns how many of the calls were answered, and the server's peak memory."""
-    with running_server("--max-memory", BUDGET) as server, contextlib.ExitStack() as stack:
+def flood(server: Server, work: Work, count: int, connections: int) -> int:
+    """Returns how many of the calls were answered."""
+    with contextlib.ExitStack() as stack:
         channels = [stack.enter_context(connect(server.address)) for _ in range(connections)]
         calls = [work.start(channels[n % connections]) for n in range(count)]
         answered = [call for call in calls if not call.exception()]
         assert all(call.result() == work.response for call in answered)
         refusals = {call.details() for call in calls if call.exception()}
         assert all("overloaded" in text for text in refusals), refusals
-        return len(answered), memory(server, "VmHWM")
+        return len(answered)
 
 
 def floods() -> None:
@@ -44,15 +46,19 @@ def floods() -> None:
     for name, work, count in (
         ("30 of 60 MB", with_unknown_field(60_000_000), 30),
         ("1,000 of 2 MB", division(666_666), 1000),
-        ("10,000 small ones", padded(0), 10_000),
+        ("10,000 small ones", MUL, 10_000),
     ):
-        for connections in (1, 30):
-            answered, peak = flood(work, count, connections)
-            figures = (f"{answered:,}", f"{peak / MIB:.0f} MiB", verdict(peak <= CONTAINER))
-            rows.append((name, connections, *figures))
+        for connections, (server_name, launch) in itertools.product((1, 30), SERVERS.items()):
+            with launch("--max-memory", BUDGET) as server:
+                start = perf_counter()
+                answered = flood(server, work, count, connections)
+                seconds, peak = perf_counter() - start, memory(server, "VmHWM")
+            held = f"{peak / MIB:.0f} MiB: {verdict(peak <= CONTAINER)}"
+            rows.append((name, connections, server_name, f"{answered:,}", f"{seconds:.1f} s", held))
+    header = ["Calls", "Connections", "Server", "Answered", "Time"]
     print_table(
         f"Calls sent all at once, to a budget of {BUDGET // MIB} MiB",
-        ["Calls", "Connections", "Answered", "Peak memory", f"Target: {CONTAINER // MIB} MiB"],
+        [*header, f"Peak memory (target: {CONTAINER // MIB} MiB)"],
         rows,
     )
 
@@ -85,36 +91,42 @@ def offer(channel: grpc.Channel, works: list[Work], rate: float, seconds: float)
         time.sleep(0.002)
 
 
-def soak(works: list[Work], seconds: float) -> None:
-    with running_server("--max-memory", BUDGET) as server, connect(server.address) as channel:
+def overload(server: Server, works: list[Work]) -> list[str]:
+    """Offers twice the calls that the server can carry, and returns a row of the table."""
+    with connect(server.address) as channel:
         idle = memory(server, "VmRSS")
         carried = capacity(channel, works)
         for _ in offer(channel, works, 2 * carried, WARM_UP_SECONDS):
             pass
         outcomes: Counter[str] = Counter()
         samples = []
-        for outcome in offer(channel, works, 2 * carried, seconds):
+        for outcome in offer(channel, works, 2 * carried, OVERLOAD_SECONDS):
             outcomes[outcome] += 1
             samples.append(memory(server, "VmRSS") - idle)
         peak = memory(server, "VmHWM") - idle
     third = len(samples) // 3
     first, last = (statistics.mean(part) for part in (samples[:third], samples[-third:]))
+    return [
+        f"{carried:.0f}",
+        "{answered:,} / {overloaded:,}".format_map(outcomes),
+        f"{first / MIB:.0f} / {last / MIB:.0f} MiB: {verdict(last <= 1.1 * first)}",
+        f"{peak / MIB:.0f} MiB: {verdict(peak <= BUDGET)}",
+    ]
+
+
+def lasting_overload() -> None:
+    works, rows = [division(1_000_000), batch(100_000)], []
+    for name, launch in SERVERS.items():
+        with launch("--max-memory", BUDGET) as server:
+            rows.append((name, *overload(server, works)))
     print_table(
-        f"Memory above idle, over {seconds:g} s of overload that follow a minute of it",
-        ["Measure", "Value", "Target"],
+        f"Memory above idle, over {OVERLOAD_SECONDS} s of overload that follow a minute of it",
         [
-            ("Calls a second that it can carry", f"{carried:.0f}", ""),
-            ("Calls a second offered", f"{outcomes.total() / seconds:.0f}", "twice that"),
-            ("Answered / overloaded", "{answered:,} / {overloaded:,}".format_map(outcomes), ""),
-            (
-                "Mean of the first / last third",
-                f"{first / MIB:.0f} / {last / MIB:.0f} MiB",
-                f"flat, within 10%: {verdict(last <= 1.1 * first)}",
-            ),
-            (
-                "Peak",
-                f"{peak / MIB:.0f} MiB",
-                f"within the budget of {BUDGET // MIB} MiB: {verdict(peak <= BUDGET)}",
-            ),
+            "Server",
+            "Calls a second that it can carry",
+            "Answered / overloaded",
+            "First / last third (target: within 10%)",
+            f"Peak (target: the budget of {BUDGET // MIB} MiB)",
         ],
+        rows,
     )

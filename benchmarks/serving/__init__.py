@@ -1,0 +1,1 @@
+"""The server, beside an earlier release and other servers. Linux."""
