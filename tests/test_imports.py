@@ -66,6 +66,11 @@ def test_a_package_imports_nothing_that_it_should_not_know(package):
     assert not imported_from(package, FORBIDDEN[package])
 
 
+def test_one_file_alone_imports_grpcios_private_module():
+    importers = {module for module, name in IMPORTS if name.startswith("grpc._")}
+    assert importers == {"fixdec_server.grpc.completion_queue"}
+
+
 @pytest.mark.parametrize("package", LAYERS)
 def test_a_layer_imports_nothing_above_it(package):
     layers = [f"{package}.{name}" for name in LAYERS[package].split()]

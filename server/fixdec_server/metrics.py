@@ -26,6 +26,7 @@ _FAILED_STATUSES = (
     StatusCode.RESOURCE_EXHAUSTED,
     StatusCode.UNAUTHENTICATED,
     StatusCode.UNAVAILABLE,
+    StatusCode.UNIMPLEMENTED,
 )
 
 

@@ -1,7 +1,9 @@
 """Raw gRPC calls, and ones that keep a server busy."""
 
 import contextlib
+import signal
 import threading
+from collections import Counter
 
 import grpc
 import pytest
@@ -58,6 +60,21 @@ def busy(server, running, queued=0):
         calls = [evaluate.future(LONG_RUNNING) for _ in range(running + queued)]
         await_gauges(server, running_calls=running, queued_calls=queued)
         yield calls
+
+
+def outcomes(calls):
+    return Counter(reason_of(call) if call.exception() else call.result().result for call in calls)
+
+
+def burst(server, count):
+    """Sends small calls while the server is paused, so that they all reach it at once."""
+    with connected(server) as channel:
+        add = DecimalServiceStub(channel).Add
+        add(ONE_PLUS_TWO, timeout=WAIT_SECONDS)
+        server.process.send_signal(signal.SIGSTOP)
+        calls = [add.future(ONE_PLUS_TWO, timeout=2 * WAIT_SECONDS) for _ in range(count)]
+        server.process.send_signal(signal.SIGCONT)
+        return outcomes(calls)
 
 
 class HeldCall:

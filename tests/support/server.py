@@ -20,9 +20,15 @@ WAIT_SECONDS = 60
 
 def server_environment(env=None):
     """Returns this process's environment, without the variables that set a server's flags."""
-    kept = ("FIXDEC_ENGINE", "FIXDEC_SIMD")
+    kept = ("FIXDEC_ENGINE", "FIXDEC_SIMD", "FIXDEC_TRANSPORT")
     base = {k: v for k, v in os.environ.items() if k in kept or not k.startswith("FIXDEC_")}
     return {**base, "FIXDEC_LISTEN": "127.0.0.1:0", **(env or {})}
+
+
+def command_after(statement):
+    """Returns a command that runs the statement and then the server."""
+    main = "from fixdec_server.process.command import main"
+    return sys.executable, "-c", f"import sys\n{statement}\n{main}\nmain()"
 
 
 def refusal(*flags, env=None, command=(COMMAND,)):

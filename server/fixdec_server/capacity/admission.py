@@ -39,7 +39,13 @@ class Admission:
         self._usual_priority = ThreadPoolExecutor(options.workers, "worker")
 
     async def run(self, call: HeavyCall) -> Outcome:
-        """Runs a call in its turn, or raises Stopped. Cancelling it stops the work."""
+        """Runs a call in its turn, or raises Stopped. Cancelling it stops the work.
+
+        The call keeps its share until the current task, which sends the response, has ended.
+        """
+        task = asyncio.current_task()
+        assert task
+        task.add_done_callback(lambda _: call.release())
         await self._take_slot(call)
         long_parse = call.waiting_memory > _LONG_PARSE_BYTES
         threads = self._usual_priority if long_parse else self._low_priority

@@ -5,6 +5,7 @@ ahead of the work however short its request. Calls have no side effects, so one 
 is simply begun again.
 """
 
+import threading
 from functools import partial
 from time import monotonic, thread_time
 from typing import Any, Protocol
@@ -35,8 +36,8 @@ class _TooHeavy(Exception):
     pass
 
 
-class LightRunner(Meter):
-    """Runs light calls on the event loop. No other thread may use it."""
+class LightRunner(Meter, threading.local):
+    """Runs light calls on the thread that received them. Each such thread has its own state."""
 
     def __init__(self, settings: Settings) -> None:
         self._context = Context(settings, self)

@@ -1,86 +1,110 @@
-"""DecimalService over gRPC."""
+"""The gRPC port: its transport, its settings and its services."""
 
-import asyncio
-from collections.abc import Awaitable, Callable
-from typing import Any, NoReturn
+import contextlib
+import logging
+import os
+from functools import partial
+from importlib.metadata import version
 
 import grpc
-from google.rpc import status_pb2
 
-from fixdec_core.errors import CallError, Reason
-
-from ..failures import RETRY_MILLISECONDS, Failure
+from ..addresses import Address
+from ..options import Options, StartupError
 from ..service import Service
-from ..wire.methods import METHODS, SERVICE, Method
+from ..wire.methods import PATHS
+from .aio_transport import aio_server
+from .health import Health
+from .reflection import reflection_handlers
 
-RpcContext = grpc.aio.ServicerContext[bytes, bytes]
+# A call may send this much before it is read. More is faster over a long link, but each call
+# that waits inside gRPC may then hold more.
+_LOOKAHEAD_BYTES = 768 * 1024
+# A call that waits inside gRPC takes at least this much.
+_PENDING_CALL_BYTES = 8 * 1024
+_PING_TIMEOUT_MS = 20_000
+# Clients may ping this often. The default of five minutes cuts off those with a short keepalive.
+_LEAST_PING_INTERVAL_MS = 5_000
 
-# gRPC cancels the handler within this time of ending a call itself, as for an oversized message.
-_CANCELLATION_SECONDS = 0.05
-
-
-class GrpcCall:
-    """A gRPC call, as the service sees it."""
-
-    def __init__(self, context: RpcContext) -> None:
-        self._context = context
-
-    def authorization(self) -> str | None:
-        metadata = self._context.invocation_metadata() or ()
-        return next((str(value) for key, value in metadata if key == "authorization"), None)
-
-    def time_remaining(self) -> float | None:
-        return self._context.time_remaining()
-
-    async def receive(self) -> bytes:
-        message = await self.read()
-        if message is None:
-            await asyncio.sleep(_CANCELLATION_SECONDS)
-            raise CallError(Reason.INVALID_REQUEST, "the call has no message; send one request")
-        return message
-
-    async def read(self) -> bytes | None:
-        """Returns the next message, or None if the caller has sent its last."""
-        # gRPC frees a message only if its read runs to the end, which a refusal then brings about.
-        reading = asyncio.ensure_future(self._context.read())
-        reading.add_done_callback(lambda task: task.cancelled() or task.exception())
-        message: object = await asyncio.shield(reading)
-        return message if isinstance(message, bytes) else None
-
-    async def fail(self, failure: Failure) -> NoReturn:
-        await self._context.abort(failure.code, failure.message, trailers_of(failure))
+_log = logging.getLogger(__name__)
 
 
-def trailers_of(failure: Failure) -> tuple[tuple[str, str | bytes], ...]:
-    if not failure.details:
-        return ()
-    status = status_pb2.Status(code=failure.code.value[0], message=failure.message)
-    for detail in failure.details:
-        status.details.add().Pack(detail)
-    details = ("grpc-status-details-bin", status.SerializeToString())
-    if failure.reason is Reason.OVERLOADED:
-        # gRPC's built-in retry policy reads this trailer, and not RetryInfo.
-        return ("grpc-retry-pushback-ms", str(RETRY_MILLISECONDS)), details
-    return (details,)
+class GrpcDoor:
+    def __init__(self, options: Options, service: Service) -> None:
+        self.health = Health(service.uploads)
+        self.transport = _choose_transport()
+        handlers = self.health.handlers() | reflection_handlers(service.token)
+        if self.transport == "queue":
+            from .queue_transport import QueueTransport
+
+            self._server: grpc.aio.Server | QueueTransport
+            self._server = QueueTransport(_channel_arguments(options), handlers, service)
+        else:
+            handlers |= {path: partial(service.answer, method) for path, method in PATHS.items()}
+            self._server = aio_server(_channel_arguments(options), handlers)
+        self.start = self._server.start
+
+    def bind(self, address: Address, credentials: grpc.ServerCredentials | None) -> Address:
+        """Returns the address bound. Raises StartupError."""
+        port = 0
+        with contextlib.suppress(RuntimeError):
+            if credentials:
+                port = self._server.add_secure_port(str(address), credentials)
+            else:
+                port = self._server.add_insecure_port(str(address))
+        if not port:
+            what = "that address or the TLS files" if credentials else "that address"
+            cause = f"gRPC refused {what}; set GRPC_VERBOSITY=ERROR to see why"
+            raise StartupError(f"--listen: cannot listen on {address}: {cause}")
+        return address._replace(port=port)
+
+    async def stop(self, seconds: float) -> None:
+        """Stops listening, and gives the calls under way this long to finish."""
+        self.health.closed.set()
+        await self._server.stop(seconds)
 
 
-def add_decimal_service(server: grpc.aio.Server, service: Service) -> None:
-    def handler(method: Method) -> Callable[[Any, RpcContext], Awaitable[bytes]]:
-        async def handle(_messages: object, context: RpcContext) -> bytes:
-            call = GrpcCall(context)
-            outcome = await service.answer(method, call)
-            if isinstance(outcome, bytes):
-                return outcome
-            await call.fail(outcome)
+def _choose_transport() -> str:
+    name = os.environ.get("FIXDEC_TRANSPORT", "")
+    if name not in ("", "queue", "aio"):
+        raise StartupError(f"FIXDEC_TRANSPORT is {name!r}; set it to queue or aio")
+    if name == "aio":
+        return name
+    try:
+        from .completion_queue import check
 
-        return handle
+        check()
+    except Exception as error:
+        cause = f"the completion queue of grpcio {version('grpcio')} fails its check: {error!r}"
+        if name:
+            raise StartupError(f"FIXDEC_TRANSPORT: {' '.join(cause.split())}") from None
+        _log.warning("serving on grpcio's public API, which is slower: %s", cause)
+        return "aio"
+    return "queue"
 
-    # On the wire a unary request is a stream of one message. Taking it as a stream, and as
-    # bytes, leaves it to us whether the message is received at all, and when it is parsed.
-    handlers: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
-        name: grpc.stream_unary_rpc_method_handler(handler(method))
-        for name, method in METHODS.items()
+
+def _channel_arguments(options: Options) -> list[tuple[str, int]]:
+    most_pending = min(max(50_000, options.max_memory // _PENDING_CALL_BYTES), 2**31 - 1)
+    arguments = {
+        # gRPC's default is on, which lets a second server take half of the calls unnoticed.
+        "grpc.so_reuseport": int(options.reuse_port),
+        "grpc.max_receive_message_length": options.max_message_bytes,
+        # Probing widens the windows until gRPC buffers whole messages that nobody has admitted.
+        "grpc.http2.bdp_probe": 0,
+        "grpc.http2.lookahead_bytes": _LOOKAHEAD_BYTES,
+        # By default gRPC cancels calls past the first 1,000 that wait for us, and any that has
+        # waited 30 s. No client retries those, so its limits are moved far beyond our own.
+        "grpc.server.max_pending_requests": most_pending,
+        "grpc.server.max_pending_requests_hard_limit": most_pending,
+        "grpc.server_max_unrequested_time_in_server": 3600,
+        "grpc.keepalive_time_ms": int(options.keepalive_seconds * 1000),
+        "grpc.keepalive_timeout_ms": _PING_TIMEOUT_MS,
+        # In grpcio 1.86 it is this one, 60 s by default, that drops a silent peer.
+        "grpc.http2.ping_timeout_ms": _PING_TIMEOUT_MS,
+        "grpc.keepalive_permit_without_calls": 1,
+        "grpc.http2.max_pings_without_data": 0,
+        "grpc.http2.min_ping_interval_without_data_ms": _LEAST_PING_INTERVAL_MS,
     }
-    server.add_generic_rpc_handlers(
-        [grpc.method_handlers_generic_handler(SERVICE.full_name, handlers)]
-    )
+    if options.max_connection_seconds:
+        # With no grace time set, the calls under way on an old connection all finish.
+        arguments["grpc.max_connection_age_ms"] = max(1, int(options.max_connection_seconds * 1000))
+    return list(arguments.items())

@@ -9,7 +9,7 @@ from fixdec_core.errors import quote
 from ..options import Options
 from ..service import Service
 from ..wire.json_method import JsonMethod
-from ..wire.methods import METHODS, SERVICE
+from ..wire.methods import METHODS, PATHS, SERVICE
 from . import openapi
 from .bodies import SizeLimit
 from .call import HttpCall
@@ -26,8 +26,7 @@ class Routes:
     def __init__(self, options: Options, service: Service) -> None:
         self._service = service
         self._calls = {
-            _CALLS_PATH + name: {_JSON: JsonMethod(name), _PROTO: method}
-            for name, method in METHODS.items()
+            path: {_JSON: JsonMethod(method.name), _PROTO: method} for path, method in PATHS.items()
         }
         limit = SizeLimit(options.max_message_bytes, "(--max-message-bytes); send less in one call")
         json_limit = SizeLimit(_MAX_JSON_BYTES, f"for JSON; send less in one call, or use {_PROTO}")

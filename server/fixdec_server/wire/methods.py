@@ -124,3 +124,4 @@ def _repeated_fields(message: Descriptor) -> dict[str, int]:
 
 
 METHODS = {name: Method(name) for name in CALLS}
+PATHS = {f"/{SERVICE.full_name}/{name}": method for name, method in METHODS.items()}

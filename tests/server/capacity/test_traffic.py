@@ -1,10 +1,8 @@
 """Bursts, latency and idle streams, met with plain stubs, which retry nothing."""
 
-import signal
 import socket
 import struct
 import time
-from collections import Counter
 
 import grpc
 import pytest
@@ -12,7 +10,7 @@ from grpc import StatusCode
 
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
-from tests.server.calls import ADD, METRICS, ONE_PLUS_TWO, HeldCall, connected, reason_of
+from tests.server.calls import ADD, METRICS, ONE_PLUS_TWO, HeldCall, burst, connected, outcomes
 from tests.support.latency import delayed
 from tests.support.server import WAIT_SECONDS, running_server, wait_until
 
@@ -29,21 +27,6 @@ def server():
 def padded(size):
     """Returns a request for 1 + 2 of about that many bytes."""
     return pb.AddRequest(a="1" + " " * size, b="2")
-
-
-def outcomes(calls):
-    return Counter(reason_of(call) if call.exception() else call.result().result for call in calls)
-
-
-def burst(server, count):
-    """Sends small calls while the server is paused, so that they all reach it at once."""
-    with connected(server) as channel:
-        add = DecimalServiceStub(channel).Add
-        add(ONE_PLUS_TWO, timeout=WAIT_SECONDS)
-        server.process.send_signal(signal.SIGSTOP)
-        calls = [add.future(ONE_PLUS_TWO, timeout=2 * WAIT_SECONDS) for _ in range(count)]
-        server.process.send_signal(signal.SIGCONT)
-        return outcomes(calls)
 
 
 def test_ten_thousand_calls_at_once_are_all_answered(server):

@@ -4,13 +4,13 @@ import sys
 
 import pytest
 from google.rpc.error_details_pb2 import BadRequest, ErrorInfo
-from grpc import StatusCode
+from grpc import Compression, StatusCode
 
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_core.errors import CallError, Reason
 from fixdec_server import failures
-from fixdec_server.grpc.door import trailers_of
+from fixdec_server.grpc.stream import trailers_of
 from fixdec_server.wire.methods import METHODS, SERVICE
 from tests.server.calls import ADD, ONE_PLUS_TWO, connected, detail_of, failure_of, reason_of
 from tests.support.server import running_server
@@ -71,6 +71,21 @@ def test_a_call_with_no_message_is_an_invalid_request(channel):
     assert reason_of(failure_of(channel.stream_unary(ADD), iter([]))) == "INVALID_REQUEST"
 
 
+def test_an_unknown_method_is_unimplemented(channel):
+    failure = failure_of(channel.unary_unary(ADD + "Up"), b"")
+    assert failure.code() == StatusCode.UNIMPLEMENTED
+
+
+def test_an_empty_response_is_still_a_message(stub):
+    assert stub.Batch(pb.BatchRequest(operation="OPERATION_ADD")) == pb.BatchResponse()
+
+
+@pytest.mark.parametrize("padding", [0, 100_000])
+def test_a_compressed_request_is_read(stub, padding):
+    request = pb.AddRequest(a="1".ljust(padding), b="2")
+    assert stub.Add(request, compression=Compression.Gzip).result == "3"
+
+
 def test_a_long_name_does_not_swell_the_status(stub):
     name = "名" * 20_000
     request = pb.EvaluateRequest(expression=name, variables={name: "x"})
@@ -86,8 +101,11 @@ def test_trailers_stay_under_8_kb_past_which_clients_drop_them():
     assert percent_encoded + base64 < 7500
 
 
-def test_messages_past_the_limit_are_refused_either_way():
-    with running_server("--max-message-bytes", "2KiB") as server, connected(server) as channel:
+def test_messages_past_the_limit_are_refused_either_way(transport):
+    with (
+        running_server("--max-message-bytes", "2KiB", env=transport) as server,
+        connected(server) as channel,
+    ):
         add = DecimalServiceStub(channel).Add
         for a in ("1" * 3000, "1e3000"):
             failure = failure_of(add, pb.AddRequest(a=a, b="1"))

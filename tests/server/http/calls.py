@@ -4,11 +4,10 @@ import base64
 import contextlib
 import http.client
 import json
-import sys
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from tests.support.server import WAIT_SECONDS, running_server
+from tests.support.server import WAIT_SECONDS, command_after, running_server
 
 CALLS = "/fixdec.v1.DecimalService/"
 JSON = {"Content-Type": "application/json"}
@@ -22,8 +21,7 @@ SLOW = {"expression": "+".join(f"7^{9_000_000 + n}*0" for n in range(2000))}
 def http_server(*flags, prelude=None, **options):
     """Runs a server with HTTP and metrics. `prelude` is Python for it to run first."""
     if prelude:
-        main = "from fixdec_server.process.command import main; main()"
-        options["command"] = (sys.executable, "-c", f"import sys\n{prelude}\n{main}")
+        options["command"] = command_after(prelude)
     ports = ("--http-listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0")
     return running_server(*ports, *flags, **options)
 

@@ -2,7 +2,6 @@
 
 import re
 import socket
-import sys
 from datetime import datetime
 from pathlib import Path
 
@@ -13,15 +12,9 @@ from cryptography.hazmat.primitives import serialization
 from fixdec_client import Client, LimitExceededError
 from fixdec_server.addresses import Address
 from fixdec_server.process.command import _command
-from tests.support.server import WAIT_SECONDS, refusal, running_server
+from tests.support.server import WAIT_SECONDS, command_after, refusal, running_server
 
 FLAGS = [option for option in _command.params if option.name != "version"]
-
-
-def command_after(statement):
-    """Returns a command that runs the statement and then the server."""
-    main = "from fixdec_server.process.command import main"
-    return sys.executable, "-c", f"import sys; {statement}; {main}; main()"
 
 
 def test_it_prints_one_line_when_ready(kernel):
@@ -99,7 +92,7 @@ def test_a_bad_flag_is_one_line(flags, words):
     assert words in refusal(*flags.split())
 
 
-@pytest.mark.parametrize("name", ["FIXDEC_MAX_ROWS", "FIXDEC_ENGINE"])
+@pytest.mark.parametrize("name", ["FIXDEC_MAX_ROWS", "FIXDEC_ENGINE", "FIXDEC_TRANSPORT"])
 def test_a_bad_variable_is_named(name):
     assert name in refusal(env={name: "many"})
 

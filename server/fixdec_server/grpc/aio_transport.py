@@ -1,0 +1,61 @@
+"""The fallback: gRPC on grpcio's public API, which serves every call on the event loop."""
+
+import asyncio
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import grpc
+
+from ..failures import Failure
+from .stream import Handler, outcome_of, trailers_of
+
+_Context = grpc.aio.ServicerContext[bytes, bytes]
+# gRPC cancels the handler within this time of ending a call itself, as for an oversized message.
+_CANCELLATION_SECONDS = 0.05
+
+
+def aio_server(
+    arguments: list[tuple[str, int]], handlers: Mapping[str, Handler]
+) -> grpc.aio.Server:
+    class Router(grpc.GenericRpcHandler):
+        def service(self, details: grpc.HandlerCallDetails) -> Any:
+            handler = handlers.get(details.method)
+            return handler and grpc.stream_stream_rpc_method_handler(partial(_serve, handler))
+
+    return grpc.aio.server(handlers=[Router()], options=arguments)
+
+
+async def _serve(handler: Handler, _messages: object, context: _Context) -> None:
+    outcome = await outcome_of(handler, _Stream(context))
+    if isinstance(outcome, Failure):
+        await context.abort(outcome.code, outcome.message, trailers_of(outcome))
+    elif outcome is not None:
+        await context.write(outcome)
+
+
+class _Stream:
+    def __init__(self, context: _Context) -> None:
+        self._context = context
+        self._is_empty = True
+
+    def authorization(self) -> str | None:
+        metadata = self._context.invocation_metadata() or ()
+        return next((str(value) for key, value in metadata if key == "authorization"), None)
+
+    def time_remaining(self) -> float | None:
+        return self._context.time_remaining()
+
+    async def receive(self) -> bytes | None:
+        # gRPC frees a message only if its read runs to the end, which a refusal then brings about.
+        reading = asyncio.ensure_future(self._context.read())
+        reading.add_done_callback(lambda task: task.cancelled() or task.exception())
+        if isinstance(message := await asyncio.shield(reading), bytes):
+            self._is_empty = False
+            return message
+        if self._is_empty:
+            await asyncio.sleep(_CANCELLATION_SECONDS)
+        return None
+
+    async def send(self, message: bytes) -> None:
+        await self._context.write(message)
