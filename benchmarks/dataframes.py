@@ -19,6 +19,9 @@ ROWS = 1_000_000
 TYPES = {"qty": (6, 0), "price": (10, 2), "vat": (4, 3)}
 # "Level" allows for this much noise.
 LEVEL = 0.9
+# Spark and Snowflake give everyday amounts in these types. They may cost this many times as much.
+PADDED_TYPES = [pa.decimal128(38, 18), pa.decimal128(38, 10)]
+PADDED_COST = 4
 
 
 def make_table():
@@ -105,6 +108,28 @@ def compare(work, table, formula, scale, rivals, expected, target):
     return work, *cells, f"{speed:.2f}× the speed of {min(target, key=seconds.get)}: {verdict}"
 
 
+def compare_padded(table, formula, expected):
+    client = Client(scale=2, rounding="half_up")
+    for kind in PADDED_TYPES:
+        padded = table.cast(pa.schema(dict.fromkeys(TYPES, kind)))
+        ways = [
+            lambda it=it: client.evaluate_batch(formula, it).to_arrow() for it in (padded, table)
+        ]
+        assert not wrong_rows(ways[0](), expected, 2)
+        seconds, plain = best_times(ways)
+        verdict = "met" if seconds <= PADDED_COST * plain else "MISSED"
+        yield kind, f"{seconds / ROWS * 1e9:.1f}", f"{seconds / plain:.1f}", verdict
+
+
+def compare_sum(table, kind, cents):
+    client, prices = Client(), pa.table({"price": table["price"].cast(kind)})
+    ours, rival = lambda: client.sum(prices["price"]), duckdb_way(prices, "sum(price)")
+    assert str(ours()) == f"{Decimal(cents).scaleb(-2):.{kind.scale}f}" == str(rival()[0])
+    seconds, duck = best_times([ours, rival])
+    times = (f"{it / ROWS * 1e9:.1f}" for it in (seconds, duck))
+    return kind, *times, f"{duck / seconds:.2f}", "met" if duck / seconds >= 0.5 else "MISSED"
+
+
 def main():
     pa.set_cpu_count(1)
     decimals, units = make_table()
@@ -121,6 +146,12 @@ def main():
     rows.append(compare(work, decimals, "price / qty", 4, rivals, quotients, target=["DuckDB"]))
     header = ["Work", "fixdec", "DuckDB", "Polars", "Arrow", "Target: level"]
     print_table(f"Data frames: {ROWS:,} rows on one thread, time a row", header, rows)
+
+    header = ["Type", "ns a row", "Times the plain line's time", f"Target: {PADDED_COST} at most"]
+    print_table("The invoice line, padded", header, compare_padded(decimals, invoice, gross))
+    cents, kinds = sum(price for _, price, _ in units), [decimals["price"].type, *PADDED_TYPES]
+    header = ["Type", "fixdec, ns a row", "DuckDB", "Share of its speed", "Target: half"]
+    print_table("The sum of a column", header, (compare_sum(decimals, it, cents) for it in kinds))
 
 
 if __name__ == "__main__":

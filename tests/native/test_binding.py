@@ -46,9 +46,8 @@ def test_buffers(run_sanitized):
 
 
 def test_routines_on_both_instruction_paths(run_sanitized):
-    printed = run_sanitized(
-        "tests/core/kernel/test_routines.py", "-n", "2", FIXDEC_BOUNDARY_ROWS="45000"
-    )
+    files = [f"tests/core/kernel/test_{name}.py" for name in ("routines", "exact_cases")]
+    printed = run_sanitized(*files, "-n", "2", FIXDEC_BOUNDARY_ROWS="45000")
     assert " passed" in printed
 
 

@@ -34,6 +34,9 @@ class Opcode(IntEnum):
     # This fails the row with the FaultCode in `extra`, unless the condition in `a` holds.
     REQUIRE = auto()
     MOD = auto()
+    # This rounds a to b significant digits, and has the `extra` of ROUND.
+    ROUND_SIG = auto()
+    FACTORIAL = auto()
     POWER = auto()
     SQRT = auto()
     ROOT = auto()

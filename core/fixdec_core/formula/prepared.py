@@ -14,8 +14,8 @@ from .syntax.parser import check_names, parse_unbound
 
 # Together these hold the cache to a few megabytes.
 _KEPT_FORMULAS = 128
-_KEPT_CHARACTERS = 1_000
-_KEPT_ACTIONS = 300
+_KEPT_CHARACTERS = 10_000
+_KEPT_ACTIONS = 30_000
 
 _kept: dict[object, "Formula"] = {}
 
@@ -75,8 +75,11 @@ def prepare_unbound(
     key = expression, *[constant for constant in CONSTANTS if constant in names]
     if (formula := _kept.get(key)) is None:
         formula = Formula(parse_unbound(expression, names, meter))
-        if len(expression) <= _KEPT_CHARACTERS and len(formula.program.actions) <= _KEPT_ACTIONS:
-            if len(_kept) >= _KEPT_FORMULAS:
+        actions = len(formula.program.actions)
+        # No one formula may take more than a tenth of the room.
+        if len(expression) <= _KEPT_CHARACTERS and 10 * actions <= _KEPT_ACTIONS:
+            actions += sum(len(kept.program.actions) for kept in _kept.copy().values())
+            if len(_kept) >= _KEPT_FORMULAS or actions > _KEPT_ACTIONS:
                 _kept.clear()
             _kept[key] = formula
     return formula

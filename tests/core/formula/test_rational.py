@@ -114,7 +114,7 @@ def test_a_chain_of_20000_terms(service):
 
 
 @pytest.fixture
-def fraction_sizes(monkeypatch):
+def fraction_sizes(monkeypatch, evaluator_only):
     """The digits of each fraction that is made."""
     sizes, make = [], ratios.fraction
 

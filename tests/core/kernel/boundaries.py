@@ -64,6 +64,14 @@ def positives(random, count):
     ]
 
 
+def long_rates(random, count):
+    """Returns a rate x with 18 places, and a flow y."""
+    return [
+        (written(random.randint(1, 10**17), 18), written(random.randint(-(10**6), 10**6), 2))
+        for _ in range(count)
+    ]
+
+
 class Family(NamedTuple):
     formula: str
     # This gives the value plus z. If that is rational it divides only once, last of all.
@@ -75,6 +83,11 @@ class Family(NamedTuple):
 def _payment(x, y, z):
     growth, base = (12 + x) ** y, 12**y
     return (250_000 * x * growth + z * 12 * (growth - base)) / (12 * (growth - base))
+
+
+def _present_value(x, y, z):
+    growth = (1 + x) ** 60
+    return (y * (growth - 1) + z * x * growth) / (x * growth)
 
 
 RATIONAL = [
@@ -95,6 +108,7 @@ _LONG = decimal.Context(prec=6000, rounding=decimal.ROUND_05UP)
 BOUNDED = [
     Family("(1 + x / 10)^y", lambda x, y, z: (1 + x / 10) ** y + z, loans, _LONG),
     Family("-pmt(x / 12, y, 250000)", _payment, loans, _LONG),
+    Family(f"npv(x{', y' * 60})", _present_value, long_rates, _LONG),
     Family("sqrt(x) * y", lambda x, y, z: x.sqrt() * y + z, positives, CLOSE),
     Family("exp(y) / x", lambda x, y, z: y.exp() / x + z, positives, CLOSE),
     Family("ln(x) * y", lambda x, y, z: x.ln() * y + z, positives, CLOSE),
@@ -103,7 +117,7 @@ BOUNDED = [
 ]
 
 
-def _mode_of(mode, value):
+def mode_of(mode, value):
     if mode in ("half_ceiling", "half_floor"):
         mode = "half_up" if (value > 0) == (mode == "half_ceiling") else "half_down"
     return "ROUND_DOWN" if mode == "unnecessary" else f"ROUND_{mode.upper()}"
@@ -129,7 +143,7 @@ def make_batch(random, family, count):
                 assert not exact_y
                 expected.append(("", False, "DIVISION_BY_ZERO"))
             else:
-                result = value.quantize(unit, _mode_of(mode, value))
+                result = value.quantize(unit, mode_of(mode, value))
                 if mode == "unnecessary" and result != value:
                     expected.append(("", False, "ROUNDING_NECESSARY"))
                 else:

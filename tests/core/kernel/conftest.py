@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
+from fixdec_core.context import Context, Settings
 from fixdec_core.engine.interface import MAX_DIGITS
+from fixdec_core.limits import Limits
 
 
 @pytest.fixture(scope="session")
@@ -23,3 +25,10 @@ def arithmetic(request, kernel, portable_kernel):
     """The kernel on the instructions that it chooses here, and then on the portable path."""
     source = portable_kernel.Arithmetic if request.param == "portable" else kernel.arithmetic
     return source(MAX_DIGITS, 3 * MAX_DIGITS, None)
+
+
+@pytest.fixture
+def context_under(kernel, arithmetic):
+    """Makes a Context from a limit of digits, on each of the kernel's instruction paths."""
+    engine = kernel._replace(arithmetic=type(arithmetic))
+    return lambda max_digits=20_000_000: Context(Settings(engine, Limits(max_digits)))

@@ -10,57 +10,14 @@ from random import Random
 
 import pytest
 
-from fixdec_core.context import Context, Settings
-from fixdec_core.engine.interface import EngineFault, FaultCode, Precision, Rounding
 from fixdec_core.engine.routine import Routine
-from fixdec_core.errors import CallError
-from fixdec_core.formula.prepared import prepare
-from fixdec_core.limits import Limits
 from tests.core.formula import trees
 from tests.core.kernel import boundaries
+from tests.core.kernel.tiers import assert_tiers_agree, by_evaluator, by_tiers
 from tests.support.oracle import MODES
 
 ROWS = int(os.environ.get("FIXDEC_BOUNDARY_ROWS", 120_000))
 SEED = int(os.environ.get("FIXDEC_FUZZ_SEED", 1))
-TIERS = ("words", "fractions", "bounds", "evaluator")
-# The tiers never find this fault themselves, so it marks the rows that they left open.
-OPEN = FaultCode.UNDECIDABLE
-
-
-@pytest.fixture
-def context_under(kernel, arithmetic):
-    """Makes a Context from a limit of digits, on each of the kernel's instruction paths."""
-    engine = kernel._replace(arithmetic=type(arithmetic))
-    return lambda max_digits=20_000_000: Context(Settings(engine, Limits(max_digits)))
-
-
-def by_tiers(context, formula, columns, scale, mode="half_even"):
-    """Returns each row's text, flag and fault, or None if it is open; and the tiers' counts."""
-    prepared = prepare(formula, columns, context.meter)
-    operands = [context.arithmetic.read_column(columns[it]) for it in prepared.program.variables]
-    rows, precision = max(map(len, columns.values())), Precision(scale, Rounding[mode.upper()])
-    results, counts = prepared.run(context, operands, rows, precision, lambda row: OPEN)
-    texts = context.arithmetic.write_column(results)
-    outcomes = [
-        None if code == OPEN else (text, bool(flag), FaultCode(code).name if code else None)
-        for text, flag, code in zip(texts, results.inexact(), results.fault_codes(), strict=True)
-    ]
-    return outcomes, Counter(dict(zip(TIERS, counts, strict=True)))
-
-
-def by_evaluator(context, formula, variables, scale, mode):
-    prepared = prepare(formula, variables, context.meter)
-    evaluator = prepared.evaluator(context, Precision(scale, Rounding[mode.upper()]))
-    try:
-        numbers = {
-            name: context.arithmetic.read(variables[name]) for name in prepared.program.variables
-        }
-        result, inexact = evaluator.evaluate(numbers)
-    except EngineFault as fault:
-        return "", False, fault.code.name
-    except CallError as error:
-        return "", False, error.reason.name
-    return context.arithmetic.write(result, False), inexact, None
 
 
 @pytest.mark.parametrize(
@@ -77,7 +34,7 @@ def test_rows_on_and_beside_boundaries(context_under, families, share, tiers):
         columns, scale, mode, expected = boundaries.make_batch(random, family, batch_rows)
         found, counts = by_tiers(context, f"{family.formula} + z", columns, scale, mode)
         for row, (outcome, wanted) in enumerate(zip(found, expected, strict=True)):
-            if outcome and outcome != wanted:
+            if outcome and outcome[:3] != wanted:
                 operands = [values[row] for values in columns.values()]
                 pytest.fail(f"{family.formula}, {operands}, {scale}, {mode}: {outcome} {wanted}")
         taken += counts
@@ -115,6 +72,8 @@ POWERS = [
     *["root({}, 3)", "root({}, 2)", "(1 + 1 / (9 + abs({})))^900", "round_sig({}, 3)"],
     *["(1 + 1e-9)^1e9", "1.5^mod(abs({}), 3)", "1.5^(1 / (1 + abs({})))"],
     *["pmt({} / 100, 24, {})", "fv(0.01, 12, {}, {}, 1)", "nper(0.01, {}, {})", "npv({}, {}, {})"],
+    *["0 * {}", "round_sig({}, {}, floor)", "mod(floor(abs({})), 30)!", "root({}, mod({}, 4))"],
+    *["({} + 1e-70) * (1 + 3e-70)", "round({}, mod({}, 3))", "sqrt(({})^2)", "log(2^-3, {})"],
 ]
 
 
@@ -143,13 +102,7 @@ def test_random_formulas_agree_with_the_evaluator(context_under, shapes, max_dig
             random_columns(random, 5),
         )
         precision = random.choice([None, None, -1, 0, 2, 2, 12, 25]), random.choice(MODES)
-        found, counts = by_tiers(context, formula, columns, *precision)
-        taken += counts
-        for row, outcome in enumerate(found):
-            variables = {name: values[row] for name, values in columns.items()}
-            if outcome:
-                wanted = by_evaluator(context, formula, variables, *precision)
-                assert outcome == wanted, (formula, variables, precision)
+        taken += assert_tiers_agree(context, formula, columns, *precision)
     assert taken[tier] > taken.total() / 20, taken
 
 
@@ -181,11 +134,15 @@ def test_a_power_that_ties_is_written_out(context_under):
     # This is 2^-30, whose last digit is a 5.
     columns = {"x": ["0.5"], "n": ["30"]}
     found, _ = by_tiers(context_under(), "x^n", columns, 29)
-    assert found == [("0.00000000093132257461547851562", True, None)]
+    assert found == [("0.00000000093132257461547851562", True, None, 0)]
 
 
 @pytest.mark.parametrize(
-    "formula", ["(P)^0", "P / 0", "sqrt(1 - P)", "ln(1 - P)", "round(1.5^(P / P) / 7, 2)"]
+    "formula",
+    [
+        *["(P)^0", "P / 0", "sqrt(1 - P)", "ln(1 - P)", "round(1.5^(P / P) / 7, 2)"],
+        *["0 * P", "sqrt(0 / P)", "2^(0 * P)", "1 / (1 + 0 * P)"],
+    ],
 )
 def test_a_power_that_must_be_written_out_is_left_to_the_evaluator_and_its_limits(
     context_under, formula

@@ -4,14 +4,16 @@ import _testcapi
 import ctypes
 import gc
 import itertools
+from array import array
 from contextlib import suppress
 
 import pytest
 
 from fixdec_core.context import Context, Settings
 from fixdec_core.engine import protobuf
-from fixdec_core.engine.interface import EngineFault, Meter, Operation, Rounding
+from fixdec_core.engine.interface import EngineFault, Fold, Meter, Operation, Rounding
 from fixdec_core.formula.lowering import lower
+from fixdec_core.formula.program import Action, program_of
 from fixdec_core.formula.syntax.parser import parse_unbound
 from fixdec_core.limits import Limits
 from tests.native.sanitized.plugin import LIBRARY
@@ -81,8 +83,62 @@ def through_buffers(rows):
     return work
 
 
-def running(text, rows, scale):
-    routine, literals, _ = lower(parse_unbound(text), Limits(), Meter())
+def in_groups(rows):
+    good = [row for row in rows if row != "oops"]
+    groups = array("i", [row % 2 for row in range(len(good))]).tobytes()
+
+    def work(context):
+        arithmetic = context.arithmetic
+        column, wholes = arithmetic.read_column(good), arithmetic.read_column(["7" * 200, "6", "9"])
+        counts = arithmetic.sequence(2)
+        made = [
+            arithmetic.fold(Fold.SUM, column, groups, 2),
+            arithmetic.fold(Fold.MAX, column, groups, 2),
+            arithmetic.fold(Fold.LCM, wholes, None, 1),
+            arithmetic.mark_largest(column, groups, counts),
+            arithmetic.take(column, groups),
+        ]
+        first = arithmetic.write(arithmetic.number_at(column, 0), False)
+        return first, [arithmetic.write_column(it) for it in made]
+
+    return work
+
+
+def numbering(count):
+    keys = [f"key {row % 40}" for row in range(count)]
+
+    def work(context):
+        texts, _ = protobuf.take_texts(context.buffers, context.buffers.encode_texts(keys, 1), 1)
+        return context.buffers.number_texts(texts)
+
+    return work
+
+
+def recurring(rows):
+    """Each result is long, and the rows that divide by zero go to the fallback."""
+    routine, literals, _ = lower(parse_unbound("round(before / x, 150)"), Limits(), Meter())
+    sources = [["3", "0", "-7"] * rows, *([literal] for literal in literals)]
+
+    def work(context):
+        arithmetic = context.arithmetic
+        inputs = tuple([0] + [arithmetic.read_column(source) for source in sources])
+        (made,) = arithmetic.run_recurrence(((routine, inputs),), 3 * rows, UP, lambda _, it: it)
+        return arithmetic.write_column(made)
+
+    return work
+
+
+def for_sheets(text, operation):
+    """Parses a formula, and puts an action that only sheets have in the place of `max` or `abs`."""
+    return program_of(
+        Action(operation, it.operands, it.position) if it.operation in ("max", "abs") else it
+        for it in parse_unbound(text).actions
+    )
+
+
+def running(program, rows, scale):
+    program = parse_unbound(program) if isinstance(program, str) else program
+    routine, literals, _ = lower(program, Limits(), Meter())
     sources = [rows, *([literal] for literal in literals)]
 
     def work(context):
@@ -91,7 +147,11 @@ def running(text, rows, scale):
         inputs = tuple([arithmetic.read_column(source) for source in sources])
         fallback = dict.fromkeys(range(len(rows)), (arithmetic.read(LONG), True)).get
         results, _ = arithmetic.run_routine(routine, inputs, len(rows), scale, UP, fallback)
-        return arithmetic.write_column(results), results.fault_codes()
+        return (
+            arithmetic.write_column(results),
+            results.fault_codes(),
+            results.failed_instruction(4),
+        )
 
     return work
 
@@ -100,6 +160,9 @@ FORMULAS = {
     "routine": ("if(x < 1 / x, -x / 4, max(x, 2) * x) + round(x / 3, 45)", None),
     "powers": ("sqrt(x) + root(x, 3 * x / x) + mod(x, 7)^2 + floor(x)!", 2),
     "written power": ("(x / 2)^-3 * x^3", 2),
+    "exact cases": ("round_sig(x / 7, 120) + log(2^-400, 0.5) + root(1e-200, 100) + 70!", None),
+    "denominator": (for_sheets("abs(x / 7)", "denominator"), None),
+    "between": (for_sheets("max(x, x) + max(x / 3, x / 3 + 1e-70)", "between"), 2),
 }
 WORK = {
     "add": calculating(Operation.ADD, LONG, "7" * 5000, 1),
@@ -118,6 +181,9 @@ WORK = {
     "refused": refused,
     "columns": in_columns(ROWS),
     "buffers": through_buffers(ROWS),
+    "groups": in_groups(ROWS),
+    "numbering": numbering(100),
+    "recurrence": recurring(2),
     **{name: running(text, ROWS, scale) for name, (text, scale) in FORMULAS.items()},
 }
 # Work long enough to poll from inside each of these, and too slow to run for every allocation.
@@ -126,6 +192,9 @@ POLLED = {
     "long division": calculating(Operation.DIV_MOD, "7" * 330_000, "3" * 250_001),
     "many rows": in_columns(ROWS * 50),
     "buffers": through_buffers(ROWS * 500),
+    "groups": in_groups(ROWS * 200),
+    "numbering": numbering(10_000),
+    "recurrence": recurring(100),
     "many routine rows": running("x * x", ROWS * 500, 2),
     **{name: running(text, ROWS * 30, scale) for name, (text, scale) in FORMULAS.items()},
 }
@@ -197,7 +266,11 @@ def test_each_of_the_kernels_allocations_fails_in_turn(context, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["short divisor", "chained", "refused", "columns", "buffers", "routine"]
+    "name",
+    [
+        *["short divisor", "chained", "refused", "columns", "buffers", "routine"],
+        *["groups", "numbering", "recurrence"],
+    ],
 )
 def test_each_of_pythons_allocations_fails_in_turn(kernel, context, name):
     work, metered = WORK[name], Context(Settings(kernel), Listener(abs))

@@ -134,3 +134,18 @@ bool bounds_round(number *out, const bounds *x, int64_t scale, rounding mode) {
     number_from_wide(out, halves / 2 + away, scale, x->negative);
     return true;
 }
+
+bool bounds_guess(number *out, const bounds *x) {
+    int64_t places = 16 - bounds_rough_magnitude(x);
+    bounds units = *x;
+    shift(&units, places);
+    bool is_past_boundary, ignored;
+    wide halves = halves_in(&is_past_boundary, units.low);
+    if (is_past_boundary && halves == halves_in(&ignored, units.high))
+        return false;
+    uint64_t digits = (uint64_t)(halves + 1) / 2;
+    for (; digits && digits % 10 == 0; digits /= 10)
+        places--;
+    number_from_word(out, digits, places, x->negative);
+    return digits != 0;
+}

@@ -26,6 +26,11 @@ static inline bool bounds_are_in_range(const bounds *x) {
     return x->low.exponent > -LARGEST_EXPONENT && x->high.exponent < LARGEST_EXPONENT;
 }
 
+/* Estimates the value's power of ten, to within 2. 1233 / 4096 is just under log10(2). */
+static inline int64_t bounds_rough_magnitude(const bounds *x) {
+    return x->low.exponent * 1233 / 4096;
+}
+
 static inline void bounds_multiply(bounds *out, const bounds *a, const bounds *b) {
     out->low = binary_multiply(a->low, b->low, DOWNWARD);
     out->high = binary_multiply(a->high, b->high, UPWARD);
@@ -46,6 +51,8 @@ void bounds_power(bounds *out, const bounds *base, uint64_t count);
 bool bounds_compare(int *order, const bounds *a, const bounds *b);
 /* Succeeds only if the value is surely inexact at that scale, and surely no tie. */
 bool bounds_round(number *out, const bounds *x, int64_t scale, rounding mode);
+/* Finds a decimal of about 16 digits or fewer that the value may equal. */
+bool bounds_guess(number *out, const bounds *x);
 
 /* elementary.c */
 void elementary_setup(void);

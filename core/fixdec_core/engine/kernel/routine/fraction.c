@@ -101,6 +101,16 @@ fault fraction_power(fraction *out, const fraction *base, int64_t count, task *u
     return problem;
 }
 
+fault fraction_factorial(fraction *out, int64_t count, task *under) {
+    fraction factor = {0};
+    fault problem = FAULT_NONE;
+    for (out->numerator = NUMBER_ONE; count > 1 && !problem; count--) {
+        number_from_word(&factor.numerator, (uint64_t)count, 0, false);
+        problem = multiply_in_place(out, &factor, under);
+    }
+    return problem;
+}
+
 fault fraction_compare(int *order, const fraction *a, const fraction *b, task *under) {
     bool signs_tell = number_sign(&a->numerator) * number_sign(&b->numerator) <= 0;
     if (signs_tell || (is_decimal(a) && is_decimal(b))) {

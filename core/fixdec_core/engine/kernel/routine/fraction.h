@@ -34,6 +34,7 @@ fault fraction_multiply(fraction *out, const fraction *a, const fraction *b, tas
 fault fraction_divide(fraction *out, const fraction *a, const fraction *b, task *under);
 /* Computes a whole power. The count is not zero. */
 fault fraction_power(fraction *out, const fraction *base, int64_t count, task *under);
+fault fraction_factorial(fraction *out, int64_t count, task *under);
 fault fraction_compare(int *order, const fraction *a, const fraction *b, task *under);
 fault fraction_round(answer *out, const fraction *x, int64_t scale, rounding mode, task *under);
 /* Writes x at the smallest scale from `least_scale` up that holds it. */

@@ -22,7 +22,7 @@ static bool is_valid_instruction(const routine *self, size_t at) {
         return it.extra == FAULT_DIVISION_BY_ZERO || it.extra == FAULT_OUT_OF_DOMAIN;
     if (it.opcode == OP_SELECT && (!is_register(self, it.extra) || it.extra == it.out))
         return false;
-    if (it.opcode == OP_ROUND && (it.extra < 0 || it.extra > ROUND_UNNECESSARY))
+    if (is_rounding(it) && (it.extra < 0 || it.extra > ROUND_UNNECESSARY))
         return false;
     return it.opcode >= 0 && it.opcode <= OP_DECLINE && is_register(self, it.out) &&
            (size_t)it.out >= self->input_count && it.out != it.a && it.out != it.b;

@@ -29,6 +29,8 @@ typedef enum {
     OP_SELECT,
     OP_REQUIRE,
     OP_MOD,
+    OP_ROUND_SIG,
+    OP_FACTORIAL,
     OP_POWER,
     OP_SQRT,
     OP_ROOT,
@@ -72,8 +74,11 @@ static inline bool order_matches(int32_t orders, int order) {
     return orders >> (order + 1) & 1;
 }
 
-/* Returns the mode of an OP_ROUND. One that names none has the request's, unless that cannot round.
- */
+static inline bool is_rounding(instruction it) {
+    return it.opcode == OP_ROUND || it.opcode == OP_ROUND_SIG;
+}
+
+/* Returns a rounding's mode. One that names none has the request's, unless that cannot round. */
 static inline rounding round_mode(const routine *self, instruction it) {
     if (it.extra)
         return (rounding)it.extra;

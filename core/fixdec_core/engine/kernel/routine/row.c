@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* Up to this length, writing a power out costs no more than enclosing it. */
-#define CHEAP_POWER_DIGITS 18
-
 struct row_machine {
     const routine *program;
     row_context context;
@@ -62,17 +59,21 @@ static bool load_inputs(row_machine *self, size_t row) {
     return self->has_loaded = true;
 }
 
-static fault round_inside(value *out, const value *x, const value *places, rounding mode,
-                          row_context *context) {
-    int64_t scale;
-    bool is_whole;
-    fault problem = value_count(&scale, &is_whole, places, context);
-    if (problem || !is_whole)
-        return problem ? problem : FAULT_DECLINED;
+/* Runs ROUND or ROUND_SIG. */
+static fault round_inside(value *out, instruction it, const value *x, const value *digits,
+                          row_machine *self) {
+    bool is_significant = it.opcode == OP_ROUND_SIG;
+    int64_t count, magnitude = 0;
+    fault problem = value_count(&count, digits, is_significant ? 1 : INT64_MIN, &self->context);
+    if (problem || (is_significant && !value_sign(x)))
+        return problem;
+    if (is_significant && (problem = value_magnitude(&magnitude, x, &self->context)))
+        return problem;
     answer found = EMPTY_ANSWER;
-    problem = value_round(&found, x, scale, mode, context);
+    rounding mode = round_mode(self->program, it);
+    problem = value_round(&found, x, count - magnitude, mode, &self->context);
     out->exact.numerator = found.result;
-    out->natural_scale = larger(0, scale);
+    out->natural_scale = larger(0, count - (is_significant ? number_magnitude(&found.result) : 0));
     return problem;
 }
 
@@ -120,7 +121,13 @@ static inline fault compute(row_machine *self, instruction it) {
     case OP_SELECT:
         return value_copy(out, value_sign(&self->registers[it.extra]) ? a : b);
     case OP_ROUND:
-        return round_inside(out, a, b, round_mode(self->program, it), context);
+    case OP_ROUND_SIG:
+        return round_inside(out, it, a, b, self);
+    case OP_FACTORIAL: {
+        int64_t count;
+        fault problem = value_count(&count, a, 0, context);
+        return problem ? problem : fraction_factorial(&out->exact, count, &context->under);
+    }
     case OP_POWER:
         return value_power(out, a, b, context);
     case OP_SQRT:
@@ -145,6 +152,19 @@ static inline fault compute(row_machine *self, instruction it) {
     }
 }
 
+/* Tells whether an instruction's natural scale is known. That of a value between bounds is not.
+ * Nor is that of what comes from one, such as its product with zero, until a rounding or a choice.
+ * In a formula with neither, the evaluator would write the value out, and might pass a limit. */
+static inline bool knows_scale(const row_machine *self, instruction it) {
+    const value *all = self->registers;
+    int64_t most = self->program->exact_digits;
+    if (all[it.out].is_approximate || all[it.out].natural_scale > most)
+        return false;
+    return larger(all[it.a].natural_scale, all[it.b].natural_scale) <= most || is_rounding(it) ||
+           it.opcode == OP_COMPARE || it.opcode == OP_SELECT || it.opcode == OP_MIN ||
+           it.opcode == OP_MAX;
+}
+
 static fault execute(row_machine *self, int64_t *running) {
     const routine *program = self->program;
     for (size_t at = 0; at < program->length;) {
@@ -160,12 +180,10 @@ static fault execute(row_machine *self, int64_t *running) {
             fault problem = compute(self, it);
             if (problem)
                 return problem;
-            /* Natural scales multiply, so each is checked before it can overflow. */
-            int64_t *natural_scale = &self->registers[it.out].natural_scale;
-            if (program->precision.has_scale || self->registers[it.out].is_approximate)
-                *natural_scale = 0;
-            else if (*natural_scale > program->exact_digits)
-                return FAULT_DECLINED;
+            if (program->precision.has_scale)
+                self->registers[it.out].natural_scale = 0;
+            else if (!knows_scale(self, it))
+                self->registers[it.out].natural_scale = program->exact_digits + 1;
         }
     }
     *running = -1;
@@ -177,14 +195,14 @@ static fault finish(answer *out, row_machine *self) {
     calculation how = self->program->precision;
     if (how.has_scale)
         return value_round(out, result, how.scale, how.mode, &self->context);
-    if (result->is_approximate)
+    if (result->natural_scale > self->program->exact_digits)
         return FAULT_DECLINED;
     return fraction_exact(out, &result->exact, result->natural_scale, &self->context.under);
 }
 
-static fault attempt(answer *out, row_report *report, row_machine *self, int64_t power_digits) {
-    self->context.power_digits = power_digits;
-    self->context.used_bounds = self->context.could_write_power = false;
+static fault attempt(answer *out, row_report *report, row_machine *self, bool writes_out) {
+    self->context.writes_out = writes_out;
+    self->context.used_bounds = self->context.could_write_out = false;
     fault problem = execute(self, &report->failed_instruction);
     if (!problem)
         problem = finish(out, self);
@@ -202,10 +220,10 @@ static fault attempt(answer *out, row_report *report, row_machine *self, int64_t
 fault row_run(answer *out, row_report *report, row_machine *self, size_t row) {
     if (!load_inputs(self, row))
         return FAULT_DECLINED;
-    fault problem = attempt(out, report, self, CHEAP_POWER_DIGITS);
-    /* A tie or an exact result is beyond any bounds, so it needs the powers written out. */
-    if (problem == FAULT_DECLINED && self->context.could_write_power)
-        problem = attempt(out, report, self, self->program->exact_digits);
+    fault problem = attempt(out, report, self, false);
+    /* A tie or an exact result is beyond any bounds, so it needs the long values written out. */
+    if (problem == FAULT_DECLINED && self->context.could_write_out)
+        problem = attempt(out, report, self, true);
     report->tier = self->context.used_bounds ? TIER_BOUNDS : TIER_FRACTIONS;
     return problem;
 }

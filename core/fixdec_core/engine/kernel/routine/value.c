@@ -6,6 +6,8 @@
 #define COUNT_DIGITS 12
 /* Past this length, Euclid's algorithm costs more than asking the fallback. */
 #define CANCELLED_DIGITS 80
+/* On operands with more limbs than this in all, exact arithmetic costs more than bounds do. */
+#define CHEAP_LIMBS 12
 
 const bounds *value_enclose(bounds *room, const value *x) {
     if (x->is_approximate)
@@ -23,10 +25,9 @@ fault value_approximate(value *out, bool found, row_context *context) {
     return is_usable ? FAULT_NONE : FAULT_DECLINED;
 }
 
-fault value_count(int64_t *count, bool *is_whole, const value *x, row_context *context) {
-    *is_whole = false;
+fault value_count(int64_t *count, const value *x, int64_t least, row_context *context) {
     if (x->is_approximate)
-        return FAULT_NONE;
+        return FAULT_DECLINED;
     answer found = EMPTY_ANSWER;
     const number *whole = &x->exact.numerator;
     fault problem = FAULT_NONE;
@@ -36,10 +37,9 @@ fault value_count(int64_t *count, bool *is_whole, const value *x, row_context *c
     }
     if (!problem && number_magnitude(whole) > COUNT_DIGITS)
         problem = FAULT_DECLINED;
-    if (!problem) {
-        *is_whole = !found.inexact;
-        *count = number_sign(whole) * (int64_t)number_word(whole);
-    }
+    *count = problem ? 0 : number_sign(whole) * (int64_t)number_word(whole);
+    if (!problem && (found.inexact || *count < least))
+        problem = FAULT_OUT_OF_DOMAIN;
     answer_clear(&found);
     return problem;
 }
@@ -64,10 +64,23 @@ static inline bool are_exact(const value *a, const value *b) {
     return !a->is_approximate && !b->is_approximate;
 }
 
+/* Tells whether to work an operation exactly. The terms of a long chain would otherwise keep
+ * growing, though bounds nearly always settle its answer. */
+static inline bool stays_exact(const value *a, const value *b, row_context *context) {
+    if (!are_exact(a, b))
+        return false;
+    uint32_t limbs = a->exact.numerator.count + a->exact.denominator.count +
+                     b->exact.numerator.count + b->exact.denominator.count;
+    if (limbs <= CHEAP_LIMBS || context->writes_out || !value_sign(a) || !value_sign(b))
+        return true;
+    context->could_write_out = true;
+    return false;
+}
+
 fault value_combine(value *out, operation kind, const value *a, const value *b,
                     row_context *context) {
     out->natural_scale = larger(a->natural_scale, b->natural_scale);
-    if (are_exact(a, b))
+    if (kind == OPERATION_DIV_MOD ? are_exact(a, b) : stays_exact(a, b, context))
         return fraction_combine(&out->exact, kind, &a->exact, &b->exact, &context->under);
     if (kind == OPERATION_DIV_MOD)
         return FAULT_DECLINED;
@@ -80,18 +93,12 @@ fault value_combine(value *out, operation kind, const value *a, const value *b,
     return value_approximate(out, bounds_add(&out->between, value_enclose(&x, a), &y), context);
 }
 
-/* Accepts a product with zero if the request has a scale. It is exactly zero, but an approximate
- * factor's natural scale is not known. */
-static fault exact_zero(const row_context *context) {
-    return context->has_scale ? FAULT_NONE : FAULT_DECLINED;
-}
-
 fault value_multiply(value *out, const value *a, const value *b, row_context *context) {
     out->natural_scale = a->natural_scale + b->natural_scale;
-    if (are_exact(a, b))
+    if (stays_exact(a, b, context))
         return fraction_multiply(&out->exact, &a->exact, &b->exact, &context->under);
     if (!value_sign(a) || !value_sign(b))
-        return exact_zero(context);
+        return FAULT_NONE;
     bounds x, y;
     bounds_multiply(&out->between, value_enclose(&x, a), value_enclose(&y, b));
     return value_approximate(out, true, context);
@@ -99,12 +106,12 @@ fault value_multiply(value *out, const value *a, const value *b, row_context *co
 
 fault value_divide(value *out, const value *a, const value *b, row_context *context) {
     out->natural_scale = larger(0, a->natural_scale - b->natural_scale);
-    if (are_exact(a, b))
+    if (stays_exact(a, b, context))
         return fraction_divide(&out->exact, &a->exact, &b->exact, &context->under);
     if (!value_sign(b))
         return FAULT_DIVISION_BY_ZERO;
     if (!value_sign(a))
-        return exact_zero(context);
+        return FAULT_NONE;
     bounds x, y;
     bounds_divide(&out->between, value_enclose(&x, a), value_enclose(&y, b));
     return value_approximate(out, true, context);
@@ -129,6 +136,20 @@ fault value_round(answer *out, const value *x, int64_t scale, rounding mode, row
         return fraction_round(out, &x->exact, scale, mode, &context->under);
     out->inexact = true;
     return bounds_round(&out->result, &x->between, scale, mode) ? FAULT_NONE : FAULT_DECLINED;
+}
+
+fault value_magnitude(int64_t *out, const value *x, row_context *context) {
+    *out = number_magnitude(&x->exact.numerator);
+    if (!x->is_approximate && is_decimal(&x->exact))
+        return FAULT_NONE;
+    /* Cutting off all but the first few digits keeps the magnitude. */
+    int64_t rough = x->is_approximate ? bounds_rough_magnitude(&x->between)
+                                      : *out - number_magnitude(&x->exact.denominator);
+    answer cut = EMPTY_ANSWER;
+    fault problem = value_round(&cut, x, 8 - rough, ROUND_DOWN, context);
+    *out = number_magnitude(&cut.result);
+    answer_clear(&cut);
+    return problem;
 }
 
 fault value_denominator(value *out, const value *x, row_context *context) {

@@ -12,8 +12,8 @@
 
 typedef struct {
     fraction exact; /* This is empty if the value is approximate. */
-    /* This is as in formula/primitives/scales.py. It is only kept right if the request has no
-     * scale. */
+    /* This is as in formula/primitives/scales.py, and counts only if the request has no scale.
+     * One past the context's max_digits stands for a scale that is not known. */
     int64_t natural_scale;
     bool is_approximate;
     bounds between;
@@ -24,11 +24,11 @@ typedef struct {
     task under; /* Its max_digits is the most that an exact term may have. */
     bool allows_bounds;
     bool has_scale;
-    /* A whole power is written out if its terms have at most this many digits. */
-    int64_t power_digits;
+    /* Until this is set, values that would be long to write out go between bounds. */
+    bool writes_out;
     /* These two record how the row went. */
     bool used_bounds;
-    bool could_write_power;
+    bool could_write_out;
 } row_context;
 
 static inline void value_clear(value *x) {
@@ -52,8 +52,9 @@ static inline fault value_from_small(value *out, int small) {
 const bounds *value_enclose(bounds *room, const value *x);
 /* Makes `out` approximate, once its bounds are filled in. `found` says whether they could be. */
 fault value_approximate(value *out, bool found, row_context *context);
-/* Finds x as a count, which is whole and below 2^40 in size. *is_whole says if x is whole. */
-fault value_count(int64_t *count, bool *is_whole, const value *x, row_context *context);
+/* Finds x as a count, which is below 2^40 in size.
+ * The fault is OUT_OF_DOMAIN unless x is a whole number from `least` up. */
+fault value_count(int64_t *count, const value *x, int64_t least, row_context *context);
 
 fault value_copy(value *out, const value *x);
 fault value_negate(value *out, const value *x);
@@ -64,6 +65,8 @@ fault value_multiply(value *out, const value *a, const value *b, row_context *co
 fault value_divide(value *out, const value *a, const value *b, row_context *context);
 fault value_compare(int *order, const value *a, const value *b, row_context *context);
 fault value_round(answer *out, const value *x, int64_t scale, rounding mode, row_context *context);
+/* Finds the m with 10^(m-1) <= |x| < 10^m, where x is not zero. */
+fault value_magnitude(int64_t *out, const value *x, row_context *context);
 fault value_denominator(value *out, const value *x, row_context *context);
 fault value_between(value *out, const value *low, const value *high, row_context *context);
 
