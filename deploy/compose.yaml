@@ -26,7 +26,8 @@ services:
     security_opt: ["no-new-privileges:true"]
 
   haproxy:
-    image: haproxy:2.8
+    # An older haproxy may turn the refusal of a large request into CANCELLED.
+    image: haproxy:3.2
     volumes:
       - ./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro
     ports:

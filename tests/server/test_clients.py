@@ -4,7 +4,10 @@ import asyncio
 import contextlib
 import pickle
 import socket
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import grpc
 import pytest
@@ -22,7 +25,7 @@ from fixdec_client import (
 )
 from fixdec_client._transport import remote
 from tests.server.calls import LONG_RUNNING_FORMULA, METRICS, await_gauges
-from tests.support.server import running_server, wait_until
+from tests.support.server import WAIT_SECONDS, running_server, wait_until
 
 
 @contextlib.contextmanager
@@ -152,6 +155,14 @@ def test_retries_end_after_five_tries_or_at_the_deadline(connect, pauses):
         assert len(calls) == tries
 
 
+def test_a_call_that_is_broken_off_is_not_said_to_be_out_of_reach(connect, pauses):
+    with (
+        scripted_server(*[(grpc.StatusCode.CANCELLED, [])] * 5) as (address, _),
+        pytest.raises(UnavailableError, match=f"^{address} broke the call off .* proxy"),
+    ):
+        connect(address).add(1, 2)
+
+
 def test_other_statuses_are_not_retried(connect):
     failure = grpc.StatusCode.PERMISSION_DENIED, [("grpc-status-details-bin", b"\xff")]
     with scripted_server(failure) as (address, _), pytest.raises(FixdecError) as caught:
@@ -210,6 +221,29 @@ def test_an_async_client_outlives_an_event_loop(server):
     client = AsyncClient(server.address)
     assert [str(asyncio.run(client.add(n, 1))) for n in range(2)] == ["1", "2"]
     asyncio.run(client.close())
+
+
+FORKED = "close every AsyncClient before forking"
+CLOSED = "the client is closed"
+
+
+@pytest.mark.parametrize(
+    ("state", "new", "inherited", "parents"),
+    [("unused", "3", "3", "3"), ("closed", "3", CLOSED, CLOSED), ("open", FORKED, FORKED, "3")],
+    ids=["unused", "closed", "open"],
+)
+def test_in_a_forked_child_a_client_works_or_says_what_to_do(
+    server, state, new, inherited, parents
+):
+    program = (
+        sys.executable,
+        Path(__file__).parents[1] / "support/forking_program.py",
+        server.address,
+        state,
+    )
+    lines = subprocess.check_output(program, text=True, timeout=WAIT_SECONDS).splitlines()
+    for line, expected in zip(lines, ("3 3 3", new, inherited, parents), strict=True):
+        assert line == expected or (expected == FORKED and FORKED in line)
 
 
 def test_cancelling_an_async_call_stops_the_servers_work(server):

@@ -15,7 +15,7 @@ import pytest
 
 from fixdec.v1.decimal_pb2 import MulRequest
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
-from fixdec_client import Client
+from fixdec_client import Client, UnauthenticatedError, UnavailableError
 from tests.server.http.calls import SLOW, Caller, call, get
 from tests.support.server import WAIT_SECONDS, running_server, wait_until
 from tests.support.tools import require
@@ -39,8 +39,9 @@ class ReplicaNames(socketserver.BaseRequestHandler):
 
 
 class Cluster:
-    def __init__(self, stack):
+    def __init__(self, stack, *flags):
         self._stack = stack
+        self._flags = flags
         self._port, self._http_port = free_port(), free_port()
         self.servers = {}
         for host in HOSTS:
@@ -68,7 +69,7 @@ class Cluster:
     def start(self, host):
         flags = ["--listen", f"{host}:{self._port}", "--metrics-listen", "127.0.0.1:0"]
         flags += ["--http-listen", f"{host}:{self._http_port}"]
-        server = running_server(*flags, "--drain-seconds", 2)
+        server = running_server(*flags, *self._flags, "--drain-seconds", 2)
         self.servers[host] = self._stack.enter_context(server)
 
     def await_calls(self, *hosts):
@@ -153,3 +154,15 @@ def test_hanging_up_on_the_proxy_stops_the_work(cluster):
         caller.send("Evaluate", SLOW)
         wait_until(lambda: total("fixdec_running_calls"))
     wait_until(lambda: total("fixdec_calls_total", method="Evaluate", status="CANCELLED"))
+
+
+def test_a_refusal_that_the_proxy_may_lose_is_not_taken_for_an_unreachable_server(tmp_path):
+    require("haproxy")
+    (tmp_path / "token").write_text("secret")
+    with contextlib.ExitStack() as stack:
+        client = Client(Cluster(stack, "--token-file", tmp_path / "token").address)
+        # Only an haproxy of 3.2 or later is sure to pass the refusal on.
+        with pytest.raises(
+            (UnauthenticatedError, UnavailableError), match=r"needs a token|broke the call off"
+        ):
+            client.add("1" * 10_000_000, 1)

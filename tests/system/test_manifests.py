@@ -33,6 +33,11 @@ def test_compose_file_follows_the_specification():
     run(installed("check-jsonschema"), *schema, DEPLOY / "compose.yaml")
 
 
+def test_compose_has_an_haproxy_that_passes_refusals_on():
+    image = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["haproxy"]["image"]
+    assert [*map(int, image.removeprefix("haproxy:").split("."))] >= [3, 2]
+
+
 def compose_environment():
     compose = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
     return compose["services"]["fixdec"]["environment"]

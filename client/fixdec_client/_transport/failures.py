@@ -15,6 +15,10 @@ from .._connection import Connection
 from .._errors import FixdecError, error_for
 
 _HUNG_UP = re.compile("Socket closed|Connection reset|Broken pipe|End of TCP stream")
+_WHY_BROKEN_OFF = (
+    "the server may be stopping, or a proxy such as haproxy before 3.2 may have lost its refusal"
+    " of a large request, for overload or for the token"
+)
 
 
 class Failure:
@@ -26,7 +30,8 @@ class Failure:
         # A stopping server or a proxy broke the call off. Our own caller's cancellation never gets
         # here, since that raises KeyboardInterrupt or CancelledError.
         reset = self.code == StatusCode.INTERNAL and "RST_STREAM" in self._text
-        if reset or self.code == StatusCode.CANCELLED:
+        self._was_broken_off = reset or self.code == StatusCode.CANCELLED
+        if self._was_broken_off:
             self.code = StatusCode.UNAVAILABLE
 
         self._info = error_details_pb2.ErrorInfo()
@@ -55,7 +60,9 @@ class Failure:
         if code == StatusCode.DEADLINE_EXCEEDED and timed_out:
             cause = f"{target} gave no answer within {connection.timeout:g} s"
             return error_for(code.name, cause, None, {"limit": "timeout"})
-        if code == StatusCode.UNAVAILABLE:
+        if self._was_broken_off:
+            text = f"{target} broke the call off ({text}); {_WHY_BROKEN_OFF}"
+        elif code == StatusCode.UNAVAILABLE:
             text = f"cannot reach {target}: {_connection_fault(text)}"
         elif code == StatusCode.UNAUTHENTICATED:
             text = f"{target} refused the call: {text}"

@@ -1,8 +1,11 @@
 """Calls a server over gRPC."""
 
 import asyncio
+import gc
+import os
 import time
 from typing import Any
+from weakref import WeakSet
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -17,6 +20,20 @@ from .attempts import LONGEST_SECONDS, Attempts
 from .messages import decode_response, encode_request
 
 _SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"]
+_FORKED = (
+    "this process was forked while an AsyncClient was open, and grpc.aio cannot work after that;"
+    ' close every AsyncClient before forking, start processes by "spawn", or use Client here'
+)
+
+# While any channel or call of grpc.aio exists, so does its thread, which a forked child would lack.
+_aio_objects: WeakSet[Any] = WeakSet()
+_inherited_aio: list[Any] = []
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        # A closed client's calls may be garbage that has yet to be collected.
+        before=lambda: _aio_objects and gc.collect(),
+        after_in_child=lambda: _inherited_aio.extend(_aio_objects),
+    )
 
 
 class _Remote:
@@ -93,9 +110,16 @@ class AsyncRemoteTransport(_Remote):
 
     async def call(self, method: str, fields: Fields) -> Any:
         self._check_open()
+        if _inherited_aio:
+            raise RuntimeError(_FORKED)
         if self._loop is not (loop := asyncio.get_running_loop()):
             self._loop, self._channel = loop, self._open(grpc.aio)
+            _aio_objects.add(self._channel)
         return self._response(method, await self._call(method, _request(method, fields)))
+
+    def _send(self, method: str, request: Any, attempts: Attempts) -> Any:
+        _aio_objects.add(call := super()._send(method, request, attempts))
+        return call
 
     async def _call(self, method: str, request: Any) -> Any:
         attempts = Attempts(self._connection)
@@ -103,14 +127,16 @@ class AsyncRemoteTransport(_Remote):
             try:
                 return await self._send(method, request, attempts)
             except grpc.RpcError as failure:
-                pause = attempts.pause_after(failure)
+                # The traceback holds the call, and the caller may keep the error.
+                pause = attempts.pause_after(failure.with_traceback(None))
             await asyncio.sleep(pause)
 
     async def close(self) -> None:
         self._closed = True
-        if self._channel:
+        if self._channel and not _inherited_aio:
             # Cutting a call under way would look to its task as if that had been cancelled.
             await self._channel.close(grace=self._connection.timeout or LONGEST_SECONDS)
+        self._channel, self._methods = None, {}
 
 
 def _request(method: str, fields: Fields) -> Any:
