@@ -11,7 +11,7 @@ import fixdec.v1
 from fixdec_core.errors import Reason
 
 from ..wire.methods import SERVICE
-from ..wire.schema import is_repeated, map_value
+from ..wire.schema import MAX_SAFE_INTEGER, is_repeated, map_value, takes_decimals
 from .errors import REASON_HEADER, STATUSES
 
 Json = dict[str, Any]
@@ -25,6 +25,13 @@ _SCALARS: dict[int, Json] = {
     FieldDescriptor.TYPE_INT32: {"type": "integer", "format": "int32"},
     FieldDescriptor.TYPE_SINT32: {"type": "integer", "format": "int32"},
 }
+_DECIMAL = {
+    "type": ["string", "integer"],
+    "minimum": -MAX_SAFE_INTEGER,
+    "maximum": MAX_SAFE_INTEGER,
+}
+# Unless it is told of more properties, a generator of types takes an object to have none.
+_ANY_OBJECT = {"type": "object", "additionalProperties": True}
 _TIMEOUT = {
     "name": "Connect-Timeout-Ms",
     "in": "header",
@@ -46,7 +53,7 @@ _ERROR = {
                 "properties": {
                     "type": {"type": "string", "description": "Such as google.rpc.ErrorInfo."},
                     "value": {"type": "string", "description": "That message, in unpadded base64."},
-                    "debug": {"type": "object", "description": "That message, as JSON."},
+                    "debug": {**_ANY_OBJECT, "description": "That message, as JSON."},
                 },
             },
         },
@@ -68,8 +75,12 @@ def document(needs_token: bool) -> Json:
     """Returns the description of every call, in OpenAPI 3.1."""
     comments = proto_comments()
     proto = SERVICE.file
+    messages = proto.message_types_by_name
+    requests = {"Column", *(method.input_type.name for method in SERVICE.methods)}
     schemas = {
-        **{name: _message(it, comments) for name, it in proto.message_types_by_name.items()},
+        **{name: _message(it, comments, name in requests) for name, it in messages.items()},
+        # A response's columns hold only strings.
+        "ResponseColumn": _message(messages["Column"], comments, False),
         **{name: _enum(it, comments) for name, it in proto.enum_types_by_name.items()},
         "Error": _ERROR,
     }
@@ -135,28 +146,27 @@ def _reference(schema: str) -> Json:
     return {"$ref": f"#/components/schemas/{schema}"}
 
 
-def _message(message: Descriptor, comments: dict[str, str]) -> Json:
+def _message(message: Descriptor, comments: dict[str, str], is_request: bool) -> Json:
+    name = message.name
     properties = {
-        field.json_name: {**_field(field), "description": comments[f"{message.name}.{field.name}"]}
-        for field in message.fields
+        it.json_name: {**_field(it, is_request), "description": comments[f"{name}.{it.name}"]}
+        for it in message.fields
     }
-    schema = {"type": "object", "description": comments[message.name], "properties": properties}
+    schema = {"type": "object", "description": comments[name], "properties": properties}
     # A request may have no other field. A response has all of these, and may gain more one day.
-    if any(message in _messages_within(method.input_type) for method in SERVICE.methods):
+    if is_request:
         return {**schema, "additionalProperties": False}
     return {**schema, "required": list(properties)}
 
 
-def _messages_within(message: Descriptor) -> list[Descriptor]:
-    inner = [field.message_type for field in message.fields if field.message_type]
-    return [message, *(found for each in inner for found in _messages_within(each))]
-
-
-def _field(field: FieldDescriptor) -> Json:
+def _field(field: FieldDescriptor, is_request: bool) -> Json:
     if value_field := map_value(field):
-        return {"type": "object", "additionalProperties": _field(value_field)}
-    named = field.message_type or field.enum_type
-    item = _reference(named.name) if named else _SCALARS[field.type]
+        return {"type": "object", "additionalProperties": _field(value_field, is_request)}
+    if named := field.message_type or field.enum_type:
+        is_result = named.name == "Column" and not is_request
+        item = _reference("ResponseColumn" if is_result else named.name)
+    else:
+        item = _DECIMAL if is_request and takes_decimals(field) else _SCALARS[field.type]
     return {"type": "array", "items": item} if is_repeated(field) else item
 
 

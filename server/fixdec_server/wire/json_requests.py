@@ -13,17 +13,18 @@ from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescript
 
 from fixdec_core.errors import CallError, Reason, quote
 
-from .schema import is_repeated, map_value
+from .schema import MAX_SAFE_INTEGER, is_repeated, map_value, takes_decimals
 
 # The most objects, arrays and keys in one request. The largest that can be answered, with 1,000
 # columns, has about 4,000. Millions of them would hold the GIL for most of a second.
 _MAX_PARTS = 10_000
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[{:'))
-_INTEGER = re.compile(r"-?[0-9]{1,10}")
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _LONGEST_MISSPELLING = 40
 _KINDS = {
     type(None): "null",
     bool: "true or false",
+    int: "a JSON number",
     float: "a JSON number",
     str: "a string",
     list: "an array",
@@ -43,13 +44,18 @@ def request_reader(descriptor: Descriptor) -> Callable[[bytes], dict[str, Any]]:
 def _number(text: str) -> float:
     """Reads a JSON number. As Python code, it lets other threads run during a long parse.
 
-    A float is safe here: numbers are only ever scales and enum values, never operands.
+    A float is safe here: it may be a scale or an enum value, but never an operand.
     """
     return float(text)
 
 
+def _whole(text: str) -> int | float:
+    value = float(text)
+    return int(value) if abs(value) <= MAX_SAFE_INTEGER else value
+
+
 # An object becomes a tuple of its pairs, so that a key given twice can be seen.
-_DECODER = json.JSONDecoder(object_pairs_hook=tuple, parse_int=_number, parse_float=_number)
+_DECODER = json.JSONDecoder(object_pairs_hook=tuple, parse_int=_whole, parse_float=_number)
 _TOO_DEEP = "the JSON is nested too deeply, or has too many objects, arrays and keys, for any call"
 
 
@@ -106,8 +112,8 @@ def _message_reader(descriptor: Descriptor) -> Callable[[Any, str], dict[str, An
 def _field_reader(field: FieldDescriptor) -> _Reader:
     if value_field := map_value(field):
         return _map_reader(_field_reader(value_field))
-    if is_repeated(field):
-        return {FieldDescriptor.TYPE_STRING: _strings}[field.type]
+    if takes_decimals(field):
+        return _decimals if is_repeated(field) else _decimal
     if field.message_type:
         return _message_reader(field.message_type)
     if field.enum_type:
@@ -144,7 +150,7 @@ def _enum_reader(descriptor: EnumDescriptor) -> _Reader:
                 meant = prefix + value.upper().replace("-", "_").removeprefix(prefix)
                 _refuse(f"{quote(value)} is unknown; {_suggestion(meant, choices, 0.9)}", path)
             return numbers[value]
-        if not isinstance(value, float):
+        if type(value) not in (int, float):
             _refuse_kind(value, f'a name, such as "{choices[0]}"', path)
         # The calls refuse an unknown number, as they do over gRPC.
         return _integer(value, path)
@@ -158,18 +164,23 @@ def _pairs(value: Any, path: str, shape: str) -> tuple[tuple[str, Any], ...]:
     return value
 
 
-def _strings(value: Any, path: str) -> list[str]:
+def _decimals(value: Any, path: str) -> list[str]:
     if not isinstance(value, list):
         _refuse_kind(value, "an array of strings", path)
     for index, item in enumerate(value):
         if type(item) is not str or not item.isascii():
-            _string(item, f"{path}[{index}]")
+            value[index] = _decimal(item, f"{path}[{index}]")
     return value
 
 
-def _string(value: Any, path: str) -> str:
+def _decimal(value: Any, path: str) -> str:
     if isinstance(value, float):
-        _refuse('a JSON number may already have lost digits; send a string, such as "19.99"', path)
+        cause = "a JSON number with a point or an exponent, or from 2^53 up, may have lost digits"
+        _refuse(f'{cause}; send a string, such as "19.99"', path)
+    return str(value) if type(value) is int else _string(value, path)
+
+
+def _string(value: Any, path: str) -> str:
     if not isinstance(value, str):
         _refuse_kind(value, "a string", path)
     if not value.isascii():
@@ -181,7 +192,7 @@ def _string(value: Any, path: str) -> str:
 
 
 def _integer(value: Any, path: str) -> int:
-    if isinstance(value, str) and _INTEGER.fullmatch(value):
+    if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
         value = float(value)
     if not (isinstance(value, float) and value.is_integer() and -(2**31) <= value < 2**31):
         _refuse("it must be a whole number of 32 bits, such as 2", path)

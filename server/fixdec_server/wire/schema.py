@@ -2,6 +2,14 @@
 
 from google.protobuf.descriptor import FieldDescriptor
 
+# No JSON library changes a whole number up to this size, even one that holds it as a double.
+MAX_SAFE_INTEGER = 2**53 - 1
+
+
+def takes_decimals(field: FieldDescriptor) -> bool:
+    """Tells whether a request's field holds operands, for which JSON may give whole numbers."""
+    return field.type == field.TYPE_STRING and field.name not in ("expression", "sheet")
+
 
 def is_repeated(field: FieldDescriptor) -> bool:
     """Tells whether the field is a list or a map."""

@@ -63,13 +63,39 @@ def test_real_requests_and_responses_fit_it(document, caller):
             assert fits(document, document["components"]["responses"]["Error"], reply.json)
 
 
+def test_whole_numbers_fit_a_request_and_never_a_response(document, caller):
+    operation = document["paths"][CALLS + "EvaluateSheet"]["post"]
+    request = {
+        "sheet": "z = x * y",
+        "variables": {"y": 2},
+        "columns": {"x": {"values": [3, "0.5"]}},
+    }
+    response = caller.call("EvaluateSheet", request).json
+    assert response["columns"] == {"z": {"values": ["6", "1.0"]}}
+    assert fits(document, operation["requestBody"], request)
+    assert fits(document, operation["responses"]["200"], response)
+    for numbers in ({"columns": request["columns"]}, {"values": request["variables"]}):
+        assert not fits(document, operation["responses"]["200"], response | numbers)
+
+
+def test_every_object_says_what_it_holds_so_that_none_generates_as_an_empty_type(document):
+    def objects(node):
+        if isinstance(node, dict):
+            yield from [node] if node.get("type") == "object" else []
+            yield from (found for child in node.values() for found in objects(child))
+
+    found = list(objects(document["components"]["schemas"]))
+    assert found and all(it.get("properties") or it.get("additionalProperties") for it in found)
+
+
 @pytest.mark.parametrize(
     "refused",
     [
         {"expression": 1},
         {"scael": 2},
         {"rounding": "HALF_UP"},
-        {"columns": {"x": {"values": [1]}}},
+        {"columns": {"x": {"values": [1.5]}}},
+        {"columns": {"x": {"values": [2**53]}}},
         {"columns": {"x": {"value": []}}},
     ],
     ids=str,

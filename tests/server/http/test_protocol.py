@@ -129,7 +129,7 @@ def test_a_malformed_chunk_is_an_invalid_request():
 
 def test_calls_are_counted_with_those_of_grpc(server, caller):
     caller.call("Round", {"a": "1"})
-    caller.call("Round", {"a": 1})
+    caller.call("Round", {"a": 1.5})
     for status in ("OK", "INVALID_ARGUMENT"):
         assert server.metric("fixdec_calls_total", method="Round", status=status) == 1
 

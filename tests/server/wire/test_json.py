@@ -31,11 +31,21 @@ def refusal(method, body):
     ("method", "body", "field", "cause"),
     [
         ("Div", '{"a": 0.1}', "a", "JSON number"),
-        ("Div", '{"b": 3}', "b", "JSON number"),
-        ("Div", '{"b": NaN}', "b", "JSON number"),
-        ("Sum", '{"values": ["1", 2]}', "values[1]", "JSON number"),
-        ("Evaluate", '{"variables": {"x": 1}}', 'variables["x"]', "JSON number"),
-        ("EvaluateBatch", '{"columns": {"x": {"values": [1]}}}', 'columns["x"].values[0]', "JSON"),
+        *[
+            ("Div", f'{{"b": {b}}}', "b", "lost digits")
+            for b in ("3.0", "3e0", "NaN", 2**53, -(2**53), 2**53 + 1, 10**400)
+        ],
+        ("Div", '{"b": true}', "b", "is true or false"),
+        ("Sum", '{"values": [1, 2.5]}', "values[1]", "JSON number"),
+        ("Evaluate", '{"variables": {"x": 1E2}}', 'variables["x"]', "JSON number"),
+        (
+            "EvaluateBatch",
+            '{"columns": {"x": {"values": [1.0]}}}',
+            'columns["x"].values[0]',
+            "JSON",
+        ),
+        ("Evaluate", '{"expression": 1}', "expression", "is a JSON number; send a string"),
+        ("EvaluateSheet", '{"sheet": 1}', "sheet", "is a JSON number; send a string"),
         ("Div", '{"scael": 2}', "scael", 'did you mean "scale"?'),
         ("Div", '{"Scale": null}', "Scale", 'did you mean "scale"?'),
         ("Div", '{"scale ": 2}', '"scale "', 'did you mean "scale"?'),
@@ -53,6 +63,10 @@ def refusal(method, body):
         *[
             ("Div", f'{{"scale": {scale}}}', "scale", "whole number")
             for scale in ("2.5", "true", '""', '"two"', "2147483648", "1e999", "NaN", "[2]")
+        ],
+        *[
+            ("Div", f'{{"scale": "{scale}"}}', "scale", "whole number")
+            for scale in ("2.5", "1e-1", "1e10", "1e999", "nan", " 2", "1_0", "٢")
         ],
         ("Div", '{"trim": "false"}', "trim", "is a string; send true or false"),
         ("Sum", '{"values": "12"}', "values", "send an array of strings"),
@@ -100,10 +114,29 @@ def test_the_most_columns_that_a_call_may_have_are_read():
 
 def test_the_other_spellings_of_protobufs_json_are_read():
     expected = decimal_pb2.DivRequest(a="1", scale=20, rounding="ROUNDING_HALF_UP")
-    for scale in ("20", '"20"', "20.0", "2e1"):
+    for scale in ("20", '"20"', "20.0", "2e1", '"2e1"', '"20.0"', '"200E-1"', '"0.2e+2"'):
         assert read("Div", f'\ufeff{{"a":"1","b":null,"scale":{scale},"rounding":2}}') == expected
     assert read("Div", '{"scale": 0}').HasField("scale")
     assert not read("Div", '{"scale": null}').HasField("scale")
+
+
+@pytest.mark.parametrize("number", [0, 3, -120, 2**53 - 1, 1 - 2**53])
+def test_a_safe_whole_number_stands_for_its_digits_in_each_field_of_decimals(number):
+    def requests(it):
+        columns = {"columns": {"x": {"values": ["0.5", it]}}}
+        return {
+            "Mul": {"a": it, "b": it},
+            "Sum": {"values": [it, "0.5"]},
+            "Allocate": {"amount": it, "weights": [it]},
+            "Batch": {"a": [it], "b": [it]},
+            "Evaluate": {"variables": {"x": it}},
+            "EvaluateBatch": columns,
+            "EvaluateSheet": {"variables": {"y": it}, **columns},
+        }
+
+    for method, request in requests(number).items():
+        kind = getattr(decimal_pb2, f"{method}Request")
+        assert read(method, json.dumps(request)) == kind(**requests(str(number))[method])
 
 
 TEXT = st.text(max_size=4)
@@ -134,16 +167,20 @@ def test_whatever_is_read_is_what_protobuf_reads(fitting, stray):
     except CallError as error:
         assert error.field.startswith(tuple(stray))
     else:
-        assert ours == json_format.Parse(body, decimal_pb2.EvaluateBatchRequest())
+        request = json.loads(body)
+        # Protobuf's own reader takes no number for a string.
+        for column in (request.get("columns") or {}).values():
+            column["values"] = [str(value) for value in column.get("values") or []]
+        assert ours == json_format.ParseDict(request, decimal_pb2.EvaluateBatchRequest())
 
 
 @pytest.mark.parametrize(
     "values",
-    ['"12",' * 100_000, "1," * 100_000, '"' + "7" * 1_000_000 + '\\n😀",'],
+    ['"12",' * 100_000, "1000," * 100_000, '"' + "7" * 1_000_000 + '\\n😀",'],
     ids=["strings", "numbers", "wide text"],
 )
 def test_reading_takes_no_more_memory_than_it_reserves(values):
-    body = f'{{"values": [{values} "1", 1]}}'.encode()
+    body = f'{{"values": [{values} "1", 1.0]}}'.encode()
     tracemalloc.start()
     try:
         refusal("Sum", body)
