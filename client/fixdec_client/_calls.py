@@ -9,12 +9,14 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any, Literal, TypeVar
 
+from fixdec_core.engine.interface import Precision
+
 from ._columns.frames import Frame, Table, read_operands, read_table, read_variables
 from ._columns.parts import BatchResponses, Parts
 from ._columns.reading import Values, in_wire_form, read_column
 from ._columns.sheets import read_sheet_inputs
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for, warn
-from ._operands import Operand, Precision, checked_scale, operation_number, rounding_number, text_of
+from ._operands import Operand, checked_scale, operation_number, rounding_number, text_of
 from ._results import BatchResult, Result, batch_result
 from ._sheet_result import SheetResult, sheet_result
 from ._splitting import Columns, Splitter

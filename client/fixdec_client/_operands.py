@@ -2,7 +2,9 @@
 
 import operator
 from decimal import Decimal
-from typing import Any, NamedTuple, SupportsIndex
+from typing import Any, SupportsIndex
+
+from fixdec_core.engine.interface import Operation, Rounding
 
 from ._errors import error_for
 from ._integers import integer_text
@@ -10,28 +12,8 @@ from ._results import Result
 
 Operand = str | SupportsIndex | Decimal | Result
 
-# In the order of their numbers in decimal.proto, from 1.
-ROUNDINGS = (
-    "half_even",
-    "half_up",
-    "half_down",
-    "half_ceiling",
-    "half_floor",
-    "up",
-    "down",
-    "ceiling",
-    "floor",
-    "unnecessary",
-)
-OPERATIONS = ("add", "sub", "mul", "div", "divmod", "round")
-
-
-class Precision(NamedTuple):
-    """A request's scale, rounding mode (by its number on the wire) and trim flag."""
-
-    scale: int | None = None
-    rounding: int = 0
-    trim: bool = False
+ROUNDINGS = tuple(mode.name.lower() for mode in Rounding)
+OPERATIONS = tuple(operation.name.lower().replace("_", "") for operation in Operation)
 
 
 def text_of(operand: object) -> str:

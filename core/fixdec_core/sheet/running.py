@@ -61,6 +61,8 @@ class Run:
             first, *more = formula.program.actions
             if first.operation == VARIABLE and not more:
                 store.stored[name] = store.stored[first.input]
+                if self._is_returned(name):
+                    store.hold(store.stored[name].column)
             else:
                 column = store.hold(store.run(formula, level, store.exactly))
                 store.stored[name] = Stored(column, level)

@@ -19,6 +19,8 @@ GREEDY = {
     "long values": ROWS + "b = _s0 + 1e-19999990",
     "long zeros": ROWS + "b = round(0 * _s0, 19999990)",
     "a long value spread": ROWS + "_k = 0 * _s0\n_t = sum(1 by _k) + 1e-9999999\nb = _t * _s0",
+    "one long value, often returned": "_x = 1e19999990\n"
+    + "".join(f"y{n} = _x\n" for n in range(900)),
     "too many rows": "k = sequence(1e30)",
     "too many names": "".join(f"s{n} = 1\n" for n in range(1001)),
     "too deep": "a = " + "sum(" * 201 + "sequence(1)" + ")" * 201,
