@@ -8,7 +8,7 @@ GENERATOR := $(VENV)/generator
 PROTOC = PATH="$(abspath $(BIN)):$$PATH" $(GENERATOR)/bin/python -m grpc_tools.protoc -I protos \
 	--python_out=$(1) --grpc_python_out=$(1) --mypy_out=quiet:$(1) --mypy_grpc_out=quiet:$(1) \
 	protos/fixdec/v1/decimal.proto
-BENCHMARKS ?= arithmetic columns rows awkward_rows cliffs dataframes formulas sheets tables serving
+BENCHMARKS ?= arithmetic columns rows awkward_rows cliffs dataframes formulas rates sheets tables serving
 BUILDER ?= docker
 FIXDEC_HTTP_LISTEN ?= 127.0.0.1:8080
 

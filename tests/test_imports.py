@@ -17,8 +17,8 @@ LAYERS = {
     "fixdec_core": "engine errors limits context texts formula sheet calls",
     "fixdec_core.engine": "routine interface buffers protobuf reference",
     "fixdec_core.formula": (
-        "faults dates program exact irrational primitives language syntax machine evaluator"
-        " lowering prepared"
+        "faults dates program exact irrational primitives rates language syntax machine"
+        " evaluator lowering prepared"
     ),
     "fixdec_server": (
         "addresses options failures security capacity wire metrics service grpc http process"

@@ -15,6 +15,7 @@ from .exact.workspace import CEILING, DOWN, FLOOR
 from .irrational import functions, pi
 from .irrational.bounds import Value
 from .primitives import comparisons, logarithms, operations, scales
+from .rates import returns
 
 
 class Primitive(NamedTuple):
@@ -65,8 +66,8 @@ class Function(NamedTuple):
     # called "mode" is a rounding mode, and one that is called "condition" is a condition.
     arguments: str
     help: str
-    # A text is the name of the action that does the work. A Primitive with any number of arguments
-    # is applied to two at a time.
+    # A text is the name of the action that does the work. A Primitive that takes one argument or
+    # more is applied to two at a time.
     value: Primitive | Definition | str
     thousands: Thousands = Thousands.IF_SUSPECT
 
@@ -91,15 +92,32 @@ _INTEREST = (
     "factor = 1 + rate",
     Requirement("factor > 0", "a rate of -1 or less", "give the rate of one period, as in 5%/12"),
 )
-_ANNUITY = (
-    *_INTEREST,
-    Requirement(
-        "{due = 0 or due = 1}",
-        "a due that is neither 0 nor 1",
-        "give 0 to pay at the end of each period, or 1 to pay at its start",
-    ),
-)
+_ANNUITY = (*_INTEREST, Requirement("{due = 0 or due = 1}", *returns.BAD_DUE))
 _DISCOUNTED = (*_ANNUITY, "discount = factor^-nper")
+
+
+def _balance(k: str) -> str:
+    """Gives what is owed after the k-th payment. At a rate of either sign, no power is above 1."""
+    share = (
+        f"if({k} = nper, 0, rate = 0, 1 - {k} / nper,"
+        f" if(rate > 0, 1 - factor^({k} - nper), factor^{k} - least) / (1 - least))"
+    )
+    return f"if({k} = 0, pv, ((pv{{ + fv}}) * {share}{{ - fv}}){{ / (1 + rate * due)}})"
+
+
+def _instalments(formula: str, first: str, last: str, *given: str) -> Definition:
+    """Defines a function of the payments from `first` to `last`, which follow `earlier` others."""
+    periods = Requirement(
+        f"1 <= {first} and {first} <= {last} and {last} <= nper"
+        f" and {first} = floor({first}) and {last} = floor({last})",
+        "a period that is not whole, or not in order from 1 to nper",
+        "count the first payment as 1",
+    )
+    least = "least = factor^if(rate > 0, -nper, nper)"
+    return Definition(formula, [*_ANNUITY, periods, least, f"earlier = {first} - 1", *given])
+
+
+_BEFORE = _balance("earlier")
 
 
 def _net_present_value(names: Sequence[str]) -> str:
@@ -240,6 +258,40 @@ _FUNCTIONS = (
         "The present value of payments at the ends of periods 1, 2 and so on",
         Definition(_net_present_value, _INTEREST),
     ),
+    Function(
+        "ipmt",
+        "rate, per, nper, pv[, fv[, due]]",
+        "The interest in one period's payment",
+        _instalments(f"-rate * {_BEFORE}{{ * if(per = 1, 1 - due, 1)}}", "per", "per"),
+    ),
+    Function(
+        "ppmt",
+        "rate, per, nper, pv[, fv[, due]]",
+        "The principal in one period's payment",
+        _instalments(f"{_balance('per')} - {_BEFORE}", "per", "per"),
+    ),
+    Function(
+        "cumipmt",
+        "rate, nper, pv, first, last[, due]",
+        "The interest in the payments from first to last",
+        _instalments(
+            f"pmt(rate, nper, pv{{, 0, due}}) * (last - earlier) + {_BEFORE} - {_balance('last')}",
+            *("first", "last", "fv = 0"),
+        ),
+    ),
+    Function(
+        "cumprinc",
+        "rate, nper, pv, first, last[, due]",
+        "The principal in the payments from first to last",
+        _instalments(f"{_balance('last')} - {_BEFORE}", "first", "last", "fv = 0"),
+    ),
+    Function(
+        "rate",
+        "nper, pmt, pv[, fv[, due[, guess]]]",
+        "The rate for each period of a loan or an annuity",
+        Primitive(returns.rate),
+    ),
+    Function("irr", "v0, v1, ...", "The rate at which flows are worth 0", Primitive(returns.irr)),
 )
 FUNCTIONS = {function.name: function for function in _FUNCTIONS}
 # A constant may be written without parentheses, unless a variable has that name.

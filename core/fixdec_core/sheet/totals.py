@@ -194,7 +194,7 @@ class _LongTotal:
                 if self._rounded
                 else _sum(work, x)
             )
-        from ..formula.rates import dated_rate  # type: ignore[import-not-found]
+        from ..formula.rates import dated_rate
 
         days = [day for day, _ in others[0]] if others else None
         guess = next(others[1])[0] if len(others) > 1 else None

@@ -880,7 +880,7 @@ class EvaluateRequest(_message.Message):
     conditions are joined by "and" and "or". A name may also be compared with a text, as in
     kind = "debit", or hold a date for datevalue.
     Functions: if not min max abs sign mod round round_to round_sig floor ceil trunc pow sqrt root
-    exp ln log log2 log10 pi datevalue pmt pv fv nper npv.
+    exp ln log log2 log10 pi datevalue pmt pv fv nper npv ipmt ppmt cumipmt cumprinc rate irr.
     """
     scale: _builtins.int
     """Digits after the point; -1 rounds to tens, -2 to hundreds. Unset: the exact answer."""

@@ -47,11 +47,11 @@ def test_the_protocol_lists_just_the_functions_that_there_are():
 
 
 def test_the_random_formulas_use_every_function():
-    """They hold no text, so test_texts.py has datevalue."""
+    """They hold no text and seek no root, so test_texts.py and test_rates.py have the rest."""
     random = Random(12)
     makers = trees.rational_tree, trees.irrational_tree
     text = " ".join(trees.text_of(make(random, 2)) for make in makers for _ in range(500))
-    assert set(re.findall(r"(\w+)\(", text)) == set(FUNCTIONS) - {"datevalue"}
+    assert set(re.findall(r"(\w+)\(", text)) == set(FUNCTIONS) - {"datevalue", "rate", "irr"}
 
 
 def test_one_record_adds_a_function(service, monkeypatch):

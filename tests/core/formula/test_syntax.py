@@ -148,6 +148,12 @@ def test_bracketed_names(service, name):
         ("(1 < 2)!", 4, "a condition where a number belongs"),
         ("sign(1 < 2)", 8, "a condition where a number belongs"),
         ("npv(0.1)", 1, "2 or more"),
+        ("PMT(0, 480, 100000, fv = 0)", 24, "by position, without names or brackets: pmt(rate,"),
+        ("rate(nper=12, pmt=-1, pv=9)", 10, "by position"),
+        ("npv(0.08, [1, 2])", 11, "by position, without names or brackets"),
+        ("npv(0.08, {1, 2})", 11, "by position, without names or brackets"),
+        ("irr([-100, 110])", 1, "without brackets"),
+        ("irr(price)", 1, "use a sheet"),
         ("round_to(1, 2, 3)", 16, "unknown rounding mode"),
         ("1 + abs()", 5, "it takes 1"),
         ("mod(1)", 1, "it takes 2"),
@@ -170,7 +176,7 @@ def test_an_error_gives_its_position_and_a_hint(fast, expression, position, word
 
 MISSING = (
     "sin sinh sinc asin cos tan cot erf gamma lgamma logb log3 log100 expit median mode norm"
-    " rand rate irr xnpv ppmt ispmt pdf prod sort sigma"
+    " rand mirr xnpv ispmt pdf prod sort sigma"
 )
 
 
@@ -184,13 +190,11 @@ def test_a_function_that_is_missing_is_not_taken_for_another(fast, name):
     [
         ("(-8)^(2/3)", "root(-8, 3)^2", "4"),
         ("floor(ln(x) / ln(base))", "log(x, base)", "7"),
-        ("ipmt(1)", "fv(rate, period - 1, pmt(rate, nper, pv), pv) * rate", "-11"),
         ("effect(1)", "(1 + rate / n)^n - 1", "0.1025"),
     ],
 )
 def test_what_a_hint_offers_gives_the_answer(fast, expression, offered, result):
     variables = {"x": "128", "base": "2", "rate": "0.1", "n": "2"}
-    variables |= {"period": "2", "nper": "2", "pv": "210"}
     assert offered in fast.refusal(expression, **variables).message
     assert fast.evaluate(offered, None, "half_even", True, **variables).result == result
 

@@ -38,7 +38,7 @@ def rational_tree(random, depth):
         return ("neg", text) if random.random() < 0.3 else text
 
     kinds = [*"++--***///^", "neg", "one", "round", "mod", "extreme", "rare"]
-    kind = random.choice([*kinds, "%", "if", "step", "inverse", "annuity"])
+    kind = random.choice([*kinds, "%", "if", "step", "inverse", "annuity", "instalment"])
     if kind in ("+", "-", "*", "/", "mod"):
         return kind, operand(), operand()
     if kind == "^":
@@ -56,6 +56,8 @@ def rational_tree(random, depth):
         return _inverse_of_a_power(random, operand(), small)
     if kind == "annuity":
         return _annuity(random, operand, small())
+    if kind == "instalment":
+        return instalment(random, operand)
     if kind == "neg":
         return kind, operand()
     if kind == "one":
@@ -104,6 +106,20 @@ def _annuity(random, operand, periods):
     if kind == "nper":
         return kind, rate, first, second, ("fv", rate, periods, first, second, due), due
     return (kind, rate, periods, first, second, due)[: random.randint(4, 6)]
+
+
+def instalment(random, operand, longest=6):
+    """Makes a part of a loan's payments. Now and then a period is out of its range."""
+    rate = random.choice(["0", "0.1", ("/", "0.07", "12"), ("neg", "0.02"), ("neg", "0.5")])
+    nper = random.randint(1, longest)
+    periods = sorted(random.choice([1, nper, random.randint(1, nper)]) for _ in "ab")
+    if random.random() < 0.1:
+        periods[random.randrange(2)] = random.choice([0, 1.5, nper + 1, 1, nper])
+    first, last, due = *map(str, periods), random.choice("01" * 9 + "2")
+    kind = random.choice(["ipmt", "ppmt", "cumipmt", "cumprinc"])
+    if kind.startswith("cum"):
+        return (kind, rate, str(nper), operand(), first, last, due)[: random.randint(6, 7)]
+    return (kind, rate, first, str(nper), operand(), operand(), due)[: random.randint(5, 7)]
 
 
 def large_power_tree(random):

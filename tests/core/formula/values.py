@@ -24,6 +24,8 @@ _ANNUITIES = {
     "pv": ("rate", "nper", "pmt", "fv", "due"),
     "fv": ("rate", "nper", "pmt", "pv", "due"),
     "nper": ("rate", "pmt", "pv", "fv", "due"),
+    **dict.fromkeys(["ipmt", "ppmt"], ("rate", "per", "nper", "pv", "fv", "due")),
+    **dict.fromkeys(["cumipmt", "cumprinc"], ("rate", "nper", "pv", "first", "last", "due")),
 }
 # The trees' rational logarithms are all among these.
 _EXPONENTS = sorted({Fraction(p, q) for p in range(-4, 5) for q in range(1, 5)})
@@ -132,10 +134,25 @@ def _unscaled(kind, values):
         return sum(value / (1 + a) ** period for period, value in enumerate(values[1:], 1))
     known = dict(zip(_ANNUITIES[kind], values, strict=False))
     _require(known.get("due", 0) in (0, 1))
+    if "per" in known or "first" in known:
+        return _instalments(kind, **known)
     if kind == "nper" and a:
         _require(_balance(**known, nper=0) != _balance(**known, nper=1))
         return next(n for n in range(-4, 5) if not _balance(**known, nper=n))
     return _solve(kind, known)
+
+
+def _instalments(kind, per=None, first=None, last=None, **loan):
+    """Walks through the loan payment by payment, and sums the interest or the principal."""
+    first, last = (first, last) if per is None else (per, per)
+    _require(1 <= first <= last <= loan["nper"] and first % 1 == last % 1 == 0)
+    payment, owed, total = _solve("pmt", loan), loan["pv"], 0
+    for period in range(1, int(last) + 1):
+        interest = 0 if period == 1 and loan.get("due") else -owed * loan["rate"]
+        owed += payment - interest
+        if period >= first:
+            total += interest if kind.endswith("ipmt") else payment - interest
+    return total
 
 
 def _whole_root(power, degree):

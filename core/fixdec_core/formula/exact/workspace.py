@@ -55,6 +55,12 @@ class Workspace:
         self.shift = self.working.shift
         self.zero, self.one = self.working.read("0"), self.working.read("1")
 
+    def at_precision(self, digits: int) -> "Workspace":
+        """Returns a copy whose bounds get that many digits."""
+        other = object.__new__(Workspace)
+        vars(other).update(vars(self), precision=digits)
+        return other
+
     def add(self, a: Number, b: Number) -> Number:
         return self.apply(ADD, a, b, None, DOWN)[0]
 

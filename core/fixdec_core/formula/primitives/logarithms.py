@@ -38,11 +38,8 @@ def log(work: Workspace, a: Value, base: Value) -> Value:
     _check_positive(work, base, "a logarithm to a base of zero or less")
     if isinstance(base, Ratio) and ratios.is_unit(work, base):
         raise out_of_domain("a logarithm to base 1", "give another base")
-    precision, work.precision = work.precision, max(work.precision, _TELLING_DIGITS)
-    try:
-        value = divide(work, functions.ln(work, a), functions.ln(work, base))
-    finally:
-        work.precision = precision
+    finer = work.at_precision(max(work.precision, _TELLING_DIGITS))
+    value = divide(finer, functions.ln(finer, a), functions.ln(finer, base))
     if isinstance(a, Ratio) and isinstance(base, Ratio) and isinstance(value, Bounds):
         return _rational_log(work, a, base, value.low) or value
     return value

@@ -75,7 +75,7 @@ def round_significant(
     work: Workspace, a: Value, digits: Value, *, rounding: Rounding | None = None
 ) -> Value:
     problem = "a count of significant digits that is not a whole number from 1 up"
-    count = work.count(_positive_whole(work, digits, problem, "use 1, 2, 3 and so on"))
+    count = work.count(positive_whole(work, digits, problem, "use 1, 2, 3 and so on"))
     if _is_zero(a):
         return a
     if isinstance(a, Ratio):
@@ -161,7 +161,7 @@ def sqrt(work: Workspace, a: Value) -> Value:
 def root(work: Workspace, a: Value, degree: Value) -> Value:
     problem = "a root whose degree is not a whole number from 1 up"
     hint = "for any other degree but 0, write x^(1/n)"
-    count = _positive_whole(work, degree, problem, hint)
+    count = positive_whole(work, degree, problem, hint)
     if work.compare(count, work.one) == 0:
         return a
     exponent = Ratio(work.one, count)
@@ -197,7 +197,7 @@ def _whole(work: Workspace, a: Value, problem: str, hint: str) -> Number:
     raise out_of_domain(problem, hint)
 
 
-def _positive_whole(work: Workspace, a: Value, problem: str, hint: str) -> Number:
+def positive_whole(work: Workspace, a: Value, problem: str, hint: str) -> Number:
     if _is_zero(a) or _is_negative(work, a):
         raise out_of_domain(problem, hint)
     return _whole(work, a, problem, hint)

@@ -29,6 +29,7 @@ class Call:
         self._assembler = assembler
         self._names = function.names
         self._most = function.most
+        self._is_pairwise = self._most is None and function.fewest == 1
         # These arguments have ended. A rounding mode is not counted.
         self._count = 0
         # This is the first comma that may be a thousands separator.
@@ -83,14 +84,14 @@ class Call:
 
     def _take(self, operand: Token) -> None:
         (check_condition if self._names == [CONDITION] else check_number)(operand)
-        if self._most is None and self._count:
+        if self._is_pairwise and self._count:
             self._add_action(2)
 
     def _take_last(self, operand: Token) -> None:
         self._take(operand)
 
     def _finish(self) -> None:
-        if self._most is not None:
+        if not self._is_pairwise:
             self._add_action(self._count)
 
     def _add_action(self, operands: int) -> None:

@@ -13,11 +13,13 @@ from .tokens import END, NAME, PERCENT, Token
 _LONGEST_SUGGESTION = 40
 _LEAST_LIKENESS = 0.6
 
+_BY_POSITION = "give the arguments by position, without names or brackets"
 REMAINDER = "write mod(a, b) for a remainder"
 _CHARACTERS = {
     "%": f'{REMAINDER}, or x / 100 for a percentage; only a number takes "%", as in 19%',
     '"': "close the text with another",
     "[": 'close the name with "]"',
+    "{": _BY_POSITION,
     ".": "a number needs a digit, and has one point at most",
     "&": 'join conditions with "and"',
     "|": 'join conditions with "or", or write abs(x)',
@@ -26,14 +28,15 @@ _CHARACTERS = {
     "\N{SQUARE ROOT}": "write sqrt(x)",
     "\N{CUBE ROOT}": "write root(x, 3)",
 }
+_IN_A_SHEET = "use a sheet: EvaluateSheet, or fixdec sheet"
 # Elsewhere, these functions take another count of arguments.
 OTHER_FORMS = {
     "log": "write ln for base e, log10 for base 10, or log(x, base)",
     "floor": "write floor(x), or round_to(x, step, floor)",
     "ceil": "write ceil(x), or round_to(x, step, ceiling)",
     "trunc": "write trunc(x), or round(x, n, down)",
+    "irr": f"write irr(v0, v1, ...), without brackets; for a column, {_IN_A_SHEET}",
 }
-_IN_A_SHEET = "use a sheet: EvaluateSheet, or fixdec sheet"
 _E = "write exp(1) for e, and exp(x) for e^x"
 # These are the names that spreadsheets and other languages have for what this one can do.
 _OTHER_NAMES = {
@@ -89,7 +92,6 @@ _OTHER_NAMES = {
     "iferror": "test for the cause, as in if(n = 0, 0, total / n)",
     "effect": "write (1 + rate / n)^n - 1",
     "nominal": "write n * (root(1 + rate, n) - 1)",
-    "ipmt": "write fv(rate, period - 1, pmt(rate, nper, pv), pv) * rate for payments in arrears",
     "π": "write it without parentheses",
 }
 
@@ -137,11 +139,17 @@ def missing_operator(before: Token, token: Token) -> CallError:
     return error_at(token.position, f"no operator before {quote(token.text)}", hint)
 
 
+def named_argument(token: Token, signature: str) -> CallError:
+    return error_at(token.position, 'a "=" in an argument', f"{_BY_POSITION}: {signature}")
+
+
 def unknown_name(name: str, position: int, known: Collection[str], meter: Meter) -> CallError:
     if name.lower() in FUNCTIONS:
         hint = f"give it a value, or call the function as {FUNCTIONS[name.lower()].signature}"
     elif likest := _likest(name, known, meter):
         hint = f"did you mean {quote(likest)}?"
+    elif "," in name or ";" in name:
+        hint = f"brackets hold a name, so if this is a list, {_BY_POSITION}"
     else:
         hint = f"give it a value, or {_E}" if name.lower() == "e" else "give it a value"
     return error_at(position, f"unknown name {quote(name)}", hint)

@@ -210,6 +210,9 @@ class _Parser:
             check_count(self._variables, token.position)
 
     def _infix(self, token: Token, operation: str, tightness: int) -> None:
+        call = self._open[-1].call if self._open and token.text == "=" else None
+        if call and self._previous.kind == NAME and CONDITION not in call.function.names:
+            raise hints.named_argument(token, call.function.signature)
         if tightness == _POWER:
             # Nothing that is still open binds tighter, and powers go from right to left.
             self._nest(_Open(tightness, token, operation))
