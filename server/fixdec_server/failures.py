@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import sys
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from google.protobuf.message import Message
 from google.rpc import error_details_pb2
@@ -17,6 +17,17 @@ RETRY_MILLISECONDS = 250
 # percent-encoded, and the field once.
 _MESSAGE_BYTES = 900
 _FIELD_BYTES = 400
+# These are all the codes that a call can fail with, each with its name and status over HTTP.
+STATUSES = {
+    StatusCode.CANCELLED: ("canceled", 499),
+    StatusCode.INVALID_ARGUMENT: ("invalid_argument", 400),
+    StatusCode.DEADLINE_EXCEEDED: ("deadline_exceeded", 504),
+    StatusCode.RESOURCE_EXHAUSTED: ("resource_exhausted", 429),
+    StatusCode.UNIMPLEMENTED: ("unimplemented", 501),
+    StatusCode.INTERNAL: ("internal", 500),
+    StatusCode.UNAVAILABLE: ("unavailable", 503),
+    StatusCode.UNAUTHENTICATED: ("unauthenticated", 401),
+}
 
 _log = logging.getLogger(__name__)
 
@@ -45,15 +56,19 @@ class Stopped(Exception):
         self.failure = failure
 
 
+def current_task() -> "asyncio.Task[Any]":
+    task = asyncio.current_task()
+    assert task
+    return task
+
+
 class Interruptible:
     """A block of the current task. `interrupt` breaks off what it awaits, and it raises Stopped."""
 
     failure: Failure | None = None
 
     def __enter__(self) -> "Interruptible":
-        task = asyncio.current_task()
-        assert task
-        self._task = task
+        self._task = current_task()
         return self
 
     def interrupt(self, failure: Failure) -> None:

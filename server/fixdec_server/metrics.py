@@ -1,6 +1,5 @@
 """Prometheus metrics. Every label's value is a name of ours, never a caller's text."""
 
-from grpc import StatusCode
 from prometheus_client import (
     CollectorRegistry,
     Counter,
@@ -14,20 +13,10 @@ from fixdec_core.errors import Reason
 
 from .addresses import Address
 from .capacity.admission import Admission
-from .failures import Failure
+from .failures import STATUSES, Failure
 from .wire.methods import METHODS
 
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
-_FAILED_STATUSES = (
-    StatusCode.CANCELLED,
-    StatusCode.DEADLINE_EXCEEDED,
-    StatusCode.INTERNAL,
-    StatusCode.INVALID_ARGUMENT,
-    StatusCode.RESOURCE_EXHAUSTED,
-    StatusCode.UNAUTHENTICATED,
-    StatusCode.UNAVAILABLE,
-    StatusCode.UNIMPLEMENTED,
-)
 
 
 class Metrics:
@@ -52,7 +41,7 @@ class Metrics:
         self._successes = {name: self._calls.labels(name, "OK") for name in METHODS}
         # Prometheus sees no increase in a counter that first appears with its first count.
         for name in METHODS:
-            for status in _FAILED_STATUSES:
+            for status in STATUSES:
                 self._calls.labels(name, status.name)
         for reason in Reason:
             self._refusals.labels(reason.value)

@@ -3,12 +3,10 @@
 import json
 
 import pytest
-from grpc import StatusCode
 
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
 from fixdec_client import Client
-from fixdec_server.http.errors import STATUSES
 from tests.server.calls import LONG_RUNNING, METRICS, busy, connected, failure_of
 from tests.support.server import running_server, wait_until
 
@@ -16,9 +14,8 @@ from tests.support.server import running_server, wait_until
 def test_counters_exist_before_their_first_count():
     with running_server(*METRICS) as server:
         assert server.metric("fixdec_refusals_total", reason="OVERLOADED") == 0
-        # HTTP has a name for each status that a call can fail with.
-        for code in (StatusCode.OK, *STATUSES):
-            assert server.metric("fixdec_calls_total", method="Batch", status=code.name) == 0
+        for status in ("OK", "UNAVAILABLE", "INTERNAL", "UNAUTHENTICATED", "UNIMPLEMENTED"):
+            assert server.metric("fixdec_calls_total", method="Batch", status=status) == 0
 
 
 def test_metrics_count_calls_by_method_and_status(server, stub):

@@ -6,7 +6,7 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from ..failures import CANCELLED, Outcome, Stopped, overloaded
+from ..failures import CANCELLED, Outcome, Stopped, current_task, overloaded
 from ..options import Options
 from .budget import MIB, Budget, Stage
 from .runners import HeavyCall
@@ -39,13 +39,9 @@ class Admission:
         self._usual_priority = ThreadPoolExecutor(options.workers, "worker")
 
     async def run(self, call: HeavyCall) -> Outcome:
-        """Runs a call in its turn, or raises Stopped. Cancelling it stops the work.
-
-        The call keeps its share until the current task, which sends the response, has ended.
-        """
-        task = asyncio.current_task()
-        assert task
-        task.add_done_callback(lambda _: call.release())
+        """Runs a call in its turn, or raises Stopped. Cancelling it stops the work."""
+        # The call keeps its share until this task has sent the response.
+        current_task().add_done_callback(lambda _: call.release())
         await self._take_slot(call)
         long_parse = call.waiting_memory > _LONG_PARSE_BYTES
         threads = self._usual_priority if long_parse else self._low_priority

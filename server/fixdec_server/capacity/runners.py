@@ -39,21 +39,21 @@ class _TooHeavy(Exception):
 class LightRunner(Meter, threading.local):
     """Runs light calls on the thread that received them. Each such thread has its own state."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, budget: Budget) -> None:
         self._context = Context(settings, self)
+        self._budget = budget
         self._until: float | None = None
 
-    def run(self, method: Method, message: bytes) -> Outcome | None:
-        """Returns the call's outcome, or None if the call is heavy."""
-        if len(message) > LIGHT_MESSAGE_BYTES:
-            return None
+    def run(self, method: Method, message: bytes) -> "Outcome | HeavyCall":
         self._until = None
         try:
-            return method.answer(self._context, method.decode(self._context, message))
+            if len(message) <= LIGHT_MESSAGE_BYTES:
+                return method.answer(self._context, method.decode(self._context, message))
         except _TooHeavy:
-            return None
+            pass
         except Exception as error:
             return failure_of(error)
+        return HeavyCall(method, message, self._budget)
 
     def announce(self, digits: int) -> None:
         if digits > LIGHT_DIGITS:

@@ -9,7 +9,6 @@ import threading
 from collections.abc import Awaitable, Callable
 from itertools import takewhile
 from time import monotonic
-from typing import TypeVar
 
 from grpc import StatusCode
 
@@ -27,7 +26,6 @@ _FULL_SECONDS = 0.1
 _FULL = overloaded("more calls are arriving than it can hold (--max-memory)")
 _CROWDED = overloaded("too many large messages are arriving (--max-memory)")
 
-_Message = TypeVar("_Message")
 # An upload is known by the function that refuses it, which also frees what has arrived.
 Refuse = Callable[[Failure], None]
 
@@ -41,6 +39,8 @@ class Uploads:
     def __init__(self, budget: Budget, max_seconds: float) -> None:
         self._budget = budget
         self._max_seconds = max_seconds
+        cause = f"the request did not arrive within the limit of {max_seconds:g} s"
+        self._overdue = Failure(StatusCode.DEADLINE_EXCEEDED, f"{cause} (--max-receive-seconds)")
         # This is how far the memory may pass what calls have reserved.
         self._margin = min(budget.limit // 2, max(_BURST_BYTES, budget.limit // 8))
         self._idle_memory = machine.resident_memory()
@@ -67,7 +67,7 @@ class Uploads:
         with self._lock:
             return self._arriving.pop(upload, None) is not None
 
-    async def watched(self, read: Awaitable[_Message]) -> _Message:
+    async def watched(self, read: Awaitable[bytes | None]) -> bytes | None:
         """Awaits a message as an upload. Raises Stopped if it is refused."""
         with Interruptible() as block:
             self.begin(block.interrupt)
@@ -80,7 +80,7 @@ class Uploads:
         while True:
             last_sweep = monotonic()
             await asyncio.sleep(_SWEEP_SECONDS)
-            self._refuse_overdue()
+            self._refuse(self._begun_before(monotonic() - self._max_seconds), self._overdue)
             before, self._last_used = self._last_used, self._used_memory()
             # Refusing calls helps only while the memory is growing.
             if self._last_used > before and self._is_short(self._last_used):
@@ -106,14 +106,6 @@ class Uploads:
         self._refuse(slow[max(1, len(slow) // 4) :], _CROWDED)
         if used > self._budget.limit // 2:
             self._full_until = monotonic() + _FULL_SECONDS
-
-    def _refuse_overdue(self) -> None:
-        if overdue := self._begun_before(monotonic() - self._max_seconds):
-            cause = (
-                f"the request did not arrive within the limit of {self._max_seconds:g} s"
-                " (--max-receive-seconds)"
-            )
-            self._refuse(overdue, Failure(StatusCode.DEADLINE_EXCEEDED, cause))
 
     def _begun_before(self, moment: float) -> list[Refuse]:
         with self._lock:

@@ -3,27 +3,30 @@
 import asyncio
 from collections.abc import Mapping
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import grpc
 
 from ..failures import Failure
-from .stream import Handler, outcome_of, trailers_of
+from ..service import Service
+from ..wire.methods import PATHS
+from .stream import Arguments, Handler, outcome_of, trailers_of
 
 _Context = grpc.aio.ServicerContext[bytes, bytes]
 # gRPC cancels the handler within this time of ending a call itself, as for an oversized message.
 _CANCELLATION_SECONDS = 0.05
 
 
-def aio_server(
-    arguments: list[tuple[str, int]], handlers: Mapping[str, Handler]
-) -> grpc.aio.Server:
-    class Router(grpc.GenericRpcHandler):
-        def service(self, details: grpc.HandlerCallDetails) -> Any:
-            handler = handlers.get(details.method)
-            return handler and grpc.stream_stream_rpc_method_handler(partial(_serve, handler))
+def aio_server(arguments: Arguments, standard: Mapping[str, Handler], service: Service) -> Any:
+    handlers = dict(standard) | {path: partial(service.answer, it) for path, it in PATHS.items()}
 
-    return grpc.aio.server(handlers=[Router()], options=arguments)
+    def route(details: grpc.HandlerCallDetails) -> Any:
+        handler = handlers.get(details.method)
+        return handler and grpc.stream_stream_rpc_method_handler(partial(_serve, handler))
+
+    router: Any = SimpleNamespace(service=route)
+    return grpc.aio.server(handlers=[router], options=arguments)
 
 
 async def _serve(handler: Handler, _messages: object, context: _Context) -> None:
@@ -38,13 +41,12 @@ class _Stream:
     def __init__(self, context: _Context) -> None:
         self._context = context
         self._is_empty = True
+        self.time_remaining = context.time_remaining
+        self.send = context.write
 
     def authorization(self) -> str | None:
         metadata = self._context.invocation_metadata() or ()
         return next((str(value) for key, value in metadata if key == "authorization"), None)
-
-    def time_remaining(self) -> float | None:
-        return self._context.time_remaining()
 
     async def receive(self) -> bytes | None:
         # gRPC frees a message only if its read runs to the end, which a refusal then brings about.
@@ -56,6 +58,3 @@ class _Stream:
         if self._is_empty:
             await asyncio.sleep(_CANCELLATION_SECONDS)
         return None
-
-    async def send(self, message: bytes) -> None:
-        await self._context.write(message)

@@ -3,15 +3,15 @@
 import contextlib
 import logging
 import os
-from functools import partial
+from collections.abc import Callable
 from importlib.metadata import version
+from typing import Any
 
 import grpc
 
 from ..addresses import Address
 from ..options import Options, StartupError
 from ..service import Service
-from ..wire.methods import PATHS
 from .aio_transport import aio_server
 from .health import Health
 from .reflection import reflection_handlers
@@ -30,56 +30,50 @@ _log = logging.getLogger(__name__)
 
 class GrpcDoor:
     def __init__(self, options: Options, service: Service) -> None:
-        self.health = Health(service.uploads)
-        self.transport = _choose_transport()
-        handlers = self.health.handlers() | reflection_handlers(service.token)
-        if self.transport == "queue":
-            from .queue_transport import QueueTransport
-
-            self._server: grpc.aio.Server | QueueTransport
-            self._server = QueueTransport(_channel_arguments(options), handlers, service)
-        else:
-            handlers |= {path: partial(service.answer, method) for path, method in PATHS.items()}
-            self._server = aio_server(_channel_arguments(options), handlers)
+        self._health = Health(service)
+        self.transport, make_server = _choose_transport()
+        handlers = self._health.handlers() | reflection_handlers(service.token)
+        self._server = make_server(_channel_arguments(options), handlers, service)
         self.start = self._server.start
 
     def bind(self, address: Address, credentials: grpc.ServerCredentials | None) -> Address:
         """Returns the address bound. Raises StartupError."""
-        port = 0
+        # grpcio's public API raises an error where the queue returns 0.
         with contextlib.suppress(RuntimeError):
             if credentials:
                 port = self._server.add_secure_port(str(address), credentials)
             else:
                 port = self._server.add_insecure_port(str(address))
-        if not port:
-            what = "that address or the TLS files" if credentials else "that address"
-            cause = f"gRPC refused {what}; set GRPC_VERBOSITY=ERROR to see why"
-            raise StartupError(f"--listen: cannot listen on {address}: {cause}")
-        return address._replace(port=port)
+            if port:
+                return address._replace(port=port)
+        what = "that address or the TLS files" if credentials else "that address"
+        cause = f"gRPC refused {what}; set GRPC_VERBOSITY=ERROR to see why"
+        raise StartupError(f"--listen: cannot listen on {address}: {cause}")
 
     async def stop(self, seconds: float) -> None:
         """Stops listening, and gives the calls under way this long to finish."""
-        self.health.closed.set()
+        self._health.closed.set()
         await self._server.stop(seconds)
 
 
-def _choose_transport() -> str:
+def _choose_transport() -> tuple[str, Callable[..., Any]]:
     name = os.environ.get("FIXDEC_TRANSPORT", "")
     if name not in ("", "queue", "aio"):
         raise StartupError(f"FIXDEC_TRANSPORT is {name!r}; set it to queue or aio")
     if name == "aio":
-        return name
+        return name, aio_server
     try:
         from .completion_queue import check
+        from .queue_transport import QueueTransport
 
         check()
     except Exception as error:
         cause = f"the completion queue of grpcio {version('grpcio')} fails its check: {error!r}"
         if name:
-            raise StartupError(f"FIXDEC_TRANSPORT: {' '.join(cause.split())}") from None
+            raise StartupError(f"FIXDEC_TRANSPORT: {cause}") from None
         _log.warning("serving on grpcio's public API, which is slower: %s", cause)
-        return "aio"
-    return "queue"
+        return "aio", aio_server
+    return "queue", QueueTransport
 
 
 def _channel_arguments(options: Options) -> list[tuple[str, int]]:

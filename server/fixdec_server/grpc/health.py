@@ -8,8 +8,8 @@ from google.protobuf.message import DecodeError
 from grpc import StatusCode
 from grpc_health.v1 import health_pb2
 
-from ..capacity.uploads import Uploads
 from ..failures import Failure, Outcome, Stopped
+from ..service import Service
 from ..wire.methods import SERVICE
 from .stream import Handler, Stream
 
@@ -26,9 +26,9 @@ class Health:
     Since anyone may call it, its messages are received under the same bounds as the service's.
     """
 
-    def __init__(self, uploads: Uploads) -> None:
-        self._uploads = uploads
-        self.draining = asyncio.Event()
+    def __init__(self, service: Service) -> None:
+        self._uploads = service.uploads
+        self._draining = service.draining
         # This ends the watches, which would otherwise hold up a shutdown for the whole grace time.
         self.closed = asyncio.Event()
 
@@ -51,27 +51,22 @@ class Health:
     async def _watch(self, stream: Stream) -> None:
         name = (await self._request(stream, health_pb2.HealthCheckRequest)).service
         await stream.send((first := self._status(name)).SerializeToString())
-        await self.draining.wait()
+        await self._draining.wait()
         if (last := self._status(name)) != first:
             await stream.send(last.SerializeToString())
         await self.closed.wait()
 
     def _status(self, name: str) -> Any:
-        known = "NOT_SERVING" if self.draining.is_set() else "SERVING"
+        known = "NOT_SERVING" if self._draining.is_set() else "SERVING"
         return health_pb2.HealthCheckResponse(status=known if name in _NAMES else "SERVICE_UNKNOWN")
 
     async def _request(self, stream: Stream, kind: Any) -> Any:
-        request = _parse(kind, await self._uploads.watched(stream.receive()))
-        # gRPC would buffer further messages unwatched for as long as a watch lasts.
-        if request is None or await self._uploads.watched(stream.receive()) is not None:
-            cause = f"send one {kind.__name__} of at most {_MAX_BYTES:,} bytes"
-            raise Stopped(Failure(StatusCode.INVALID_ARGUMENT, cause))
-        return request
-
-
-def _parse(kind: Any, message: bytes | None) -> Any:
-    """Returns a health request, or None if the message is missing, too long or malformed."""
-    if message is not None and len(message) <= _MAX_BYTES:
-        with contextlib.suppress(DecodeError):
-            return kind.FromString(message)
-    return None
+        message = await self._uploads.watched(stream.receive())
+        if message is not None and len(message) <= _MAX_BYTES:
+            with contextlib.suppress(DecodeError):
+                request = kind.FromString(message)
+                # gRPC would buffer further messages unwatched for as long as a watch lasts.
+                if await self._uploads.watched(stream.receive()) is None:
+                    return request
+        cause = f"send one {kind.__name__} of at most {_MAX_BYTES:,} bytes"
+        raise Stopped(Failure(StatusCode.INVALID_ARGUMENT, cause))

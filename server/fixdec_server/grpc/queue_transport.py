@@ -5,19 +5,18 @@ to the event loop, where they run as they do on the fallback.
 """
 
 import asyncio
-import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import grpc
 
 from ..capacity.runners import HeavyCall
+from ..capacity.uploads import Refuse
 from ..failures import Failure, Outcome
 from ..service import NO_MESSAGE, Service, broken_off
-from ..wire.methods import PATHS, Method
+from ..wire.methods import PATHS
 from .completion_queue import QueueCall, QueueServer
-from .stream import Handler, outcome_of
+from .stream import Arguments, Handler
 
 _NOT_FOUND = Failure(grpc.StatusCode.UNIMPLEMENTED, "Method not found!")
 
@@ -25,9 +24,7 @@ _NOT_FOUND = Failure(grpc.StatusCode.UNIMPLEMENTED, "Method not found!")
 class QueueTransport:
     """Is bound, started and stopped as a `grpc.aio.Server` is."""
 
-    def __init__(
-        self, arguments: list[tuple[str, int]], handlers: Mapping[str, Handler], service: Service
-    ) -> None:
+    def __init__(self, arguments: Arguments, handlers: Mapping[str, Handler], service: Service):
         self._handlers = handlers
         self._service = service
         self._loop = asyncio.get_running_loop()
@@ -41,90 +38,36 @@ class QueueTransport:
         await asyncio.wait([asyncio.wrap_future(self._server.stop())], timeout=seconds)
 
     def _accept(self, call: QueueCall) -> None:
-        if method := PATHS.get(call.path):
-            _Arrival(call, method, self._service, self._loop).begin()
-        elif handler := self._handlers.get(call.path):
-            _Stream(call, self._loop).hand_over(handler)
-        else:
+        if handler := self._handlers.get(call.path):
+            self._hand_over(call, handler)
+        elif call.path not in PATHS:
             call.finish(_NOT_FOUND, lambda _: None)
-
-
-class _Arrival:
-    """Takes a call through the service's steps on the queue's thread, unless it proves heavy."""
-
-    def __init__(
-        self, call: QueueCall, method: Method, service: Service, loop: asyncio.AbstractEventLoop
-    ) -> None:
-        self._call = call
-        self._method = method
-        self._service = service
-        self._loop = loop
-
-    def begin(self) -> None:
-        if refusal := self._service.begin(self._call):
-            self._answer(refusal)
+        elif refusal := self._service.begin(call):
+            self._answer(call, refusal)
         else:
-            self._service.uploads.begin(self._answer)
-            self._call.receive(self._received)
+            refuse = partial(self._answer, call)
+            call.read(partial(self._received, call, refuse))
+            self._service.uploads.begin(refuse)
 
-    def _received(self, message: bytes | None) -> None:
-        if not self._service.uploads.end(self._answer):
+    def _received(self, call: QueueCall, refuse: Refuse, message: bytes | None) -> None:
+        if not self._service.uploads.end(refuse):
             return
+        method = PATHS[call.path]
         if message is None:
-            self._call.finish(NO_MESSAGE, self._ended_with_no_message)
-        elif isinstance(outcome := self._service.run_if_light(self._method, message), HeavyCall):
-            answer = partial(self._service.answer_heavy, self._method, self._call, outcome)
-            _Stream(self._call, self._loop).hand_over(lambda _: answer())
+            call.finish(NO_MESSAGE, partial(self._ended_with_no_message, call))
+        elif isinstance(outcome := self._service.run_if_light(method, message), HeavyCall):
+            self._hand_over(call, lambda _: self._service.answer(method, call, outcome))
         else:
-            self._answer(outcome)
+            self._answer(call, outcome)
 
-    def _answer(self, outcome: Outcome) -> None:
-        outcome = self._service.conclude(self._method, self._call, outcome)
-        self._call.finish(outcome, self._sent)
+    def _answer(self, call: QueueCall, outcome: Outcome) -> None:
+        outcome = self._service.conclude(PATHS[call.path], call, outcome)
+        call.finish(outcome, lambda _: self._service.end(call))
 
-    def _sent(self, _: bool) -> None:
-        self._service.end(self._call)
+    def _ended_with_no_message(self, call: QueueCall, was_broken_off: bool) -> None:
+        failure = broken_off(call) if was_broken_off else NO_MESSAGE
+        self._service.conclude(PATHS[call.path], call, failure)
+        self._service.end(call)
 
-    def _ended_with_no_message(self, was_broken_off: bool) -> None:
-        failure = broken_off(self._call) if was_broken_off else NO_MESSAGE
-        self._service.conclude(self._method, self._call, failure)
-        self._service.end(self._call)
-
-
-class _Stream:
-    """A call on the event loop, which awaits what the queue's thread reports."""
-
-    def __init__(self, call: QueueCall, loop: asyncio.AbstractEventLoop) -> None:
-        self._call = call
-        self._loop = loop
-        self.authorization = call.authorization
-        self.time_remaining = call.time_remaining
-
-    def hand_over(self, handler: Handler) -> None:
-        self._loop.call_soon_threadsafe(self._loop.create_task, self._serve(handler))
-
-    async def receive(self) -> bytes | None:
-        message: bytes | None = await self._result_of(self._call.receive)
-        return message
-
-    async def send(self, message: bytes) -> None:
-        await self._result_of(partial(self._call.send, message))
-
-    async def _serve(self, handler: Handler) -> None:
-        task = asyncio.current_task()
-        assert task
-        # Until the call ends, the queue holds this function, and so keeps the task alive.
-        self._call.watch(partial(self._loop.call_soon_threadsafe, task.cancel))
-        # A task that ended as cancelled would keep the call, and gRPC's shutdown would wait for it.
-        with contextlib.suppress(asyncio.CancelledError):
-            await self._result_of(partial(self._call.finish, await outcome_of(handler, self)))
-
-    def _result_of(self, begin: Callable[[Callable[[Any], object]], None]) -> "asyncio.Future[Any]":
-        future = self._loop.create_future()
-
-        def resolve(result: object) -> None:
-            if not future.cancelled():
-                future.set_result(result)
-
-        begin(lambda result: self._loop.call_soon_threadsafe(resolve, result))
-        return future
+    def _hand_over(self, call: QueueCall, handler: Handler) -> None:
+        self._loop.call_soon_threadsafe(self._loop.create_task, call.serve(handler))

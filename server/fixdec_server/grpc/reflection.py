@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from google.protobuf import descriptor_pb2, descriptor_pool, text_format
+from google.protobuf import descriptor_pool, text_format
+from google.protobuf.descriptor_pb2 import FileDescriptorProto
 from google.protobuf.message import DecodeError
 from grpc import StatusCode
 from grpc_reflection.v1alpha import reflection, reflection_pb2
@@ -37,10 +38,8 @@ def reflection_handlers(token: BearerToken | None) -> dict[str, Handler]:
         pool.FindServiceByName(_V1)
     except KeyError:
         # grpcio has only v1alpha, from which v1 differs in its name alone.
-        alpha = descriptor_pb2.FileDescriptorProto.FromString(
-            reflection_pb2.DESCRIPTOR.serialized_pb
-        )
-        pool.Add(text_format.Parse(str(alpha).replace("v1alpha", "v1"), type(alpha)()))
+        alpha = FileDescriptorProto.FromString(reflection_pb2.DESCRIPTOR.serialized_pb)
+        pool.Add(text_format.Parse(str(alpha).replace("v1alpha", "v1"), FileDescriptorProto()))
     servicer = reflection.ReflectionServicer([SERVICE.full_name, health.NAME, *_VERSIONS], pool)
 
     async def reflect(stream: Stream) -> Failure | None:

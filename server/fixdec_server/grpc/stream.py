@@ -10,7 +10,7 @@ from fixdec_core.errors import Reason
 from ..failures import RETRY_MILLISECONDS, Failure, Outcome, failure_of
 from ..service import Call
 
-Trailers = tuple[tuple[str, str | bytes], ...]
+Arguments = list[tuple[str, int]]
 
 
 class Stream(Call, Protocol):
@@ -31,7 +31,7 @@ async def outcome_of(handler: Handler, stream: Stream) -> Outcome | None:
         return failure_of(error)
 
 
-def trailers_of(failure: Failure) -> Trailers:
+def trailers_of(failure: Failure) -> tuple[tuple[str, str | bytes], ...]:
     if not failure.details:
         return ()
     status = status_pb2.Status(code=failure.code.value[0], message=failure.message)

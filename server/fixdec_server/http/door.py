@@ -102,7 +102,7 @@ class HttpDoor:
 
     def _should_close(self, request: web.BaseRequest) -> bool:
         """Tells whether this response is the connection's last."""
-        if self._service.draining or not request.content.is_eof():
+        if self._service.draining.is_set() or not request.content.is_eof():
             return True
         now = monotonic()
         age = now - self._first_used.setdefault(request.task, now)

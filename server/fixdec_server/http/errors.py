@@ -12,20 +12,9 @@ from grpc import StatusCode
 
 from fixdec_core.errors import Reason
 
-from ..failures import RETRY_MILLISECONDS, Failure
+from ..failures import RETRY_MILLISECONDS, STATUSES, Failure
 
 REASON_HEADER = "fixdec-reason"
-# Connect's name and HTTP status for each code that a call can end with.
-STATUSES = {
-    StatusCode.CANCELLED: ("canceled", 499),
-    StatusCode.INVALID_ARGUMENT: ("invalid_argument", 400),
-    StatusCode.DEADLINE_EXCEEDED: ("deadline_exceeded", 504),
-    StatusCode.RESOURCE_EXHAUSTED: ("resource_exhausted", 429),
-    StatusCode.UNIMPLEMENTED: ("unimplemented", 501),
-    StatusCode.INTERNAL: ("internal", 500),
-    StatusCode.UNAVAILABLE: ("unavailable", 503),
-    StatusCode.UNAUTHENTICATED: ("unauthenticated", 401),
-}
 
 
 def error_response(failure: Failure, status: int | None = None) -> web.Response:

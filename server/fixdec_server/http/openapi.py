@@ -10,9 +10,10 @@ from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescript
 import fixdec.v1
 from fixdec_core.errors import Reason
 
+from ..failures import STATUSES
 from ..wire.methods import SERVICE
 from ..wire.schema import MAX_SAFE_INTEGER, is_repeated, map_value, takes_decimals
-from .errors import REASON_HEADER, STATUSES
+from .errors import REASON_HEADER
 
 Json = dict[str, Any]
 

@@ -64,7 +64,8 @@ class Routes:
         return web.Response(body=PAGE.encode(), headers=PAGE_HEADERS)
 
     def _health(self, _request: web.BaseRequest) -> web.Response:
-        status, text = (503, "NOT_SERVING\n") if self._service.draining else (200, "SERVING\n")
+        draining = self._service.draining.is_set()
+        status, text = (503, "NOT_SERVING\n") if draining else (200, "SERVING\n")
         return web.Response(status=status, text=text, headers={"Cache-Control": "no-store"})
 
     def _openapi(self, request: web.BaseRequest) -> web.Response:

@@ -13,11 +13,9 @@ from typing import TYPE_CHECKING
 
 from ..addresses import Address
 from ..capacity import allocator
-from ..capacity.admission import Admission
 from ..grpc.door import GrpcDoor
-from ..metrics import Metrics
 from ..options import Options, StartupError
-from ..security import BearerToken, server_credentials
+from ..security import server_credentials
 from ..service import Service
 from . import logs
 
@@ -48,31 +46,36 @@ async def _serve(options: Options) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
 
-    token = BearerToken(options.token_file) if options.token_file else None
+    service = Service(options)
     credentials = server_credentials(options)
-    admission = Admission(options)
-    metrics = Metrics(admission) if options.metrics_listen else None
-    service = Service(options, admission, token, metrics)
     with _listening("--listen", options.listen):
         options.listen.check_free(options.reuse_port)
     grpc = GrpcDoor(options, service)
     address = grpc.bind(options.listen, credentials)
     metrics_address = None
-    if metrics and options.metrics_listen:
+    if service.metrics and options.metrics_listen:
         with _listening("--metrics-listen", options.metrics_listen):
-            metrics_address = metrics.serve(options.metrics_listen)
+            metrics_address = str(service.metrics.serve(options.metrics_listen))
     http = await _open_http(options, service)
     await grpc.start()
     # What start-up made is kept for good; the collector need not pause calls to look at it.
     gc.freeze()
-    _announce(options, address, metrics_address, http.url if http else None, grpc.transport)
+    _warn_of_risks(options)
+    fields = {
+        "http": http and http.url,
+        "engine": str(options.settings.engine),
+        "workers": options.workers,
+        "max_memory": options.max_memory,
+        "metrics": metrics_address,
+        "transport": grpc.transport,
+    }
+    logs.READY.info("listening on %s", address, extra={"fields": fields})
 
-    tending = asyncio.create_task(allocator.tend(admission.budget, options.workers))
+    tending = asyncio.create_task(allocator.tend(service.budget, options.workers))
 
     first = await signals.get()
     _log.info("stopping", extra={"fields": {"signal": first.name}})
-    service.draining = True
-    grpc.health.draining.set()
+    service.draining.set()
     finished = asyncio.create_task(_wind_down([grpc, http] if http else [grpc], service, options))
     second_signal = asyncio.create_task(signals.get())
     await asyncio.wait([finished, second_signal], return_when=asyncio.FIRST_COMPLETED)
@@ -105,8 +108,9 @@ async def _wind_down(
 ) -> None:
     await asyncio.sleep(options.drain_seconds)
     deadline = monotonic() + options.grace_seconds
-    with contextlib.suppress(asyncio.TimeoutError):
-        await asyncio.wait_for(service.finish_calls_under_way(), options.grace_seconds)
+    for call in service.under_way.copy():
+        while call in service.under_way and monotonic() < deadline:
+            await asyncio.sleep(_QUIET_SECONDS / 10)
 
     # gRPC's own shutdown is the kindest to connections, but it answers calls that cross it with
     # CANCELLED, which clients do not retry. So it is used only once calls have stopped coming.
@@ -126,28 +130,13 @@ def _listening(flag: str, address: Address) -> Iterator[None]:
         raise StartupError(f"{flag}: cannot listen on {address}: {error.strerror}") from None
 
 
-def _announce(
-    options: Options,
-    address: Address,
-    metrics_address: Address | None,
-    page: str | None,
-    transport: str,
-) -> None:
+def _warn_of_risks(options: Options) -> None:
     engine = options.settings.engine
     if engine.fallback_cause:
         _log.warning("using the slow reference engine: %s", engine.fallback_cause)
-    exposed = any(at and not at.is_loopback() for at in (address, options.http_listen))
+    exposed = any(at and not at.is_loopback() for at in (options.listen, options.http_listen))
     if exposed and not options.tls_cert:
         _log.warning(
             "serving beyond loopback in clear text; set --tls-cert and --tls-key,"
             " unless a proxy or mesh encrypts the traffic"
         )
-    fields = {
-        "http": page,
-        "engine": str(engine),
-        "workers": options.workers,
-        "max_memory": options.max_memory,
-        "metrics": metrics_address and str(metrics_address),
-        "transport": transport,
-    }
-    logs.READY.info("listening on %s", address, extra={"fields": fields})
