@@ -22,6 +22,7 @@ from ..formula.language import DENOMINATOR
 from ..formula.machine import Machine
 from ..formula.primitives import comparisons, operations
 from ..formula.program import Action
+from ..formula.rates import dated_rate
 from .levels import Level
 from .plan import HIGH, LOW, OVER, variable
 from .reading import Node
@@ -194,8 +195,6 @@ class _LongTotal:
                 if self._rounded
                 else _sum(work, x)
             )
-        from ..formula.rates import dated_rate
-
         days = [day for day, _ in others[0]] if others else None
         guess = next(others[1])[0] if len(others) > 1 else None
         try:
