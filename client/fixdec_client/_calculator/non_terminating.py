@@ -1,7 +1,7 @@
 """Gives a non-terminating answer 20 places, where the user named no scale."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._client import Client
 from .._errors import (
@@ -32,17 +32,41 @@ class Answer(NamedTuple):
 
 
 def divide(client: Client, a: str, b: str, precision: PrecisionArguments) -> Answer:
-    compute = _as_one_row(lambda asked: client.div(a, b, **asked))
-    answers, places = answer_rows(compute, precision, retried=(RoundingNecessaryError,))
-    return Answer(answers[0], places)
+    return answer(lambda asked: client.div(a, b, **asked), precision, (RoundingNecessaryError,))
 
 
 def evaluate(
     client: Client, expression: str, variables: dict[str, str], precision: PrecisionArguments
 ) -> Answer:
-    compute = _as_one_row(lambda asked: client.evaluate(expression, variables, **asked))
-    answers, places = answer_rows(compute, precision)
+    return answer(lambda asked: client.evaluate(expression, variables, **asked), precision)
+
+
+def answer(
+    call: Callable[[PrecisionArguments], Result],
+    precision: PrecisionArguments,
+    retried: tuple[type[FixdecError], ...] = _RETRIED_IN_FORMULAS,
+) -> Answer:
+    def compute(rows: list[int] | None, precision: PrecisionArguments) -> BatchResult:
+        try:
+            result = call(precision)
+        except (LimitExceededError, RoundingNecessaryError, UndecidableError) as error:
+            return BatchResult([""], [False], [], {0: error})
+        return BatchResult([str(result)], [result.inexact], [], {})
+
+    answers, places = answer_rows(compute, precision, retried=retried)
     return Answer(answers[0], places)
+
+
+def evaluate_rows(
+    client: Client, expression: str, columns: dict[str, list[str]], **precision: Any
+) -> BatchResult:
+    """Collects the rows' errors. A limit is one of those only if there is a single row."""
+    try:
+        return client.evaluate_batch(expression, columns, errors="collect", **precision)
+    except LimitExceededError as error:
+        if len(next(iter(columns.values()))) > 1:
+            raise
+        return BatchResult([""], [False], [], {0: error.with_traceback(None)})
 
 
 def answer_rows(
@@ -92,17 +116,6 @@ def answer_rows(
         most = places if rounded > len(pending) else most
         places *= 2
     return answers, most
-
-
-def _as_one_row(call: Callable[[PrecisionArguments], Result]) -> Compute:
-    def compute(rows: list[int] | None, precision: PrecisionArguments) -> BatchResult:
-        try:
-            result = call(precision)
-        except (LimitExceededError, RoundingNecessaryError, UndecidableError) as error:
-            return BatchResult([""], [False], [], {0: error})
-        return BatchResult([str(result)], [result.inexact], [], {})
-
-    return compute
 
 
 def _give_up(answers: BatchResult, rows: list[int], zeros: int) -> None:

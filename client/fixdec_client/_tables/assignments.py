@@ -1,5 +1,6 @@
 """The formulas that a user gives for a table, and the names that they need of it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
@@ -18,6 +19,8 @@ class Kind(Enum):
     TERM = auto()
     # A condition chooses the rows that count, and goes into no column either.
     CONDITION = auto()
+    # A sheet is given all the rows at once, and its steps get their columns afterwards.
+    SHEET = auto()
 
 
 class Assignment(NamedTuple):
@@ -25,6 +28,11 @@ class Assignment(NamedTuple):
     target: str
     formula: TypedFormula
     kind: Kind
+
+    @property
+    def adds_rows(self) -> bool:
+        is_plain = not re.search(r"(?i)\b(?:sum|avg|prev|allocate)\s*\(", self.formula.draft)
+        return not (self.kind is Kind.VALUE or (self.kind is Kind.SHEET and is_plain))
 
 
 def parse_assignment(argument: str) -> Assignment:
@@ -55,15 +63,15 @@ def parse_condition(argument: str) -> Assignment:
     return Assignment(argument, formula, Kind.CONDITION)
 
 
-def wanted_by(assignments: Sequence[Assignment], other_names: Iterable[str]) -> Wanted:
+def wanted_by(assignments: Sequence[Assignment], by: Iterable[str]) -> Wanted:
     """Gathers the names that no earlier assignment computes. Conditions come first."""
-    names = set(map(key_of, other_names))
+    names = {key_of(name.removeprefix("[").removesuffix("]")) for name in by}
     constants: set[str] = set()
     computed: set[str] = set()
     for target, formula, kind in assignments:
         names |= set(map(key_of, formula.names)) - computed
         constants |= set(map(key_of, formula.constants)) - computed
-        if kind not in (Kind.TERM, Kind.CONDITION):
+        if kind in (Kind.VALUE, Kind.RUNNING_TOTAL):
             computed.add(key_of(target))
     positions = {key: index for key in names if (index := position_of(key)) is not None}
     return Wanted(names - positions.keys(), constants | positions.keys(), set(positions.values()))

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from .._typed.decoding import Source
 from .._typed.numbers import POINT, readings
 from .._typed.problems import BadInput, quote
 from .assignments import Assignment, Kind
@@ -37,10 +36,8 @@ def columns_of(assignments: Iterable[BoundAssignment], as_text: bool = False) ->
 class Plan:
     """Raises BadInput for a name that is no column, or that two columns have."""
 
-    def __init__(
-        self, source: Source, layout: Layout, assignments: Sequence[Assignment], by: Sequence[str]
-    ) -> None:
-        self._source, self._layout = source, layout
+    def __init__(self, layout: Layout, assignments: Sequence[Assignment]) -> None:
+        self._layout = layout
         self._assigned: dict[str, int] = {}
         self._reached_by_position: set[int] = set()
         # Each added column maps to its name.
@@ -49,7 +46,10 @@ class Plan:
         self.conditions = [bound for bound in every if bound.assignment.kind is Kind.CONDITION]
         self.assignments = every[len(self.conditions) :]
         self.inputs = columns_of(self.assignments)
-        self.group_columns = list(map(self._group_column, by))
+        self.group_columns = list(map(self._group_column, layout.options.by))
+        sheets = [bound for bound in every if bound.assignment.kind is Kind.SHEET]
+        # These columns may name groups.
+        self.keys = self.group_columns + columns_of(sheets, as_text=True)
 
     def in_use(self, formulas: Sequence[BoundAssignment]) -> set[int]:
         """Returns the table's own columns that those formulas read, or that name a group."""
@@ -87,7 +87,7 @@ class Plan:
         operands = {name: self._column(name, formula.text) for name in formula.names}
         operands |= {n: c for n in formula.constants if (c := self._find(n)) is not None}
         computed = set(self._assigned.values()).intersection(operands.values())
-        column = None if kind in (Kind.TERM, Kind.CONDITION) else self.place(target)
+        column = self.place(target) if kind in (Kind.VALUE, Kind.RUNNING_TOTAL) else None
         return BoundAssignment(assignment, operands, column, computed)
 
     def _group_column(self, name: str) -> int:
@@ -105,7 +105,7 @@ class Plan:
             return column
         column = position_of(name)
         if column is None or column >= self._layout.width + len(self.added):
-            raise BadInput(explain_missing_column(name, formula, self._layout, self._source))
+            raise BadInput(explain_missing_column(name, formula, self._layout))
         self._reached_by_position.add(column)
         return column
 

@@ -1,13 +1,12 @@
 """Puts the answers into the table's own text, and leaves all else as it was."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 
-from .._typed.numbers import POINT, is_blank
+from .._typed.numbers import COMMA, POINT, is_blank
 from .._typed.problems import BadInput
-from .computing.calculator import ComputedBatch
-from .computing.totals import GroupTotals
-from .output import Write
+from .computing.calculator import Answers, ComputedBatch
+from .reading.cells import Columns
 from .reading.records import as_cell, as_text, split_unchanged
 from .table import Table
 
@@ -43,7 +42,7 @@ class Renderer:
 
     def body(self, batch: ComputedBatch) -> str:
         rows, headers = batch.cells.rows, batch.cells.headers
-        cells = [_as_cells(answers.texts, self._table) for answers in batch.answers]
+        cells = [_as_cells(it.texts, self._table.mark, self._separator) for it in batch.answers]
         added = [cells[index] for index in self._added]
         is_regular = not (self._filled or headers or rows.uneven or rows.spanning)
         if is_regular and (text := self._appended_at_once(rows.texts, added)):
@@ -73,14 +72,14 @@ class Renderer:
             lines[row] = self._separator.join([bodies[row], *self._added_names])
         return _interleave(lines, ends)
 
-    def write_tail(self, write: Write) -> None:
-        """Writes the lines after the table's last, as they are."""
-        source, last_line = self._table.source, self._table.options.last_line
+    def tail(self) -> Iterator[str]:
+        """Yields the lines after the table's last, as they are."""
+        source, last_line = self._table.source, self._layout.options.last_line
         if last_line < source.size:
             source.rewind(last_line)
             while texts := source.stream.readlines(1 << 16):
                 bodies = _without_ends(texts)
-                write(_interleave(bodies, self._ends(texts, bodies)))
+                yield _interleave(bodies, self._ends(texts, bodies))
 
     def warnings(self) -> list[str]:
         line = self._emptied_line
@@ -119,23 +118,46 @@ class Renderer:
         return ["\n"] * len(texts)
 
 
-def lines_of_groups(table: Table, totals: Iterable[GroupTotals]) -> Iterator[str]:
-    """Yields a table of the groups and their totals, in the style of the one that was read."""
-    separator, header = table.separator, table.layout.header.cells
-    if table.layout.has_header:
-        names = [header[i].strip() or f"[#{i + 1}]" for i in table.plan.group_columns]
-        names += (bound.assignment.target for bound in table.plan.assignments)
-        yield separator.join(as_cell(as_text(name), separator) for name in names) + "\n"
-    for _, shown, texts, _ in totals:
-        cells = [as_cell(name, separator) for name in shown]
-        yield separator.join([*cells, *_as_cells(list(texts), table)]) + "\n"
+def table_with_columns(table: Table, columns: Columns) -> Iterator[str]:
+    """Yields the table, with a sheet's columns beside the rows that it was given."""
+    renderer = Renderer(table, list(map(table.plan.place, columns)), keep_line_ends=False)
+    yield renderer.head()
+    values = list(map(iter, columns.values()))
+    for cells in map(table.cells, table.read(lambda _: None)):
+        given = set(cells.operands_of(table.plan.assignments[0], {})[1])
+        texts = (
+            [next(it) if r in given else "" for r in range(len(cells.rows.lines))] for it in values
+        )
+        yield renderer.body(ComputedBatch(cells, [Answers(it, [], {}) for it in texts], []))
+    yield from renderer.tail()
 
 
-def _as_cells(numbers: list[str], table: Table) -> list[str]:
-    if table.mark != POINT:
-        numbers = "\n".join(numbers).replace(POINT, table.mark).split("\n")
-    if table.mark == table.separator:
-        return [f'"{number}"' if table.mark in number else number for number in numbers]
+def lines_of_columns(
+    columns: list[tuple[str, list[str], bool]], table: Table | None
+) -> Iterator[str]:
+    """Yields a new table in the style of one that was read.
+
+    Each column has its name and its cells, and tells whether those are texts.
+    """
+    separator, mark, runnable = (
+        (table.separator, table.mark, table.runnable) if table else (COMMA, POINT, ())
+    )
+    if not table or table.layout.has_header:
+        yield separator.join(as_cell(as_text(name), separator) for name, *_ in columns) + "\n"
+    written = (
+        [as_cell(as_text(it) if it in runnable else it, separator) for it in cells]
+        if are_texts
+        else _as_cells(cells, mark, separator)
+        for _, cells, are_texts in columns
+    )
+    yield from (separator.join(row) + "\n" for row in zip(*written, strict=True))
+
+
+def _as_cells(numbers: list[str], mark: str, separator: str) -> list[str]:
+    if mark != POINT and numbers:
+        numbers = "\n".join(numbers).replace(POINT, mark).split("\n")
+    if mark == separator:
+        return [f'"{number}"' if mark in number else number for number in numbers]
     return numbers
 
 

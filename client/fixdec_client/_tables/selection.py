@@ -1,27 +1,23 @@
-"""Leaves out the rows that do not meet the user's conditions."""
+"""Leaves out the rows that do not meet a condition."""
 
 from itertools import compress
+from typing import NamedTuple
 
-from .._calculator.precision import PrecisionArguments
+from .._calculator.non_terminating import evaluate_rows
 from .._client import Client
 from .._errors import LimitExceededError
-from .computing.evaluating import evaluate
 from .plan import BoundAssignment
 from .reading.body import Rows
 from .reading.cells import Cells, Faults, problem_of
 
 
-class Condition:
+class Condition(NamedTuple):
     """Judges rows in this process, since both passes over a table must know which count."""
 
-    def __init__(
-        self, bound: BoundAssignment, expression: str, mark: str, zeros: bool, mode: str | None
-    ) -> None:
-        self.bound, self._expression, self._mark, self._zeros = bound, expression, mark, zeros
-        self._client, self._precision = (
-            Client(),
-            PrecisionArguments(scale=0, rounding=mode, trim=False),
-        )
+    bound: BoundAssignment
+    expression: str
+    mark: str
+    rounding: str | None
 
     def apply(self, rows: Rows, bad_rows: Faults) -> Rows:
         """Empties the rows that fail it. Those that it cannot judge also go into `bad_rows`."""
@@ -33,11 +29,10 @@ class Condition:
         return rows.without(failing | bad_rows.keys())
 
     def _judge(self, rows: Rows) -> tuple[set[int], Faults]:
-        cells = Cells(rows, [self.bound], self._mark, self._zeros, {})
-        columns, filled, faults = cells.operands_of(self.bound, {})
-        judged = range(len(rows.lines)) if filled is None else filled
+        cells = Cells(rows, [self.bound], self.mark, {})
+        columns, judged, faults = cells.operands_of(self.bound, {})
         try:
-            answers = evaluate(self._client, self._expression, columns, None, self._precision)
+            answers = evaluate_rows(Client(), self.expression, columns, rounding=self.rounding)
         except LimitExceededError:
             # A limit fails the whole call. Halving finds the rows at fault.
             (first, faults), (second, later) = map(self._judge, rows.halves())

@@ -6,6 +6,7 @@ from .._typed import language
 from .._typed.evidence import MARK_HINT, Evidence
 from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .._typed.problems import BadInput, quote
+from .assignments import Kind
 from .plan import BoundAssignment, Plan
 from .reading.body import Rows
 from .reading.hints import LEAVE_OUT
@@ -16,10 +17,10 @@ from .reading.names import key_of
 class Survey:
     """Takes in a table's rows, and then gives its decimal mark and the warnings about it."""
 
-    def __init__(self, layout: Layout, plan: Plan, given_mark: str | None) -> None:
-        self._layout, self._given_mark = layout, given_mark
+    def __init__(self, layout: Layout, plan: Plan) -> None:
+        self._layout, self._given_mark = layout, layout.options.decimal_mark
         has_semicolons = layout.separator == ";" and layout.has_separator
-        self._usual_mark = COMMA if has_semicolons and not layout.is_worksheet else POINT
+        self._usual_mark = COMMA if has_semicolons and not layout.source.is_worksheet else POINT
         self._columns_in_use = plan.in_use(plan.every)
         names = {key_of(layout.header.cells[column]): column for column in self._columns_in_use}
         self._named_columns = {key: column for key, column in names.items() if key}
@@ -48,7 +49,7 @@ class Survey:
         for column, evidence in self._inputs.items():
             non_numbers.update(self._observe(evidence, rows, column))
             self._evidence.include(evidence)
-        if not self._given_mark and not self._layout.is_worksheet:
+        if not self._given_mark and not self._layout.source.is_worksheet:
             self._evidence.check_agreement()
             if not self._evidence.shown:
                 self._observe_others(rows)
@@ -66,7 +67,7 @@ class Survey:
         if self._given_mark:
             return self._given_mark
         evidence, usual = self._evidence, self._usual_mark
-        if self._layout.is_worksheet:
+        if self._layout.source.is_worksheet:
             # Its numbers have been written with a point, and say nothing of those saved as text.
             if number := evidence.shown.get(COMMA) or evidence.doubtful.get(COMMA):
                 raise BadInput(f"{number} is a text that may have a decimal comma; {MARK_HINT}")
@@ -120,6 +121,7 @@ class Survey:
                 f"{name.text} of one argument is that value, row by row; for the {name.text} of a"
                 " whole column, use fixdec sheet"
                 for name in language.lone_extremes(bound.assignment.formula.draft)[:1]
+                if bound.assignment.kind is not Kind.SHEET
             )
         return found
 
@@ -185,7 +187,9 @@ class Survey:
     def _check_padding(self, rows: Rows) -> None:
         """Warns of a cell past the header's last name, where an unquoted 1,50 may have put it."""
         layout, header = self._layout, self._layout.header.cells
-        may_shift = layout.separator == COMMA and layout.has_header and not layout.is_worksheet
+        may_shift = (
+            layout.separator == COMMA and layout.has_header and not layout.source.is_worksheet
+        )
         if not may_shift or "padding" in self._warnings:
             return
         for column in reversed(range(len(header))):

@@ -1,23 +1,22 @@
 """A table that has been surveyed for some formulas, and is ready to be computed."""
 
 import re
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from .._calculator.precision import PrecisionArguments
 from .._client import Client
-from .._typed.decoding import STANDARD_STREAM, WORKBOOKS, Source, decode, open_bytes
+from .._typed.decoding import WORKBOOKS, Source, decode, open_bytes
 from .._typed.evidence import MARK_HINT
 from .._typed.formulas import TypedFormula
 from .._typed.problems import BadFormula, BadInput
-from .assignments import Assignment, Kind, wanted_by
+from .assignments import Assignment, Kind
 from .plan import BoundAssignment, Plan
 from .reading.body import Progress, Rows, read_body
 from .reading.cells import ROW_COUNTER, Cells, Faults
 from .reading.header import Wanted
 from .reading.hints import brackets_hint
-from .reading.layout import find_layout
+from .reading.layout import Layout
 from .reading.names import key_of
 from .reading.options import TableOptions
 from .selection import Condition
@@ -39,32 +38,31 @@ def open_table(options: TableOptions, warnings: list[str]) -> Iterator[Source]:
 
 def checked(
     client: Client,
-    assignment: Assignment,
+    given: Assignment,
     precision: PrecisionArguments,
-    source: Callable[[], Source],
-    options: TableOptions,
+    peek: Callable[[Wanted], Layout],
 ) -> Assignment:
     """Has the service judge a formula and the precision, on no rows.
 
     A term that is no formula, but is a column's name, comes back as that column.
     """
-    _, formula, kind = assignment
+    _, formula, kind = given
+    if kind is Kind.SHEET:
+        return given
     names = [*formula.names, *formula.constants] or [ROW_COUNTER]
     try:
         with formula.pointing_at_faults():
             client.evaluate_batch(formula.draft, {name: [] for name in names}, **precision)
-        return assignment
+        return given
     except BadFormula as error:
         fault, hint = error, None
     if kind is Kind.TERM and (summed := re.fullmatch(r"(?i)sum\s*\(([^,;]*)\)", formula.text)):
         hint = f"fixdec total adds up the rows by itself; give only {summed[1]}"
-    if options.path == STANDARD_STREAM and sys.stdin and sys.stdin.isatty():
-        raise fault
     with suppress(BadInput, OSError):
-        layout = find_layout(source(), Wanted({key_of(formula.text)}, set(), set()), options, [])
+        layout = peek(Wanted({key_of(formula.text)}, set(), set()))
         if kind is Kind.TERM and key_of(formula.text) in map(key_of, layout.header.cells):
             # A full-width bracket matches the usual one in a header, but does not end the name.
-            return assignment._replace(formula=TypedFormula(f"[{formula.text.replace(']', '］')}]"))
+            return given._replace(formula=TypedFormula(f"[{formula.text.replace(']', '］')}]"))
         hint = brackets_hint(formula.text, layout) or hint
     raise BadFormula(hint, fault.formula, fault.position) if hint else fault
 
@@ -74,21 +72,21 @@ class Table:
 
     def __init__(
         self,
-        source: Source,
-        options: TableOptions,
+        layout: Layout,
         assignments: Sequence[Assignment],
-        mode: str | None,
+        precision: PrecisionArguments,
         progress: Progress,
         warnings: list[str],
     ) -> None:
-        self.source, self.options, self._mode = source, options, mode
-        by = (name.removeprefix("[").removesuffix("]") for name in options.by)
-        self.layout = find_layout(source, wanted_by(assignments, by), options, warnings)
-        self.plan = plan = Plan(source, self.layout, assignments, options.by)
-        if not options.header_line:
+        # The precision has a server's defaults, for what is worked out in this process.
+        self.layout, self.source, self.precision = layout, layout.source, precision
+        self.plan = plan = Plan(layout, assignments)
+        if not layout.options.header_line:
             plan.warn_of_data_as_header(warnings)
         plan.warn_of_literals_as_names(warnings)
 
+        # These names of groups get back a space in front.
+        self.runnable: set[str] = set()
         # Which rows count may depend on the decimal mark, which those rows have a say in.
         survey = self._survey(None, progress)
         if plan.conditions and survey.mark() != self.mark:
@@ -100,38 +98,41 @@ class Table:
         self.separator = survey.separator(self.mark)
         warnings += survey.warnings()
         self._conditions = self._conditions_for(warnings)
-        self.expressions = [self._for_service(bound, warnings) for bound in plan.assignments]
+        formulas = (it for it in plan.assignments if it.assignment.kind is not Kind.SHEET)
+        self.expressions = [self._for_service(bound, warnings) for bound in formulas]
+
+    def heading(self, column: int) -> str:
+        return self.layout.header.cells[column].strip() or f"[#{column + 1}]"
 
     def read(self, progress: Progress) -> Iterator[Rows]:
-        last_line, on_server = self.options.last_line, self.options.on_server
-        return read_body(self.source, self.layout, last_line, progress, on_server)
+        return read_body(
+            self.layout, progress, self.layout.options.on_server or bool(self.plan.keys)
+        )
 
     def cells(self, rows: Rows) -> Cells:
         """Reads the cells in use, in the rows that count."""
         bad_rows: Faults = {}
         for condition in self._conditions:
             rows = condition.apply(rows, bad_rows)
-        return Cells(rows, self.plan.assignments, self.mark, self.options.empty_is_zero, bad_rows)
+        return Cells(rows, self.plan.assignments, self.mark, bad_rows)
 
     def _survey(self, mark: str | None, progress: Progress) -> Survey:
-        survey = Survey(self.layout, self.plan, self.options.decimal_mark)
+        survey = Survey(self.layout, self.plan)
         self.mark = mark or survey.likely_mark()
         conditions = self._conditions_for([])
-        for rows in read_body(self.source, self.layout, self.options.last_line, progress):
+        for rows in read_body(self.layout, progress):
             for condition in conditions:
                 survey.add_condition(rows, condition.bound)
                 rows = condition.apply(rows, {})
             survey.add(rows)
+            for column in self.plan.keys:
+                self.runnable.update(rows.runnable_once_trimmed(column))
         return survey
 
     def _conditions_for(self, warnings: list[str]) -> list[Condition]:
-        settings = self.mark, self.options.empty_is_zero, self._mode
-        return [
-            Condition(it, self._for_service(it, warnings), *settings) for it in self.plan.conditions
-        ]
+        every, mode = self.plan.conditions, self.precision["rounding"]
+        return [Condition(it, self._for_service(it, warnings), self.mark, mode) for it in every]
 
     def _for_service(self, bound: BoundAssignment, warnings: list[str]) -> str:
-        is_given = bool(self.options.decimal_mark)
-        return bound.assignment.formula.for_service(
-            self.mark, is_given, self.plan.is_name, warnings
-        )
+        formula, is_given = bound.assignment.formula, bool(self.layout.options.decimal_mark)
+        return formula.for_service(self.mark, is_given, self.plan.is_name, warnings)

@@ -1,6 +1,7 @@
 """The currencies that may stand beside an amount, and which of their names mean the same."""
 
 import unicodedata
+from functools import lru_cache
 
 # Every currency symbol of Unicode is folded to this one before a number is read.
 ANY_SYMBOL = "¤"
@@ -46,6 +47,7 @@ def pattern() -> str:
     return rf"(?:{'|'.join(_COUNTRIES)})?{ANY_SYMBOL}|{'|'.join(words)}|(?:{abbreviations})\.?"
 
 
+@lru_cache(maxsize=256)
 def is_known(sign: str) -> bool:
     return (sign.upper() in _CODES.split() and not sign.istitle()) or sign in _MEANINGS
 

@@ -20,7 +20,7 @@ _THOUSANDS = r"[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?"
 def doubts_about(formula: str, mark: str) -> Iterator[str]:
     tokens = language.tokens(formula)
     numbers = {token.position - 1 for token in tokens if token.kind in language.LITERALS}
-    for date in re.finditer(_DATE, formula):
+    for date in re.finditer(_DATE, formula) if formula.count("-") + formula.count("/") > 1 else ():
         if date.start() in numbers:
             yield (
                 f"{quote(date[0])} is worked out as arithmetic; for a date, write"

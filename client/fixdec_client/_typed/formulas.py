@@ -34,14 +34,15 @@ class _Number(NamedTuple):
 class TypedFormula:
     """Holds a formula as it was typed. One that the service takes as it is stays unchanged."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, is_sheet: bool = False, bound: Collection[str] = ()) -> None:
+        """A sheet has only plain numbers. Names that are `bound` already are not listed."""
+        self.text, self._is_sheet = text, is_sheet
         self._numbers: list[_Number] = []
         # The draft has each number under any mark that fits it. It serves to check the syntax.
-        self.draft = text
+        self.draft = language.without_comments(text) if is_sheet else text
         self._hint = ""
-        outline = language.outline(text)
-        if outline is None:
+        outline = language.outline(text, is_sheet)
+        if outline is None and not is_sheet:
             tokens = language.tokens(text)
             anywhere = any(token.kind == ";" for token in tokens)
             numbers = _find_numbers(text, tokens, anywhere)
@@ -52,7 +53,8 @@ class TypedFormula:
             elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None)):
                 self._hint = f"; {_CALL_HINT}"
         self.is_valid = outline is not None
-        self.names, self.constants, self.texts = outline or ([], [], set())
+        *names, self.texts = outline or ([], [], set())
+        self.names, self.constants = ([it for it in each if it not in bound] for each in names)
 
     def add_to(self, evidence: Evidence) -> None:
         """Gives the formula's typed numbers, if it has any, their say in the decimal mark."""
@@ -95,11 +97,12 @@ class TypedFormula:
         """Warns if the service would refuse a literal percentage in the place of those names."""
         used, text = [name for name in self.names if name in names], list(self.draft)
         tokens = language.tokens(self.draft) if used else []
-        calls = language.calls(tokens)
+        kinds = ["", *(token.kind for token in tokens), ""]
         for index, token in reversed(list(enumerate(tokens))):
-            if language.name_of(token) in used and index not in calls:
+            before, after = next(k for k in kinds[index::-1] if k != "("), kinds[index + 2]
+            if language.name_of(token) in used and after != "(" and {before, after} & {"+", "-"}:
                 text[token.position - 1 : token.end - 1] = " 1% "
-        if used and not language.outline("".join(text)):
+        if used and not language.outline("".join(text), self._is_sheet):
             warnings.append(
                 f"{' or '.join(map(quote, used))} is a percentage, but is added or taken away as a"
                 " plain number, 5% as 0.05; for a share, write amount * (1 + rate), or (1 - rate)"

@@ -4,7 +4,8 @@ It is slow to import, so only the commands that take a formula do.
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 from fixdec_core.errors import CallError
 from fixdec_core.formula.language import CONSTANTS, FUNCTIONS
@@ -34,17 +35,21 @@ class Outline(NamedTuple):
     texts: set[str]
 
 
-def outline(text: str) -> Outline | None:
-    """Returns the names in a formula, or None if it is not valid in the service's language."""
+def outline(text: str, is_sheet: bool = False) -> Outline | None:
+    """Returns the names in a formula or a sheet, or None if the service would not take it."""
+    if is_sheet:
+        from fixdec_core.sheet.reading import read_sheet
+
+    def read(names: Collection[str]) -> Any:
+        return read_sheet(text, names) if is_sheet else prepare_unbound(text, names).program
+
     try:
-        program = prepare_unbound(text).program
+        names, inputs = list((program := read(())).variables), program.inputs
     except CallError:
         return None
-    names = list(program.variables)
-    may_have_constants = any(constant in text for constant in CONSTANTS)
-    used = prepare_unbound(text, CONSTANTS).program.variables if may_have_constants else ()
+    used = read(CONSTANTS).variables if any(constant in text for constant in CONSTANTS) else ()
     constants = [name for name in CONSTANTS if name in used and name not in names]
-    return Outline(names, constants, set(names).difference(program.inputs))
+    return Outline(names, constants, set(names).difference(inputs))
 
 
 def without_comments(text: str) -> str:

@@ -32,9 +32,11 @@ class Typed(NamedTuple):
 class Arguments:
     """Reads one command's arguments, of which only one can be standard input."""
 
-    def __init__(self, decimal_mark: str | None, warnings: list[str]) -> None:
+    def __init__(self, decimal_mark: str | None, warnings: list[str], table: str = "") -> None:
         self._mark, self._warnings = decimal_mark, warnings
-        self._took_standard_input = False
+        self._took_standard_input = table == STANDARD_STREAM
+        # Beside a table with decimal commas, the point of 1.200 is in doubt.
+        self.assume_point = True
 
     def text(self, argument: str) -> str:
         path = _path_of(argument)
@@ -70,9 +72,10 @@ class Arguments:
         return [number for group in groups for number in _numbers_of(group, mark)]
 
     def read_formula(
-        self, formula: "TypedFormula", bindings: dict[str, Typed], other_names: Container[str] = ()
+        self, formula: "TypedFormula", values: dict[str, str], other_names: Container[str] = ()
     ) -> tuple[str, dict[str, str]]:
         """Reads a formula and its variables under one decimal mark, as the service wants them."""
+        bindings = {name: self.one(name, value) for name, value in values.items()}
         evidence = Evidence()
         formula.add_to(evidence)
         numbers = {name: typed for name, typed in bindings.items() if name not in formula.texts}
@@ -94,7 +97,7 @@ class Arguments:
         for texts, place, _ in groups:
             operands.observe(texts, place)
         evidence.include(operands)
-        mark = self._mark or evidence.settle() or POINT
+        mark = self._mark or evidence.settle(assume_point=self.assume_point) or POINT
         if not self._mark:
             evidence.warn_of_assumed_point(self._warnings)
             if mark == COMMA and POINT in operands.doubtful:
@@ -126,6 +129,16 @@ class Arguments:
             return f"line {next(islice(filled, index, None))} of {name}"
 
         return Typed(numbers, place, _path_of(argument))
+
+
+def split_bindings(arguments: Iterable[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for argument in arguments:
+        name, value = split_binding(argument, "NAME=VALUE")
+        if name in values:
+            raise BadUsage(f"{quote(name)} is bound twice")
+        values[name] = value
+    return values
 
 
 def split_binding(argument: str, form: str) -> tuple[str, str]:

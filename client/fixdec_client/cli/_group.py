@@ -57,6 +57,7 @@ def _show_version(ctx: click.Context, param: click.Parameter, wanted: bool) -> N
         "eval 'net * (1 + vat)' net=19.99 vat=19% --scale 2",
         "csv orders.csv 'total = qty * price' --scale 2",
         "total bank.csv amount --by category",
+        "sheet @invoice.sheet --table lines.csv",
     ),
 )
 @click.option(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import click
 from click.core import ParameterSource
@@ -129,12 +129,21 @@ def connection_flags(server_help: str) -> Callable[[F], F]:
     )
 
 
-def _with_precision(command: Callable[..., None]) -> Callable[..., None]:
-    """Passes --scale, --rounding and --trim to the command as one `precision`."""
+class Flags(NamedTuple):
+    """Holds what the flags that commands share have asked for."""
 
+    client: Client
+    precision: PrecisionArguments
+    decimal_mark: str | None
+    as_json: bool
+
+
+def _with_flags(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
-    def run(*, scale: int | None, rounding: str | None, trim: bool, **others: Any) -> None:
-        command(precision=PrecisionArguments(scale=scale, rounding=rounding, trim=trim), **others)
+    def run(*, decimal_mark: str | None, as_json: bool, **others: Any) -> None:
+        scale, rounding, trim = (others.pop(name, None) for name in ("scale", "rounding", "trim"))
+        precision = PrecisionArguments(scale=scale, rounding=rounding, trim=bool(trim))
+        command(flags=Flags(connect(), precision, decimal_mark, as_json), **others)
 
     return run
 
@@ -151,6 +160,7 @@ common_flags = stack(
     ),
     option("--json", "as_json", is_flag=True, help="Print the response as protobuf JSON."),
     connection_flags("Compute on this server, not in this process."),
+    _with_flags,
 )
 arithmetic_flags = stack(
     scale_flag,
@@ -164,7 +174,6 @@ arithmetic_flags = stack(
     ),
     option("--trim", is_flag=True, help="Drop trailing zeros after the point."),
     common_flags,
-    _with_precision,
 )
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from typing import IO
 
+from .._results import BatchResult
 from .._tables.computing.calculator import ComputedBatch
-from .._tables.computing.totals import GroupTotals
+from .._tables.computing.totals import Group
 from ._messages import emit
 
 _FIELDS = ("results", "inexact", "errors")
@@ -51,9 +52,9 @@ class Responses:
             emit("]}\n")
 
 
-def lines_of_sums(totals: Iterable[GroupTotals]) -> Iterator[str]:
+def lines_of_sums(groups: Iterable[Group], totals: list[BatchResult]) -> Iterator[str]:
     """Yields a SumResponse for each total. One of a group also has that group's cells."""
-    for group, _, texts, flags in totals:
+    for group, *results in zip(groups, *totals, strict=True):
         by = {"by": group} if group else {}
-        for text, inexact in zip(texts, flags, strict=True):
-            yield json.dumps({**by, "result": text, "inexact": inexact}) + "\n"
+        for result in results:
+            yield json.dumps({**by, "result": str(result), "inexact": result.inexact}) + "\n"

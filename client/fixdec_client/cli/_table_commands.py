@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._calculator.precision import PrecisionArguments
 from .._typed.decoding import STANDARD_STREAM
+from .._typed.operands import split_bindings
 from ._group import command
-from ._options import Command, OperandCommand, arithmetic_flags, connect, has_server, option, stack
+from ._options import Command, Flags, OperandCommand, arithmetic_flags, has_server, option, stack
 
 if TYPE_CHECKING:
     from .._tables.reading.options import TableOptions
@@ -51,16 +51,20 @@ def _with_options(run: Callable[..., None]) -> Callable[..., None]:
     def gather(*, file: str, na: tuple[str, ...], missing: str, **others: Any) -> None:
         from .._tables.reading.options import TableOptions
 
-        flags = {name: others.pop(name, None) for name in TableOptions._fields}
+        given = {name: others.pop(name, None) for name in TableOptions._fields}
         options = TableOptions(
             file if os.path.exists(file) else file.removeprefix("@"),
             empty_texts=frozenset(text.strip() for text in na),
             empty_is_zero=missing == "zero",
-            on_server=has_server(),
-            **{name: value for name, value in flags.items() if value is not None},
+            **{name: value for name, value in given.items() if value is not None},
         )
         if options.no_header and options.header_line:
             raise click.UsageError("give --header-line or --no-header, not both")
+        if not file and options != TableOptions(""):
+            raise click.UsageError("the flags on how to read a table need --table")
+        options = options._replace(
+            decimal_mark=others["flags"].decimal_mark, on_server=has_server()
+        )
         run(options=options, **others)
 
     return gather
@@ -91,7 +95,8 @@ _table_flags = stack(
     ),
     option(
         "--last-line",
-        type=click.IntRange(1, sys.maxsize),
+        type=click.IntRange(1),
+        callback=lambda _, __, line: line and min(line, sys.maxsize),
         metavar="N",
         help="The table's last line. Later ones are not read.",
     ),
@@ -131,11 +136,7 @@ _table_flags = stack(
 )
 @_table_flags
 def csv(
-    assignments: tuple[str, ...],
-    output: str | None,
-    options: "TableOptions",
-    precision: PrecisionArguments,
-    as_json: bool,
+    assignments: tuple[str, ...], output: str | None, options: "TableOptions", flags: Flags
 ) -> None:
     """Compute columns of a table.
 
@@ -148,7 +149,7 @@ def csv(
 
     parsed = list(map(parse_assignment, assignments))
     output = None if output == STANDARD_STREAM else output
-    print_table(connect(), options, parsed, precision, output, as_json)
+    print_table(flags, options, parsed, output)
 
 
 @command(
@@ -168,9 +169,7 @@ def csv(
     help="Give totals for each value of this column. Repeatable.",
 )
 @_table_flags
-def total(
-    formulas: tuple[str, ...], options: "TableOptions", precision: PrecisionArguments, as_json: bool
-) -> None:
+def total(formulas: tuple[str, ...], options: "TableOptions", flags: Flags) -> None:
     """Add up columns or formulas over a table.
 
     Each total is exact, and rounded once. FILE may be - for standard input. Empty values are
@@ -179,4 +178,25 @@ def total(
     from .._tables.assignments import parse_term
     from ._tables import print_totals
 
-    print_totals(connect(), options, list(map(parse_term, formulas)), precision, as_json)
+    print_totals(flags, options, list(map(parse_term, formulas)))
+
+
+@command(
+    "sheet",
+    "sheet @loan.sheet amount=200000 yearly=6% --scale 2",
+    "sheet 'share = amount / sum(amount)' --table costs.csv --scale 4",
+)
+@click.argument("sheet")
+@click.argument("bindings", nargs=-1, metavar="[NAME=VALUE]...")
+@option("--table", "file", default="", metavar="FILE", help="The table with the sheet's columns.")
+@option("--only", type=click.Choice(["rows", "groups", "values"]), help="Print only that part.")
+@_table_flags
+def sheet_(sheet: str, bindings: tuple[str, ...], **settings: Any) -> None:
+    """Work out named steps, which stay exact.
+
+    SHEET has a line NAME = FORMULA for each step, and may be @FILE or -. It prints the steps that
+    have a value for each row, then those for each group, and then the single values.
+    """
+    from ._sheet import print_sheet
+
+    print_sheet(sheet, split_bindings(bindings), **settings)

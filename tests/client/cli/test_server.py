@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from fixdec_client import UnavailableError
+from fixdec_client import Client, UnavailableError
+from fixdec_client._calculator.precision import PrecisionArguments, with_defaults
+from fixdec_client._operands import ROUNDINGS
 from tests.support.certificates import make_credentials
 from tests.support.server import running_server
 
@@ -42,6 +44,9 @@ def test_a_server_answers_as_this_process_does(fixdec, server):
         "csv - c=a/b --json",
         "csv - c+=a*b --missing zero",
         "total - b --by a",
+        "total - a/3 --last-line 3",
+        "sheet s=sum(a/b) --table - --last-line 3 --scale 2",
+        "sheet s=1/0",
         "19,99*3",
         "calc",
     ):
@@ -82,15 +87,26 @@ def test_a_default_precision_is_a_scale_for_non_terminating_answers_too(fixdec, 
 
 def test_totals_round_once_under_a_default_precision(total, table, monkeypatch):
     rows = "x\n0.004\n0.004\n0.0045\n"
-    with running_server("--default-scale", 2, "--default-rounding", "half_up") as server:
+    with running_server(
+        "--default-scale", 2, "--default-rounding", "half_up", "--max-digits", 500
+    ) as server:
         monkeypatch.setenv("FIXDEC_SERVER", server.address)
         assert total(rows, "x") == (0, "0.01\n", "")
         assert total(rows, "x", "--scale", 4).out == "0.0125\n"
         assert total(rows, "round(x, 3)", "--scale", 4).out == "0.0120\n"
         assert total(rows, "round(x, 3)", "--scale", 4, "--rounding", "up").out == "0.0130\n"
         assert total(rows, "round(x, 3) * 5").out == "0.07\n"
-        assert total(rows, "x / 7").failed(1, "round(")
+        assert total(rows, "x / 0.7") == (0, "0.02\n", "")
         assert table(rows, "s += x").out == "x,s\n0.004,0.00\n0.004,0.01\n0.0045,0.01\n"
+
+
+@pytest.mark.parametrize("scale", [-20, -2, 0, 3])
+@pytest.mark.parametrize("mode", ROUNDINGS)
+def test_a_default_precision_is_told_from_how_it_rounds(scale, mode):
+    found = with_defaults(
+        Client(scale=scale, rounding=mode), PrecisionArguments(scale=None, rounding=None, trim=True)
+    )
+    assert found == {"scale": scale, "rounding": mode, "trim": True}
 
 
 def test_health(fixdec, server):

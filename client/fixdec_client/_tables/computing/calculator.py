@@ -1,21 +1,23 @@
 """Works out a table's formulas, a batch of rows at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import compress, count
 from typing import NamedTuple
 
-from ..._calculator.non_terminating import PLACES
+from ..._calculator.non_terminating import PLACES, answer_rows, evaluate_rows
 from ..._calculator.precision import PrecisionArguments, one_digit_at_most
 from ..._client import Client
-from ..._errors import LimitExceededError
+from ..._errors import LimitExceededError, RoundingNecessaryError, error_for
 from ..._results import BatchResult
 from ..._typed.problems import quote
 from ..assignments import Kind
 from ..reading.body import Progress, Rows
-from ..reading.cells import Cells, Column, Faults, Operands, Problem, problem_of
+from ..reading.cells import Cells, Column, Columns, Faults, Problem, pick, problem_of
 from ..table import Table
-from . import evaluating, sums
 from .doubts import RowDoubts
+
+_RUNNING = "total = prev(total, 0) + term"
+_NOT_EXACT = "only exact values are added, and this one needs rounding; write round(…, n) around it"
 
 
 class Answers(NamedTuple):
@@ -38,8 +40,8 @@ class ComputedBatch(NamedTuple):
 class Calculator:
     """Computes one table once, since running totals carry over from batch to batch."""
 
-    def __init__(self, client: Client, table: Table, precision: PrecisionArguments) -> None:
-        self._client, self._table, self._precision = client, table, precision
+    def __init__(self, client: Client, table: Table) -> None:
+        self._client, self._table, self._precision = client, table, table.precision
         self._assignments = table.plan.assignments
         # A running total is its exact sum so far, or the problem that has stopped it.
         self._totals: dict[int, str | Problem] = {}
@@ -92,14 +94,14 @@ class Calculator:
         for index, bound in enumerate(self._assignments):
             for column in bound.computed:
                 self._look_for_coarse_answers(makers[column], batch)
-            answers = self._evaluate(index, cells.operands_of(bound, computed), batch)
+            answers = self._evaluate(index, computed, batch)
             if bound.assignment.kind is Kind.RUNNING_TOTAL:
                 answers = self._accumulate(index, answers, batch)
             batch.answers.append(answers)
             if bound.target is not None:
                 computed[bound.target] = Column(answers.texts, answers.faults)
                 makers[bound.target] = index
-        if (row := cells.partly_empty_row) is not None:
+        if (row := cells.partly_empty_row) is not None and batch.answers[0].texts:
             self._warnings.setdefault(
                 "empty",
                 f"rows in which some of the cells in use are empty have no result, first on line"
@@ -108,17 +110,41 @@ class Calculator:
         batch.problems.sort(key=lambda problem: problem.line)
         return batch
 
-    def _evaluate(self, index: int, operands: Operands, batch: ComputedBatch) -> Answers:
+    def _evaluate(self, index: int, computed: dict[int, Column], batch: ComputedBatch) -> Answers:
         """Evaluates an assignment's formula in the rows that have all its operands."""
-        columns, filled, faults = operands
+        columns, filled, faults = batch.cells.operands_of(self._assignments[index], computed)
         assignment = self._assignments[index].assignment
-        arguments = (self._client, self._table.expressions[index], columns, self._precision)
+        if assignment.kind is Kind.SHEET:
+            batch.problems.extend(batch.cells.gaps(filled, faults))
+            return Answers([], [], faults)
         if assignment.kind is not Kind.VALUE:
-            return self._spread(index, evaluating.terms(*arguments), filled, faults, batch)
-        results, places = evaluating.values(*arguments)
+            return self._spread(index, self._terms(index, columns), filled, faults, batch)
+
+        def compute(rows: list[int] | None, precision: PrecisionArguments) -> BatchResult:
+            picked = columns if rows is None else pick(columns, rows)
+            return evaluate_rows(self._client, self._table.expressions[index], picked, **precision)
+
+        results, places = answer_rows(compute, self._precision, is_bounded=True)
         if places > self._rounded_places.get(assignment.target, 0):
             self._rounded_places[assignment.target] = places
         return self._spread(index, results, filled, faults, batch)
+
+    def _terms(self, index: int, columns: Columns) -> BatchResult:
+        """Returns exact answers. For `total`, one that never ends is empty, and has no error."""
+        expression, mode = (
+            self._table.expressions[index],
+            self._precision["rounding"] or "half_even",
+        )
+        answers = evaluate_rows(self._client, expression, columns, rounding=mode)
+        if any(answers.inexact):
+            # A server has applied its default scale, as this process does not.
+            answers = evaluate_rows(Client(), expression, columns, rounding=mode)
+        for row, error in list(answers.errors.items()):
+            if isinstance(error, RoundingNecessaryError) and error.field is None:
+                del answers.errors[row]
+                if self._assignments[index].assignment.kind is not Kind.TERM:
+                    answers.errors[row] = error_for(error.reason, _NOT_EXACT)
+        return answers
 
     def _look_for_coarse_answers(self, index: int, batch: ComputedBatch) -> None:
         """Warns if rounding has left almost nothing of an answer that is used again."""
@@ -145,8 +171,14 @@ class Calculator:
         end = min(terms.faults, default=len(terms.texts))
         added = [row for row in rows if row < end]
         try:
-            exact = sums.running_sums(self._client, [total, *(terms.texts[row] for row in added)])
-            results = sums.rounded(self._client, exact[1:], self._precision)
+            # Exact sums are the same anywhere, so they are made in this process.
+            local, values = Client(), [total, *(terms.texts[row] for row in added)]
+            if len(added) > 1:
+                exact = local.evaluate_sheet(_RUNNING, None, {"term": values}).columns["total"]
+            else:  # A sheet holds several columns, so one sum near the limit would not fit it.
+                exact = [total, str(local.sum(values))][: len(values)]
+            # With no scale, adding zero keeps a sum's places, and `round` would not.
+            results = local.batch("add", exact[1:], "0", errors="collect", **self._precision)
             self._totals[index] = exact[-1]
         except LimitExceededError as error:
             if len(added) > 1:
@@ -165,25 +197,18 @@ class Calculator:
         return answers
 
     def _spread(
-        self,
-        index: int,
-        results: BatchResult,
-        rows: list[int] | None,
-        faults: Faults,
-        batch: ComputedBatch,
+        self, index: int, found: BatchResult, rows: Sequence[int], bad: Faults, batch: ComputedBatch
     ) -> Answers:
         """Puts the results for some rows, or all, in their places, and reports their errors."""
         lines = batch.cells.rows.lines
-        answers = Answers(results.texts, results.inexact, faults.copy())
-        if rows is not None:
+        answers = Answers(found.texts, found.inexact, bad.copy())
+        if len(rows) < len(lines):
             answers = Answers([""] * len(lines), [False] * len(lines), answers.faults)
-            for row, text, inexact in zip(rows, results.texts, results.inexact, strict=True):
+            for row, text, inexact in zip(rows, found.texts, found.inexact, strict=True):
                 answers.texts[row], answers.inexact[row] = text, inexact
-        for place, error in results.errors.items():
-            row = place if rows is None else rows[place]
-            problem = problem_of(error, lines[row], self._label(index))
-            answers.faults[row] = problem
-            batch.problems.append(problem)
+        for place, error in found.errors.items():
+            answers.faults[rows[place]] = problem_of(error, lines[rows[place]], self._label(index))
+            batch.problems.append(answers.faults[rows[place]])
         return answers
 
     def _label(self, index: int) -> str:

@@ -10,7 +10,6 @@ from ..._errors import LimitExceededError
 from ..._typed import currencies
 from ..._typed.numbers import is_blank
 from ..._typed.problems import quote
-from ..assignments import Kind
 from ..reading.cells import Cells
 from ..reading.hints import LEAVE_OUT, reference_to
 from ..reading.names import key_of
@@ -31,17 +30,19 @@ _LABEL = (
     "(?: (?:as|at|on|for|per|due|brought|carried|forward|[bc] [df]|am|vom|zum|au|al|em|на|eur|usd"
     r"|g[eé]n[eé]rale?|ini[ctz]iale?|finale?|anterior|précédent|początkowe|końcowe)\b.*)?"
 )
+# This holds a row's line, its cells, and its numbers by column.
+_Row = tuple[int, list[str], dict[int, str]]
 
 
 class RowDoubts:
     def __init__(self, table: Table) -> None:
         self._table, self._plan, self._client = table, table.plan, Client()
-        self._adds = any(it.assignment.kind is not Kind.VALUE for it in table.plan.assignments)
+        self._adds = any(it.assignment.adds_rows for it in table.plan.assignments)
         self._has_rows = self._has_left_out_rows = False
-        # These hold the line, the cells and the numbers of the first and last rows with any.
-        self._first: list[tuple[int, list[str], dict[int, str]]] = []
-        self._last = deque(self._first, _END_ROWS)
+        # These are the first and the last rows that have numbers.
+        self._first, self._last = list[_Row](), deque[_Row](maxlen=_END_ROWS)
         self._sums = dict.fromkeys(table.plan.inputs, "0")
+        # A column's cells are counted only until there are enough to tell.
         self._counts = dict.fromkeys(table.plan.inputs, 0)
         # A column is watched while it may be one of currencies. It has the first of each group.
         unread = set(range(table.layout.width)) - table.plan.in_use(table.plan.assignments)
@@ -55,16 +56,16 @@ class RowDoubts:
         self._has_left_out_rows |= bool(cells.rows.left_out)
         if not any(map(all, numbers.values())):
             rows = [row for row, own in enumerate(zip(*numbers.values(), strict=True)) if any(own)]
-        for ends, chosen in (
-            (self._first, rows[: _END_ROWS - len(self._first)]),
-            (self._last, rows[-_END_ROWS:]),
-        ):
-            ends.extend(
-                (cells.rows.lines[r], cells.rows.cells[r], {c: it[r] for c, it in numbers.items()})
-                for r in chosen
-            )
+
+        def seen(row: int) -> _Row:
+            own = {column: values[row] for column, values in numbers.items()}
+            return cells.rows.lines[row], cells.rows.cells[row], own
+
+        self._first += map(seen, rows[: _END_ROWS - len(self._first)])
+        self._last += map(seen, rows[-_END_ROWS:])
         for column, (values, faults) in cells.written.items():
-            self._counts[column] += len(values) - values.count("") + len(faults)
+            if self._counts[column] <= _FEWEST_SUMMED_ROWS:
+                self._counts[column] += len(values) - values.count("") + len(faults)
             with suppress(LimitExceededError):
                 if self._adds:
                     terms = [self._sums[column], *filter(None, values)]
@@ -99,32 +100,27 @@ class RowDoubts:
                 line = self._last[-1][0]
                 found.setdefault(line, f"line {line}, which equals the sum of the rows above")
         fate = "added" if self._adds else "computed"
-        named = ", and ".join(found.values())
-        return (
-            named
-            and f"{named}, may hold totals or a balance, but is {fate} like any row; {LEAVE_OUT}"
-        )
+        doubt = f"may hold totals or a balance, but is {fate} like any row; {LEAVE_OUT}"
+        return f"{', and '.join(found.values())}, {doubt}" if found else ""
 
     def _is_the_sum_above(self, last: dict[int, str]) -> bool:
         """Tells whether that is so of the last row in all the cells that some formula reads."""
         compare, mul = self._client.compare, self._client.mul
         for bound in self._plan.assignments:
             columns = [column for column in bound.columns(as_text=False) if last[column]]
-            tells = any(
-                self._counts[c] > _FEWEST_SUMMED_ROWS and compare(last[c], 0) for c in columns
-            )
+            long = (column for column in columns if self._counts[column] > _FEWEST_SUMMED_ROWS)
+            tells = any(compare(last[column], 0) for column in long)
             if tells and not any(compare(self._sums[c], mul(last[c], 2)) for c in columns):
                 return True
         return False
 
     def _watch_currencies(self, column: int, cells: Cells, rows: Sequence[int]) -> None:
         keys = [cells.rows.column(each) for each in (*self._plan.group_columns, column)]
-        for *group, sign in dict.fromkeys(
-            zip(*(map(it.__getitem__, rows) for it in keys), strict=True)
-        ):
+        counted = (map(key.__getitem__, rows) for key in keys)
+        for *group, sign in dict.fromkeys(zip(*counted, strict=True)):
             if currencies.is_known(sign := sign.strip()):
                 first = self._currencies[column].setdefault(tuple(map(str.strip, group)), sign)
-                if not currencies.may_be_one(first, sign):
+                if first != sign and not currencies.may_be_one(first, sign):
                     self._mixture = (
                         f"amounts in {quote(first)} and {quote(sign)} are added at face value; keep"
                         f" them apart with --by {reference_to(column, self._table.layout)} in"
@@ -139,6 +135,6 @@ def _summary_label(cells: list[str]) -> str | None:
     """Finds the cell that marks a total or a balance. In the first, a word like "total" does."""
     for index, cell in enumerate(cell for cell in cells if not is_blank(cell)):
         words = re.sub(r"[\W\d_]+", " ", key_of(cell[:200])).strip()
-        if re.fullmatch(_LABEL, words) or (index == 0 and re.search(_TOTAL, words)):
+        if words and (re.fullmatch(_LABEL, words) or (index == 0 and re.search(_TOTAL, words))):
             return cell
     return None

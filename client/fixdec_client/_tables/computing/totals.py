@@ -1,114 +1,145 @@
 """Adds up formulas over a table's rows, in groups if some columns are named for that."""
 
-from collections.abc import Iterator
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import partial
-from typing import NamedTuple
+from itertools import compress
 from unicodedata import normalize
 
+from ..._calculator import non_terminating
 from ..._calculator.precision import PrecisionArguments
 from ..._client import Client
-from ..._errors import error_for
+from ..._errors import FixdecError, error_for
+from ..._results import BatchResult, Result
+from ..._typed import language
 from ..._typed.problems import BadInput, quote
+from ..reading.cells import ROW_COUNTER
 from ..reading.names import key_of
-from ..reading.records import as_text
 from ..table import Table
-from . import sums
 from .calculator import ComputedBatch
 
 # A group is named by its cells in the columns to group by.
 Group = tuple[str, ...]
 
-# The groups are all that is kept in memory. Their names and sums count as characters.
+# The groups are kept in memory. Their names and sums count as characters.
 MAX_GROUPS = 1_000_000
 MAX_GROUP_CHARACTERS = 100_000_000
+# So are the operands of each formula's terms that never end, but only those that differ.
+MAX_NON_TERMINATING = 1_000_000
 # An accent may be saved as part of its letter or after it, and looks the same either way.
 _composed = partial(normalize, "NFC")
 
 
-class GroupTotals(NamedTuple):
-    """Holds a group's total for each formula, and whether rounding has changed it."""
-
-    group: Group
-    # These are its cells as a table shows them.
-    shown: Group
-    texts: tuple[str, ...]
-    inexact: tuple[bool, ...]
-
-
 class Totals:
-    def __init__(self, client: Client, table: Table) -> None:
-        self._client, self._table = client, table
-        self._columns = table.plan.group_columns
+    """Adds in this process, since exact sums are the same anywhere."""
+
+    def __init__(self, table: Table) -> None:
+        self._client, self._table, self._terms = Client(), table, table.plan.assignments
         # Each group maps to its exact sum so far for each formula, in order of first appearance.
-        self._sums: dict[Group, list[str]] = {}
+        self.sums: dict[Group, list[str]] = {}
         self._characters = 0
-        self._shown: dict[Group, Group] = {}
-        if not self._columns:
-            self._start(())
+        # For each formula, this counts the terms that never end, by their group and operands.
+        self._non_terminating = [Counter[tuple[Group, tuple[str, ...]]]() for _ in self._terms]
+        # This is the most places that a total was rounded to, for want of a scale.
+        self.places = 0
+        self._start([] if table.plan.group_columns else [()])
 
     def add(self, batch: ComputedBatch) -> None:
-        members = self._members(batch)
-        for group, rows in members.items():
-            if group not in self._sums:
-                self._start(group)
-                if any(as_text(name) != name for name in group):
-                    shown = map(partial(batch.cells.rows.trimmed, rows[0]), self._columns)
-                    self._shown[group] = tuple(map(_composed, shown))
-        kept = [self._sums[group] for group in members]
-        for index, answers in enumerate(batch.answers):
-            terms = [
-                [own[index], *filter(None, map(answers.texts.__getitem__, rows))]
-                for own, rows in zip(kept, members.values(), strict=True)
-            ]
-            for own, total in zip(kept, sums.sums_of(self._client, terms), strict=True):
-                self._characters += len(total) - len(own[index])
-                own[index] = total
-        if len(self._sums) > MAX_GROUPS or self._characters > MAX_GROUP_CHARACTERS:
+        cells, columns = batch.cells, self._table.plan.group_columns
+        names = [map(_composed, map(str.strip, cells.rows.column(i))) for i in columns]
+        groups = list(zip(*names, strict=True)) or [()] * len(cells.rows.lines)
+        operands = [cells.operands_of(bound, {}) for bound in self._terms]
+        if columns:
+            # A row with no value starts a group only if it names it.
+            valued = set[int]().union(*(rows for _, rows, _ in operands))
+            unnamed = cells.not_data | cells.remarks
+            named = (r in valued or (any(g) and r not in unnamed) for r, g in enumerate(groups))
+            self._start(compress(groups, named))
+        for index, (texts, _, faults) in enumerate(batch.answers):
+            self._add_terms(index, list(compress(groups, texts)), filter(None, texts))
+            values, rows, _ = operands[index]
+            if not all(texts):
+                pairs = zip(rows, zip(*values.values(), strict=True), strict=True)
+                kept = ((groups[r], own) for r, own in pairs if not texts[r] and r not in faults)
+                self._non_terminating[index].update(kept)
+        if len(self.sums) > MAX_GROUPS or self._characters > MAX_GROUP_CHARACTERS:
             raise BadInput(
                 f"the groups are past the limit of {MAX_GROUPS:,}, or of {MAX_GROUP_CHARACTERS:,}"
                 " characters in their names and sums; group by fewer columns, or split the table"
             )
+        if max(map(len, self._non_terminating)) > MAX_NON_TERMINATING:
+            raise BadInput(
+                f"the different terms that never end are past the limit of {MAX_NON_TERMINATING:,};"
+                " write round(…, 30) around the formula, or split the table"
+            )
 
-    def warnings(self) -> list[str]:
-        firsts: dict[Group, Group] = {}
-        for group in self._sums:
-            first = firsts.setdefault(tuple(map(key_of, group)), group)
-            if first != group:
-                return [
-                    f"{quote(', '.join(first))} and {quote(', '.join(group))} are separate groups;"
-                    " to join them, write them alike"
-                ]
-        return []
+    def results(self, index: int, precision: PrecisionArguments) -> BatchResult:
+        """Returns a formula's total for each group, rounded once."""
+        exact = [own[index] for own in self.sums.values()]
+        # With no scale, adding zero keeps a sum's places, and `round` would not.
+        results = self._client.batch("add", exact, "0", errors="collect", **precision)
+        by_group = defaultdict(list)
+        for (group, operands), times in self._non_terminating[index].items():
+            by_group[group].append((str(times), *operands))
+        try:
+            for row, group in enumerate(self.sums):
+                if group in by_group:
+                    total = partial(self._sum_of_all, index, exact[row], by_group[group])
+                    result, places = non_terminating.answer(total, precision)
+                    results.texts[row], results.inexact[row] = str(result), result.inexact
+                    self.places = max(self.places, places)
+                elif row in results.errors:
+                    raise results.errors[row]
+        except FixdecError as error:
+            # The user knows nothing of the sheet, or of its step.
+            cause = re.sub(r"^step .*?: |, or start the step.*", "", error.cause)
+            label = quote(self._terms[index].assignment.target)
+            raise error_for(error.reason, f"the total of {label}: {cause}") from None
+        return results
 
-    def results(self, precision: PrecisionArguments) -> Iterator[GroupTotals]:
-        """Rounds each sum once. If one cannot be, this raises before any is given."""
-        columns = []
-        for index, bound in enumerate(self._table.plan.assignments):
-            exact = [own[index] for own in self._sums.values()]
-            columns.append(sums.rounded(self._client, exact, precision))
-            for error in columns[-1].errors.values():
-                cause = f"the total of {quote(bound.assignment.target)}: {error.cause}"
-                raise error_for(error.reason, cause)
-        texts = zip(*(column.texts for column in columns), strict=True)
-        inexact = zip(*(column.inexact for column in columns), strict=True)
-        shown = map(self._shown.get, self._sums, self._sums)
-        return map(GroupTotals, self._sums, shown, texts, inexact)
+    def _start(self, groups: Iterable[Group]) -> None:
+        for group in groups:
+            if group not in self.sums:
+                self.sums[group] = ["0"] * len(self._terms)
+                self._characters += sum(map(len, (*group, *self.sums[group])))
 
-    def _start(self, group: Group) -> None:
-        self._sums[group] = ["0"] * len(self._table.plan.assignments)
-        self._characters += sum(map(len, (*group, *self._sums[group])))
+    def _add_terms(self, index: int, groups: list[Group], terms: Iterable[str]) -> None:
+        keys = {group: str(key) for key, group in enumerate(dict.fromkeys(groups))}
+        kept = [self.sums[group] for group in keys]
+        columns = {
+            "term": [*(own[index] for own in kept), *terms],
+            "key": [*keys.values(), *map(keys.__getitem__, groups)],
+        }
+        if len(kept) == 1:
+            sums = [str(self._client.sum(columns["term"]))]
+        else:
+            sums = self._client.evaluate_sheet("s = sum(term by key)", None, columns).groups["s"]
+        for own, total in zip(kept, sums, strict=True):
+            self._characters += len(total) - len(own[index])
+            own[index] = total
 
-    def _members(self, batch: ComputedBatch) -> dict[Group, list[int]]:
-        """Sorts a batch's rows into groups. A row with no value starts one only if it names it."""
-        rows = batch.cells.rows
-        if not self._columns:
-            return {(): list(range(len(rows.lines)))}
-        names = [map(_composed, map(str.strip, rows.column(i))) for i in self._columns]
-        not_data, remarks = batch.cells.not_data, batch.cells.remarks
-        members: dict[Group, list[int]] = {}
-        for row, group in enumerate(zip(*names, strict=True)):
-            if row in not_data:
-                continue
-            if (any(group) and row not in remarks) or any(a.texts[row] for a in batch.answers):
-                members.setdefault(group, []).append(row)
-        return members
+    def _sum_of_all(
+        self, index: int, exact: str, rows: list[tuple[str, ...]], precision: PrecisionArguments
+    ) -> Result:
+        """Works out the terms that never end in one sheet, and adds the sum of the others."""
+        names = list(self._terms[index].operands) or [ROW_COUNTER]
+        term = self._table.expressions[index]
+        # In a sheet, a min or a max of one argument would be taken over the rows.
+        for name in language.lone_extremes(term):
+            term = f"{term[: name.position - 1]}   {term[name.end - 1 :]}"
+        # These names are longer than any in the formula.
+        total, times, rest = (letter * (max(map(len, names)) + 1) for letter in "tnr")
+        columns = dict(zip([times, *names], zip(*rows, strict=True), strict=True))
+        sheet = f"{total} = sum({times} * ({term})) + {rest}"
+        return self._client.evaluate_sheet(sheet, {rest: exact}, columns, **precision).values[total]
+
+
+def warn_of_like_groups(groups: Iterable[Group], warnings: list[str]) -> None:
+    firsts: dict[Group, Group] = {}
+    for group in groups:
+        if (first := firsts.setdefault(tuple(map(key_of, group)), group)) != group:
+            return warnings.append(
+                f"{quote(', '.join(first))} and {quote(', '.join(group))} are separate groups; to"
+                " join them, write them alike"
+            )

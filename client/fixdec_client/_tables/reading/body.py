@@ -4,16 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import count
 from operator import itemgetter
+from unicodedata import normalize
 
-from ..._typed.decoding import Source
 from .layout import Layout
-from .records import Batch, Grid, as_text, read_batches, split_unchanged
+from .records import FORMULA_STARTS, Batch, Grid, read_batches, split_unchanged
 
-# Short batches stay in the cache, and long ones make a call worth its round trip.
+# Short batches stay in the cache. Longer ones are worth a round trip, or sorting into groups.
 _BATCH_CHARACTERS = 1 << 15
-_SERVER_BATCH_CHARACTERS = 1 << 18
+_LONGER = 8
 _BACKSLASH_BEFORE_AMOUNT = re.compile(r"\\(?=[-( ]*\d)")
-
 
 # A Progress is told what fraction of the file has been read.
 Progress = Callable[[float], object]
@@ -48,7 +47,7 @@ class Rows:
         for part in (slice(middle), slice(middle, None)):
             lines = self.lines[part]
             spanning = [record for record in self.spanning if lines[0] <= record.line <= lines[-1]]
-            batch = Batch(self.texts[part], self.cells[part], lines, spanning)
+            batch = Batch(self.texts[part], list(self.cells)[part], lines, spanning)
             yield Rows(batch, self.layout)
 
     def cut_to_width(self, keep_last: bool) -> "Rows":
@@ -73,34 +72,31 @@ class Rows:
         """Returns a column's cells. One that is missing, or in a row that overflows, is empty."""
         rows = self._aligned
         cells = rows.column(index) if isinstance(rows, Grid) else list(map(itemgetter(index), rows))
-        if empty_texts := self.layout.empty_texts:
+        if empty_texts := self.layout.options.empty_texts:
             return ["" if cell.strip() in empty_texts else cell for cell in cells]
         return cells
 
-    def trimmed(self, row: int, index: int) -> str:
-        """Returns a cell without its spaces, but for one that stops it running as a formula."""
-        written = split_unchanged(self.texts[row].rstrip("\r\n"), self.layout.separator)
-        cell = "".join(self.cells[row][index : index + 1])
-        has_spaces = cell != cell.strip() or "".join(written[index : index + 1]).startswith(" ")
-        if cell.strip() in self.layout.empty_texts:
-            return ""
-        return as_text(cell.strip()) if has_spaces else cell
+    def runnable_once_trimmed(self, index: int) -> Iterator[str]:
+        """Yields the column's texts that only spaces keep a spreadsheet from running."""
+        for text, cell in zip(self.texts, self.column(index), strict=True):
+            if (trimmed := cell.strip()).startswith(FORMULA_STARTS):
+                written = split_unchanged(text.rstrip("\r\n"), self.layout.separator)[index]
+                if trimmed != cell or written.startswith(" "):
+                    yield normalize("NFC", trimmed)
 
     def amounts(self, index: int) -> list[str]:
         """Returns a column's cells, to be read as numbers."""
         cells = self.column(index)
-        if self.layout.backslash_is_yen:
+        # Shift-JIS has the yen sign in the place of the backslash.
+        if self.layout.source.stream.encoding.startswith(("cp932", "shift_jis")):
             return [_BACKSLASH_BEFORE_AMOUNT.sub("¥", cell) for cell in cells]
         return cells
 
 
-def read_body(
-    source: Source, layout: Layout, last_line: int, progress: Progress, for_server: bool = False
-) -> Iterator[Rows]:
-    skipped = layout.header.last_line
-    source.rewind(skipped)
-    size = _SERVER_BATCH_CHARACTERS if for_server else _BATCH_CHARACTERS
-    lines = skipped + 1, last_line
+def read_body(layout: Layout, progress: Progress, is_long: bool = False) -> Iterator[Rows]:
+    source, lines = layout.source, (layout.header.last_line + 1, layout.options.last_line)
+    source.rewind(layout.header.last_line)
+    size = _BATCH_CHARACTERS * (_LONGER if is_long else 1)
     for batch in read_batches(source.stream, layout.separator, layout.width, *lines, size):
         yield Rows(batch, layout)
         progress(source.file.tell() / source.size)

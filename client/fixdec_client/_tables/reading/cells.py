@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress, count
 from typing import NamedTuple
@@ -64,31 +64,20 @@ class Column(NamedTuple):
     faults: Faults
 
 
-# The columns have only the listed rows, which have all their numbers. None stands for every row.
-Operands = tuple[Columns, list[int] | None, Faults]
-
-
 class Cells:
     """Holds the columns that some formulas read. `bad_rows` are bad for all of them."""
 
     def __init__(
-        self,
-        rows: Rows,
-        formulas: Sequence[BoundAssignment],
-        mark: str,
-        empty_is_zero: bool,
-        bad_rows: Faults,
+        self, rows: Rows, formulas: list[BoundAssignment], mark: str, bad_rows: Faults
     ) -> None:
         self.rows, self._layout, self._mark = rows, rows.layout, mark
         # These rows repeat the header.
         self.headers: set[int] = set()
         self.bad_rows = bad_rows | {row: self._overflow(row) for row in rows.overflowing}
         # `written` has the numbers as they are in the table, before any zeros fill the gaps.
-        self.written = self.numbers = {
-            column: self._read(column) for column in columns_of(formulas)
-        }
+        self.written = self.numbers = {c: self._read(c) for c in columns_of(formulas)}
         self.texts = {column: self._read_texts(column) for column in columns_of(formulas, True)}
-        if empty_is_zero:
+        if self._layout.options.empty_is_zero:
             self.numbers = {column: self._with_zeros(column) for column in self.numbers}
         # A formula has found some of its numbers in this row, but not all.
         self.partly_empty_row: int | None = None
@@ -97,7 +86,10 @@ class Cells:
         columns = (*self.numbers.values(), *self.texts.values())
         return [*self.bad_rows.values(), *(p for each in columns for p in each.faults.values())]
 
-    def operands_of(self, bound: BoundAssignment, computed: dict[int, Column]) -> Operands:
+    def operands_of(
+        self, bound: BoundAssignment, computed: dict[int, Column]
+    ) -> tuple[Columns, Sequence[int], Faults]:
+        """Returns the operands in the rows that have all their numbers, those rows, and faults."""
         texts = bound.assignment.formula.texts
         columns: Columns = {}
         faults: Faults = {}
@@ -110,7 +102,7 @@ class Cells:
             numbers = [["" if row in self.not_data else "1" for row in range(len(self.rows.lines))]]
         columns = columns or {ROW_COUNTER: numbers[0]}
         if not faults and all(map(all, numbers)):
-            return columns, None, faults
+            return columns, range(len(numbers[0])), faults
         if self.partly_empty_row is None and len(numbers) > 1:
             partly = (r for r, own in enumerate(zip(*numbers, strict=True)) if any(own) > all(own))
             unexplained = (r for r in partly if r not in faults and r not in self.headers)
@@ -118,6 +110,14 @@ class Cells:
         filled = compress(count(), map(all, zip(*numbers, strict=True)))
         rows = [row for row in filled if row not in faults]
         return pick(columns, rows), rows, faults
+
+    def gaps(self, filled: Sequence[int], faults: Faults) -> Iterator[Problem]:
+        """Yields a problem for each other row of data, which must have an empty cell."""
+        others = set(range(len(self.rows.lines))).difference(filled, faults)
+        for row in sorted(others and others - self.not_data - self.remarks):
+            column = next(column for column, it in self.numbers.items() if not it.values[row])
+            cause = "the cell is empty; give --missing zero to count it as 0"
+            yield Problem(self.rows.lines[row], self._layout.label(column), "INVALID_NUMBER", cause)
 
     @cached_property
     def not_data(self) -> set[int]:
@@ -159,12 +159,12 @@ class Cells:
     def _read_texts(self, column: int) -> Column:
         texts = list(map(str.strip, self.rows.column(column)))
         rows = compress(count(), map(_ERROR_CELL.fullmatch, texts))
-        bad_rows = rows if self._layout.is_worksheet else ()
+        bad_rows = rows if self._layout.source.is_worksheet else ()
         return Column(texts, {row: self._bad_cell(row, column, texts[row]) for row in bad_rows})
 
     def _bad_cell(self, row: int, column: int, cell: str) -> Problem:
         label, cause, hint = self._layout.label(column), diagnose(cell, self._mark), ""
-        if self._layout.is_worksheet and _ERROR_CELL.fullmatch(cell):
+        if self._layout.source.is_worksheet and _ERROR_CELL.fullmatch(cell):
             cause = f"the cell holds {cell}; correct it in a spreadsheet, and save the file again"
         elif currencies.is_known(cell.strip()):
             cause, own = f"{quote(cell)} is a currency, not an amount", self.rows.cells[row]

@@ -5,7 +5,6 @@ import re
 from itertools import islice
 
 from ..._typed import language
-from ..._typed.decoding import Source
 from ..._typed.numbers import is_blank
 from ..._typed.problems import quote
 from .header import has_number
@@ -19,9 +18,9 @@ _LISTED_COLUMNS = 20
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta)", re.IGNORECASE)
 
 
-def explain_missing_column(name: str, formula: str, layout: Layout, source: Source) -> str:
+def explain_missing_column(name: str, formula: str, layout: Layout) -> str:
     """Says why the table has no column of that name, and what to do about it."""
-    header = layout.header
+    header, source = layout.header, layout.source
     if _MARKUP.match("".join([*layout.title, header.text])):
         return f"{source.name} is a web page or an XML workbook; save it as CSV"
     separator_hint = "" if layout.has_separator else "; if it has several columns, give --separator"
@@ -32,7 +31,7 @@ def explain_missing_column(name: str, formula: str, layout: Layout, source: Sour
         return f"{problem}; with --no-header, give a column's position, as in [#{layout.width}]"
     if hint := brackets_hint(formula, layout):
         return f"{problem}; {hint}"
-    if re.search(rf"(?:=|<>)\s*{re.escape(name)}\b", formula):
+    if re.search(rf"(?i)\bif\(.*(?:=|<>)\s*{re.escape(name)}\b", formula):
         problem += f"; a text goes in double quotes, as in 'kind = {quote(name)}'"
 
     columns = {key_of(cell): i for i, cell in enumerate(header.cells) if not is_blank(cell)}

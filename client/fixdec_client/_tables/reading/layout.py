@@ -24,6 +24,8 @@ _DECLARATION = re.compile(r'"?sep=([^"\s]|\t)"?[\t;,]*\s*', re.IGNORECASE)
 
 
 class Layout(NamedTuple):
+    source: Source
+    options: TableOptions
     separator: str
     # A table of one column shows no separator.
     has_separator: bool
@@ -32,11 +34,6 @@ class Layout(NamedTuple):
     header: Record
     # A data row is wider than the header where the rows alone end with a separator.
     row_width: int
-    # A cell that holds one of these texts counts as empty.
-    empty_texts: frozenset[str]
-    # Shift-JIS has the yen sign in the place of the backslash.
-    backslash_is_yen: bool
-    is_worksheet: bool
 
     @property
     def width(self) -> int:
@@ -131,16 +128,8 @@ def find_layout(
             " separator with --separator, as ; for a table of one column"
         )
     title = lines[: header.line - 1]
-    return Layout(
-        separator,
-        bool(given) or width > 1,
-        title,
-        header,
-        _row_width(width, body),
-        options.empty_texts,
-        source.stream.encoding.startswith(("cp932", "shift_jis")),
-        source.is_worksheet,
-    )
+    has_separator, row_width = bool(given) or width > 1, _row_width(width, body)
+    return Layout(source, options, separator, has_separator, title, header, row_width)
 
 
 def _first_lines(source: Source, start: int) -> list[str]:

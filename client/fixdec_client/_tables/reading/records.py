@@ -4,13 +4,14 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import IO, NamedTuple, overload
+from typing import IO, NamedTuple
 
 from ..._typed.problems import BadInput
 
 # A cell has room for the longest number that the service takes. The limit also ends
 # a quote that never closes.
 _CELL_CHARACTERS = 25_000_000
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class Record(NamedTuple):
@@ -22,7 +23,7 @@ class Record(NamedTuple):
     last_line: int
 
 
-class Grid(Sequence[list[str]]):
+class Grid:
     """Holds rows of one width in a single list, which is quicker to make than a list for each.
 
     Each row's cells are followed by a line feed.
@@ -34,15 +35,7 @@ class Grid(Sequence[list[str]]):
     def __len__(self) -> int:
         return len(self._items) // (self._width + 1)
 
-    @overload
-    def __getitem__(self, row: int) -> list[str]: ...
-
-    @overload
-    def __getitem__(self, row: slice) -> list[list[str]]: ...
-
-    def __getitem__(self, row: int | slice) -> list[str] | list[list[str]]:
-        if isinstance(row, slice):
-            return list(self)[row]
+    def __getitem__(self, row: int) -> list[str]:
         start = range(0, len(self._items), self._width + 1)[row]
         return self._items[start : start + self._width]
 
@@ -57,7 +50,7 @@ class Batch(NamedTuple):
     """Holds the `text`, `cells` and `line` of some records, and those that span several lines."""
 
     texts: list[str]
-    rows: Sequence[list[str]]
+    rows: Grid | list[list[str]]
     lines: Sequence[int]
     spanning: list[Record]
 
@@ -128,7 +121,7 @@ def as_cell(text: str, separator: str) -> str:
 
 def as_text(cell: str) -> str:
     """Puts a space before what a spreadsheet would run as a formula."""
-    return f" {cell}" if cell.startswith(("=", "+", "-", "@")) else cell
+    return f" {cell}" if cell.startswith(FORMULA_STARTS) else cell
 
 
 def _as_grid(texts: list[str], separator: str, width: int) -> Grid | None:

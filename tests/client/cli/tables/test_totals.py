@@ -2,6 +2,7 @@
 
 import json
 from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
 from functools import partial
 from itertools import accumulate
 
@@ -80,7 +81,8 @@ def test_total(total, text, arguments, out):
     [
         ("k,x\na,1\nb,1,234\n", ["x", "--by", "k"], "line 3"),
         ("x\n1\noops\n", ["x", "--missing", "zero"], "line 3"),
-        ("x\n4\n2\n", ["sqrt(x)", "--scale", 2], "round("),
+        ("x\n4\n2\n", ["x / 9", "--rounding=unnecessary"], '"x / 9": the exact result never ends;'),
+        ("x\n1\n0.5\n", ["round(x, 0, unnecessary)"], "line 3"),
         ("x\n1\n0\n", ["1 / x"], "division by zero"),
         ("k,x\na,1\nb,0.5\n", ["x", "--by=k", "--scale=0", "--rounding=unnecessary"], "total of"),
         ("kind,x\na,1\n", ["x", "--by", "knid"], "did you mean kind?"),
@@ -88,6 +90,32 @@ def test_total(total, text, arguments, out):
 )
 def test_a_fault_means_no_total(total, text, arguments, cause):
     assert total(text, *arguments).failed(1, cause)
+
+
+@settings(max_examples=40, deadline=None, suppress_health_check=list(HealthCheck))
+@given(st.lists(st.tuples(st.sampled_from("ab"), st.integers(-99, 99), st.integers(1, 8))))
+def test_terms_that_never_end_are_summed_exactly(total, short_batches, rows):
+    sums = {}
+    for kind, a, b in rows:
+        sums[kind] = sums.get(kind, 0) + Fraction(a, b)
+    text = "k,t,n\n" + "".join(f"{kind},{a},{b}\n" for kind, a, b in rows)
+    printed = total(text, "min(t) / n", "--by", "k", "--scale", 1, "--json").out.splitlines()
+    found = [(*it["by"], Fraction(it["result"]), it["inexact"]) for it in map(json.loads, printed)]
+    assert found == [(k, round(it, 1), round(it, 1) != it) for k, it in sums.items()]
+
+
+def test_only_a_total_that_never_ends_gets_20_places(total, table):
+    done = total("k,x\na,1\n,1\na,2\nb,6.0\n", "x / 3", "sqrt(2) * 0 + 1 / 7 * 7", "--by", "k")
+    assert done.out.splitlines()[1:] == ["a,1,2", f",0.{'3' * 20},1", "b,2.0,1"]
+    assert done.err == "Note: rounded to 20 places; --scale sets how many\n"
+    assert total("x\n4\n2\n", "sqrt(x)", "1 / 3", "--scale", 2) == (0, "3.41 0.67\n", "")
+    assert "write round(" in table("x\n1\n", "s += x / 3").err
+
+
+def test_the_different_terms_that_never_end_have_a_limit(total, monkeypatch):
+    monkeypatch.setattr(totals, "MAX_NON_TERMINATING", 2)
+    assert total("x\n" + "1\n2\n3\n" * 9, "x / 3") == (0, "18\n", "")
+    assert total("x\n1\n2\n4\n", "x / 3").failed(1, "limit of 2;")
 
 
 def test_rows_that_lack_some_operands_are_pointed_out(total):
