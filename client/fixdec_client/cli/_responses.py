@@ -12,7 +12,6 @@ from .._tables.computing.totals import Group
 from ._messages import emit
 
 _FIELDS = ("results", "inexact", "errors")
-_ROW_ERROR = ("reason", "message", "field", "position")
 _CHUNK_CHARACTERS = 1 << 20
 
 
@@ -32,7 +31,7 @@ class Responses:
     def add(self, batch: ComputedBatch) -> None:
         for (texts, inexact, faults), files in zip(batch.answers, self._items, strict=True):
             errors = [
-                {"index": self._rows + row, **{key: getattr(problem, key) for key in _ROW_ERROR}}
+                {"index": self._rows + row, "reason": problem.reason, "message": problem.message}
                 for row, problem in sorted(faults.items())
             ]
             for file, items in zip(files, (texts, inexact, errors), strict=True):

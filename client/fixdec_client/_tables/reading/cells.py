@@ -32,9 +32,6 @@ class Problem(NamedTuple):
     cause: str
     # This is a flag that may help, and its use.
     hint: str = ""
-    # These are as in the service's RowError.
-    field: str = ""
-    position: int = 0
 
     @property
     def message(self) -> str:
@@ -45,7 +42,7 @@ def problem_of(error: FixdecError, line: int, label: str) -> Problem:
     """Leaves out the error's row, which counts within a call and means nothing to the user."""
     name = (error.field or "expression").removeprefix("columns[").removesuffix("]")
     cause = error.cause if name == "expression" else f"{name}: {error.cause}"
-    return Problem(line, label, error.reason, cause, "", error.field or "", error.position or 0)
+    return Problem(line, label, error.reason, cause)
 
 
 # Faults map a row of the batch to its problem.
@@ -174,8 +171,7 @@ class Cells:
         elif len(cell) <= _PLACEHOLDER_CHARACTERS and not any(map(str.isdigit, cell)):
             hint = f", or give --na {shlex.quote(cell.strip())} if it stands for an empty cell"
             hint += f"; {LEAVE_OUT}"
-        field = f"columns[{label}]"
-        return Problem(self.rows.lines[row], label, "INVALID_NUMBER", cause, hint, field)
+        return Problem(self.rows.lines[row], label, "INVALID_NUMBER", cause, hint)
 
     def _with_zeros(self, column: int) -> Column:
         numbers, faults = read = self.numbers[column]

@@ -112,7 +112,10 @@ def test_json_is_a_response_for_each_assignment(table, monkeypatch):
     for response in printed:
         message = json_format.ParseDict(response, EvaluateBatchResponse())
         defaults = {"always_print_fields_with_no_presence": True}
-        assert response == json_format.MessageToDict(message, **defaults)
+        whole = json_format.MessageToDict(message, **defaults)
+        for error in whole["errors"]:
+            del error["field"], error["position"]
+        assert response == whole
         errors = [(error.index, error.reason) for error in message.errors]
         assert errors == [(2, "INVALID_NUMBER"), (3, "DIVISION_BY_ZERO")]
     assert first["results"] == ["0.75", "", "", "", "0.33"]
