@@ -2,18 +2,22 @@
 
 import decimal
 import random
+import re
+from datetime import date, timedelta
 from decimal import Decimal
 
 import numpy_financial
 import pyxirr
 
 from benchmarks.formulas import duration, verdict
-from benchmarks.measure import best_times, print_table
-from fixdec_client import Client
+from benchmarks.measure import best_time, best_times, print_table
+from fixdec_client import Client, OutOfDomainError
 
 PLACES = 10
 UNIT = Decimal(1).scaleb(-PLACES)
 LOANS = 10_000
+# A call should take at most a tenth of the 30 seconds that a server allows by default.
+MOST_SECONDS = 3
 
 
 def changes_sign_at(rate, flows, years):
@@ -115,10 +119,36 @@ def loan_columns(client):
     )
 
 
+def dated_flows(client, seed):
+    """Returns a row of the report. The rate nearest to 0 is checked, whatever their count."""
+    rng = random.Random(seed)
+    days = sorted(rng.sample(range(3650), 1000))
+    flows = [f"{rng.uniform(-10_000, 10_000):.2f}" for _ in days]
+    columns = {"x": flows, "on": [str(date(2015, 1, 1) + timedelta(day)) for day in days]}
+
+    def xirr(guess=""):
+        sheet = f"r = xirr(x, datevalue(on){guess})"
+        try:
+            return str(client.evaluate_sheet(sheet, None, columns, scale=PLACES).values["r"])
+        except OutOfDomainError as error:
+            return re.search(r"\d+ rates|no rate", str(error))[0]
+
+    if (found := xirr()) != "no rate":
+        years = [Decimal(day - days[0]) / 365 for day in days]
+        assert changes_sign_at(xirr(", 0"), flows, years)
+    seconds = best_time(xirr)
+    return seed, found, duration(seconds), verdict(seconds < MOST_SECONDS)
+
+
 def main():
     with Client() as client:
         periodic_flows(client)
         loan_columns(client)
+        print_table(
+            "`xirr` of 1,000 dated flows of random sign, in a sheet",
+            ["Seed", "Found", "fixdec", f"Target: under {MOST_SECONDS} s"],
+            [dated_flows(client, seed) for seed in range(1, 7)],
+        )
 
 
 if __name__ == "__main__":

@@ -108,11 +108,10 @@ def answer_rows(
         rounded = sum(longer.inexact)
         pending = [row for row in pending if answers.inexact[row] and _is_whole(answers.texts[row])]
         if places == PLACES:
-            # No count of places ends the zeros of sqrt(2)^2. Rounding one way or the other is
-            # undecidable for just such a value.
-            for rounding in ("up", "down"):
-                undecided = attempt(pending, places, rounding).errors
-                pending = [row for index, row in enumerate(pending) if index not in undecided]
+            # No count of places ends the zeros of sqrt(2)^2 or exp(ln(2)). Just such a value is
+            # the same rounded up as down, or else undecidable.
+            up, down = (attempt(pending, places, rounding).texts for rounding in ("up", "down"))
+            pending = [row for at, row in enumerate(pending) if "" != up[at] != down[at] != ""]
         most = places if rounded > len(pending) else most
         places *= 2
     return answers, most

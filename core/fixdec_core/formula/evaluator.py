@@ -62,7 +62,7 @@ class Evaluator:
         """Runs the formula at rising precisions, until its bounds settle every choice."""
         work = self.work
         work.exact_power_digits, work.bounded_digits = exact_power_digits, 0
-        work.precision = first_precision(work.scale)
+        work.precision, work.follows_root = first_precision(work.scale), False
         earlier: list[int | None] = []
         while True:
             try:
@@ -70,9 +70,9 @@ class Evaluator:
             except Undecided as choice:
                 earlier.append(choice.position)
                 precision = next_precision(work, choice, earlier.count(choice.position))
-                if work.bounded_digits and (
-                    precision is None or _exact_is_cheaper(work, precision)
-                ):
+                if precision is None and not work.follows_root:
+                    precision, work.follows_root = work.precision, True
+                if work.bounded_digits and (not precision or _exact_is_cheaper(work, precision)):
                     raise _LeftOpen from None
                 if precision is None:
                     raise self._undecidable(choice.position) from None
@@ -95,6 +95,8 @@ class Evaluator:
                 " choose another mode"
             )
             raise CallError(Reason.ROUNDING_NECESSARY, cause)
+        if isinstance(value.form, Ratio):
+            return ratios.rounded(work, value.form, work.scale, work.rounding)[0], True
         return bounds.rounded(work, value, work.scale, work.rounding), True
 
     def _undecidable(self, position: int | None) -> CallError:

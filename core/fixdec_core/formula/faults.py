@@ -21,14 +21,15 @@ class Undecided(Exception):
     """Bounds are too wide for a choice.
 
     They are less than 10^`width` apart, and the choice is made at `scale` digits after the point.
+    If the value is proved to be irrational, it is on no boundary, so more digits will settle it.
     """
 
     # This is the position of the action that met the choice, or None for the result's rounding.
     position: int | None = None
 
-    def __init__(self, width: int, scale: int) -> None:
+    def __init__(self, width: int, scale: int, is_irrational: bool = False) -> None:
         super().__init__(width, scale)
-        self.width, self.scale = width, scale
+        self.width, self.scale, self.is_irrational = width, scale, is_irrational
 
 
 def error_at(

@@ -93,31 +93,46 @@ _INTEREST = (
     Requirement("factor > 0", "a rate of -1 or less", "give the rate of one period, as in 5%/12"),
 )
 _ANNUITY = (*_INTEREST, Requirement("{due = 0 or due = 1}", *returns.BAD_DUE))
-_DISCOUNTED = (*_ANNUITY, "discount = factor^-nper")
+# The payments just cover the interest on this balance.
+_LEVEL = "pmt{ * (1 + rate * due)} / rate"
+# Whatever the rate's sign, this power shrinks as the term grows, so it never passes the limit.
+_BOUNDED = (*_ANNUITY, "least = factor^if(rate > 0, -nper, abs(nper))")
+_BY_DISCOUNT = "(pv{ + fv * least}) * rate / (least - 1)"
+# At a negative rate, these are arranged so that bounds show which way a tiny `least` moves them.
+_PAYMENT = (
+    f"if(rate > 0, {_BY_DISCOUNT}, rate = 0, -(pv{{ + fv}}) / nper, nper < 0, {_BY_DISCOUNT},"
+    " rate * ((pv{ + fv}) * least / (1 - least){ + fv})){ / (1 + rate * due)}"
+)
+_INTEREST_PAID = (
+    "if(per = 1, -rate * pv{ * (1 - due)}, rate = 0, 0, rate * ((pv{ + fv})"
+    " * if(rate > 0, factor^(earlier - nper) - least, 1 - factor^earlier) / (1 - least) - pv)"
+    "{ / (1 + rate * due)})"
+)
+# Over 1 - least, this is the share of pv + fv that the payments from first to last repay.
+_SHARE = (
+    "if(rate > 0, factor^(last - nper) - factor^(earlier - nper), factor^earlier - factor^last)"
+)
+_REPAID = (
+    f"(-(pv{{ + fv}}) * if(last - earlier = nper, 1, rate = 0, (last - earlier) / nper, {_SHARE}"
+    " / (1 - least)){ - if(first = 1, pv * rate * due, 0)}){ / (1 + rate * due)}"
+)
+_ALL_INTEREST = (
+    f"if(rate = 0, 0, pv * ({_SHARE} - rate * (last - earlier) * if(rate > 0, 1, -least))"
+    " / (1 - least){ + if(first = 1, pv * rate * due, 0)}){ / (1 + rate * due)}"
+)
 
 
-def _balance(k: str) -> str:
-    """Gives what is owed after the k-th payment. At a rate of either sign, no power is above 1."""
-    share = (
-        f"if({k} = nper, 0, rate = 0, 1 - {k} / nper,"
-        f" if(rate > 0, 1 - factor^({k} - nper), factor^{k} - least) / (1 - least))"
-    )
-    return f"if({k} = 0, pv, ((pv{{ + fv}}) * {share}{{ - fv}}){{ / (1 + rate * due)}})"
-
-
-def _instalments(formula: str, first: str, last: str, *given: str) -> Definition:
-    """Defines a function of the payments from `first` to `last`, which follow `earlier` others."""
-    periods = Requirement(
-        f"1 <= {first} and {first} <= {last} and {last} <= nper"
-        f" and {first} = floor({first}) and {last} = floor({last})",
-        "a period that is not whole, or not in order from 1 to nper",
-        "count the first payment as 1",
-    )
-    least = "least = factor^if(rate > 0, -nper, nper)"
-    return Definition(formula, [*_ANNUITY, periods, least, f"earlier = {first} - 1", *given])
-
-
-_BEFORE = _balance("earlier")
+def _instalment(name: str, help: str, formula: str) -> Function:
+    """Defines a function of the payments up to `last`, which follow `earlier` others."""
+    arguments, aliases = "rate, per, nper, pv[, fv[, due]]", ["first = per", "last = per"]
+    rule = "1 <= first and last <= nper and last = floor(last)"
+    if name.startswith("cum"):
+        arguments, aliases = "rate, nper, pv, first, last[, due]", ["fv = 0"]
+        rule += " and first <= last and first = floor(first)"
+    problem = "a period that is not whole, or not in order from 1 to nper"
+    periods = Requirement(rule, problem, "count the first payment as 1")
+    given: list[Requirement | str] = [*aliases, periods, *_BOUNDED, "earlier = first - 1"]
+    return Function(name, arguments, help, Definition(formula, given))
 
 
 def _net_present_value(names: Sequence[str]) -> str:
@@ -128,8 +143,7 @@ def _net_present_value(names: Sequence[str]) -> str:
 
 
 def _rounding_to_whole(name: str, help: str, rounding: Rounding) -> Function:
-    value = Primitive(partial(operations.round_, rounding=rounding))
-    return Function(name, "x", help, value, Thousands.NEVER)
+    return Function(name, "x", help, Primitive(partial(operations.round_, rounding=rounding)))
 
 
 def _extreme(name: str, help: str, side: int) -> Function:
@@ -147,13 +161,7 @@ _FUNCTIONS = (
     Function("not", "condition", "The opposite condition", Primitive(comparisons.not_)),
     _extreme("min", "The smallest value", -1),
     _extreme("max", "The largest value", 1),
-    Function(
-        "abs",
-        "x",
-        "x without its sign",
-        Primitive(operations.absolute, scales.first),
-        Thousands.NEVER,
-    ),
+    Function("abs", "x", "x without its sign", Primitive(operations.absolute, scales.first)),
     Function("sign", "x", "-1, 0 or 1", Definition("if(x > 0, 1, x < 0, -1, 0)", keeps_scale=True)),
     Function(
         "mod",
@@ -189,36 +197,28 @@ _FUNCTIONS = (
     _rounding_to_whole("ceil", "The nearest whole number that is not below x", CEILING),
     _rounding_to_whole("trunc", "x without its fraction", DOWN),
     Function("pow", "a, b", "a^b", "power"),
-    Function("sqrt", "x", "The square root", Primitive(operations.sqrt), Thousands.NEVER),
+    Function("sqrt", "x", "The square root", Primitive(operations.sqrt)),
     Function("root", "x, n", "The n-th root, negative if x is", Primitive(operations.root)),
-    Function("exp", "x", "e to the power x", Primitive(functions.exp), Thousands.NEVER),
-    Function("ln", "x", "The logarithm to base e", Primitive(logarithms.ln), Thousands.NEVER),
+    Function("exp", "x", "e to the power x", Primitive(functions.exp)),
+    Function("ln", "x", "The logarithm to base e", Primitive(logarithms.ln)),
     Function("log", "x, base", "The logarithm to any base", Primitive(logarithms.log)),
     Function("log2", "x", "The logarithm to base 2", Definition("log(x, 2)", keeps_scale=True)),
-    Function(
-        "log10", "x", "The logarithm to base 10", Primitive(logarithms.log10), Thousands.NEVER
-    ),
+    Function("log10", "x", "The logarithm to base 10", Primitive(logarithms.log10)),
     Function("pi", "", "The constant 3.14159..., also written pi or π", Primitive(pi.pi)),
     Function("datevalue", "d", "The day number of a date such as 2026-01-31", "datevalue"),
     Function(
         "pmt",
         "rate, nper, pv[, fv[, due]]",
         "The payment for each period of a loan or an annuity",
-        Definition(
-            "if(rate = 0, -(pv{ + fv}) / nper,"
-            " (pv{ + fv * discount}) * rate / ((discount - 1){ * (1 + rate * due)}))",
-            _DISCOUNTED,
-            zero_divisor="give an nper other than 0",
-        ),
+        Definition(_PAYMENT, _BOUNDED, zero_divisor="give an nper other than 0"),
     ),
     Function(
         "pv",
         "rate, nper, pmt[, fv[, due]]",
         "The present value of equal payments",
         Definition(
-            "if(rate = 0, -(pmt * nper{ + fv}),"
-            " pmt{ * (1 + rate * due)} / rate * (discount - 1){ - fv * discount})",
-            _DISCOUNTED,
+            f"if(rate = 0, -(pmt * nper{{ + fv}}), {_LEVEL} * (discount - 1){{ - fv * discount}})",
+            [*_ANNUITY, "discount = factor^-nper"],
         ),
     ),
     Function(
@@ -227,7 +227,8 @@ _FUNCTIONS = (
         "The future value of equal payments",
         Definition(
             "if(rate = 0, -(pmt * nper{ + pv}),"
-            " pmt{ * (1 + rate * due)} / rate * (1 - growth){ - pv * growth})",
+            f" rate < 0 and nper > 0, {_LEVEL} - ({_LEVEL}{{ + pv}}) * growth,"
+            f" {_LEVEL} * (1 - growth){{ - pv * growth}})",
             [*_ANNUITY, "growth = factor^nper"],
         ),
     ),
@@ -258,33 +259,10 @@ _FUNCTIONS = (
         "The present value of payments at the ends of periods 1, 2 and so on",
         Definition(_net_present_value, _INTEREST),
     ),
-    Function(
-        "ipmt",
-        "rate, per, nper, pv[, fv[, due]]",
-        "The interest in one period's payment",
-        _instalments(f"-rate * {_BEFORE}{{ * if(per = 1, 1 - due, 1)}}", "per", "per"),
-    ),
-    Function(
-        "ppmt",
-        "rate, per, nper, pv[, fv[, due]]",
-        "The principal in one period's payment",
-        _instalments(f"{_balance('per')} - {_BEFORE}", "per", "per"),
-    ),
-    Function(
-        "cumipmt",
-        "rate, nper, pv, first, last[, due]",
-        "The interest in the payments from first to last",
-        _instalments(
-            f"pmt(rate, nper, pv{{, 0, due}}) * (last - earlier) + {_BEFORE} - {_balance('last')}",
-            *("first", "last", "fv = 0"),
-        ),
-    ),
-    Function(
-        "cumprinc",
-        "rate, nper, pv, first, last[, due]",
-        "The principal in the payments from first to last",
-        _instalments(f"{_balance('last')} - {_BEFORE}", "first", "last", "fv = 0"),
-    ),
+    _instalment("ipmt", "The interest in one period's payment", _INTEREST_PAID),
+    _instalment("ppmt", "The principal in one period's payment", _REPAID),
+    _instalment("cumipmt", "The interest in payments first to last", _ALL_INTEREST),
+    _instalment("cumprinc", "The principal in payments first to last", _REPAID),
     Function(
         "rate",
         "nper, pmt, pv[, fv[, due[, guess]]]",
@@ -306,10 +284,14 @@ _ORDERS = {
     "equal": {0},
     "not_equal": {-1, 1},
 }
-# These actions round or compare, so bounds on an operand may settle their exact result.
-DECIDING = {*_ORDERS, "min", "max", "round", "round_sig", "floor", "ceil", "trunc"}
+# These actions round or compare, so their result is exact whatever their operands.
+CONSUMING = {*_ORDERS, "round", "round_sig", "floor", "ceil", "trunc"}
+# For these, bounds on an operand may settle an exact result.
+DECIDING = {*CONSUMING, "min", "max"}
 # This action leaves a value as it is, and gives it a natural scale of 0.
 DROP_SCALE = "drop_scale"
+# The evaluator puts this in place of a division, when it is given the divisor's reciprocal.
+BY_RECIPROCAL = "by_reciprocal"
 # Only sheets have these two, which `Opcode` describes. In place of BETWEEN's lower end, the
 # evaluator is given the value itself, as a `Deferred`.
 DENOMINATOR, BETWEEN = "denominator", "between"
@@ -323,6 +305,7 @@ PRIMITIVES = {
     "factorial": Primitive(operations.factorial),
     **{name: Primitive(partial(comparisons.holds, orders=each)) for name, each in _ORDERS.items()},
     DROP_SCALE: Primitive(lambda work, a: a),
+    BY_RECIPROCAL: Primitive(operations.multiply, scales.quotient),
     DENOMINATOR: Primitive(operations.denominator),
     BETWEEN: Primitive(lambda work, value, high: value, scales.first),
     **{each.name: each.value for each in _FUNCTIONS if isinstance(each.value, Primitive)},

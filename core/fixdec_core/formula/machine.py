@@ -1,6 +1,7 @@
 """Runs a Program's actions once, at the Workspace's current precision."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ..engine.interface import EngineFault, FaultCode, Number
@@ -11,7 +12,9 @@ from .exact.ratios import Ratio
 from .exact.workspace import Workspace
 from .faults import FIELD, ActionFault, TooLarge, Undecided, error_at
 from .irrational.bounds import Bounds, Value
-from .language import PRIMITIVES
+from .irrational.one_root import settle
+from .language import BY_RECIPROCAL, CONSUMING, PRIMITIVES
+from .primitives.operations import negate
 from .primitives.scales import Worked
 from .program import ELSE, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Action, Input, Program
 
@@ -58,15 +61,24 @@ class Machine:
                 operands = stack[first:]
                 for operand in operands:
                     live -= operand.size
-                value, scale = self._apply(action, operands), 0
+                try:
+                    value, scale = self._apply(action, operands), 0
+                except CallError as error:
+                    pair = [it.operation for it in actions[index - 1 : index + 1]]
+                    may_fit = work.exact_power_digits and error.reason is Reason.LIMIT_EXCEEDED
+                    if pair != ["power", "divide"] or not may_fit:
+                        raise
+                    # A divisor that is past the limit has a tiny reciprocal, which bounds can hold.
+                    value, scale = self._apply(action, [operands[0], negate(work, operands[1])]), 0
+                    instead = actions[index]._replace(operation=BY_RECIPROCAL)
+                    actions = (*actions[:index], instead, *actions[index + 1 :])
                 if work.scale is None:
                     rule = PRIMITIVES[operation].scale
                     scale = rule(work, Worked(operands, scales[first:], value))
                 del stack[first:], scales[first:], operands
             elif operation in (LITERAL, VARIABLE):
-                given = (
-                    self._literals[action.text] if operation == LITERAL else inputs[action.input]
-                )
+                is_literal = operation == LITERAL
+                given = self._literals[action.text] if is_literal else inputs[action.input]
                 if callable(given):
                     value, scale = given(work)
                 else:
@@ -99,7 +111,9 @@ class Machine:
                 if isinstance(left, Chain) or (action.chained and left.size >= LONG_DIGITS):
                     return self._chain(action, *operands)
             if action.rounding:
-                return operate(work, *operands, rounding=action.rounding)
+                operate = partial(operate, rounding=action.rounding)
+            if work.follows_root:
+                return settle(work, operate, operands, action.operation in CONSUMING)
             return operate(work, *operands)
         except Undecided as choice:
             choice.position = action.position

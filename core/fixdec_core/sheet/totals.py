@@ -157,7 +157,7 @@ class _LongTotal:
             low, high = (work.working.number_at(end, index) for end in self._ends)
             return Bounds(low, high, True), 0
         exact = index, work.scale is None
-        bounded = *exact, work.precision, work.exact_power_digits
+        bounded = *exact, work.precision, work.exact_power_digits, work.follows_root
         if exact not in self._known and bounded not in self._known:
             value, scale = self._work_out(index, work)
             self._known[exact if isinstance(value, Ratio) else bounded] = (

@@ -209,7 +209,7 @@ class DecimalServiceServicer(object):
         Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
         DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
         UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
-        floor(sqrt(2)^2)).
+        floor(exp(ln(2)))).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

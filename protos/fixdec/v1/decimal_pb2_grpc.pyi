@@ -125,7 +125,7 @@ class DecimalServiceStub:
     Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
     DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
     UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
-    floor(sqrt(2)^2)).
+    floor(exp(ln(2)))).
     """
     EvaluateBatch: _grpc.UnaryUnaryMultiCallable[_decimal_pb2.EvaluateBatchRequest, _decimal_pb2.EvaluateBatchResponse]
     """One formula on every row of named columns. Each row's answer is that of Evaluate.
@@ -213,7 +213,7 @@ class DecimalServiceAsyncStub(DecimalServiceStub):
     Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
     DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
     UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
-    floor(sqrt(2)^2)).
+    floor(exp(ln(2)))).
     """
     EvaluateBatch: _aio.UnaryUnaryMultiCallable[_decimal_pb2.EvaluateBatchRequest, _decimal_pb2.EvaluateBatchResponse]  # type: ignore[assignment]
     """One formula on every row of named columns. Each row's answer is that of Evaluate.
@@ -364,7 +364,7 @@ class DecimalServiceServicer(metaclass=_abc_1.ABCMeta):
         Fails with INVALID_EXPRESSION (syntax, an unknown name or mode, a wrong count of arguments),
         DIVISION_BY_ZERO, OUT_OF_DOMAIN (such as sqrt(-1)), ROUNDING_NECESSARY (as Div), or
         UNDECIDABLE (1,000 further digits do not settle a rounding or a comparison, as in
-        floor(sqrt(2)^2)).
+        floor(exp(ln(2)))).
         """
 
     @_abc_1.abstractmethod

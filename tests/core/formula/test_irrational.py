@@ -279,16 +279,16 @@ def test_values_that_a_fixed_precision_would_miss(service, expression, down, up)
 @pytest.mark.parametrize(
     ("expression", "reason"),
     [
-        ("sqrt(2)^2 / 4", "UNDECIDABLE"),
-        ("floor(sqrt(2)^2 - 1e-3000)", "UNDECIDABLE"),
-        ("1 / (sqrt(2)^2 - 2)", "UNDECIDABLE"),
-        ("0 / (sqrt(2)^2 - 2)", "UNDECIDABLE"),
-        ("sqrt(sqrt(2)^2 - 2)", "UNDECIDABLE"),
-        ("ln(abs(sqrt(2)^2 - 2))", "UNDECIDABLE"),
+        ("exp(ln(2)) / 4", "UNDECIDABLE"),
+        ("floor(exp(ln(2)) - 1e-3000)", "UNDECIDABLE"),
+        ("1 / (exp(ln(2)) - 2)", "UNDECIDABLE"),
+        ("0 / (exp(ln(2)) - 2)", "UNDECIDABLE"),
+        ("sqrt(exp(ln(2)) - 2)", "UNDECIDABLE"),
+        ("ln(abs(exp(ln(2)) - 2))", "UNDECIDABLE"),
         ("mod(sqrt(8), sqrt(2))", "UNDECIDABLE"),
-        ("(sqrt(2)^2)!", "UNDECIDABLE"),
-        ("(-1)^(sqrt(2)^2)", "UNDECIDABLE"),
-        ("round(sqrt(2)^2, 0, unnecessary)", "UNDECIDABLE"),
+        ("(exp(ln(2)))!", "UNDECIDABLE"),
+        ("(-1)^(exp(ln(2)))", "UNDECIDABLE"),
+        ("round(exp(ln(2)), 0, unnecessary)", "UNDECIDABLE"),
         ("round(sqrt(2), 5, unnecessary)", "ROUNDING_NECESSARY"),
         ("sqrt(2)!", "OUT_OF_DOMAIN"),
         ("round(1, sqrt(2))", "OUT_OF_DOMAIN"),
@@ -307,7 +307,7 @@ def test_no_guesses(service, expression, reason):
 
 
 def test_bounds_that_barely_narrow_are_given_up(fast):
-    assert fast.outcome("abs(sqrt(2)^2 - 2)^0.000001", 2) == "UNDECIDABLE"
+    assert fast.outcome("abs(exp(ln(2)) - 2)^0.000001", 2) == "UNDECIDABLE"
 
 
 def test_an_irrational_result_must_be_allowed_to_round(service):

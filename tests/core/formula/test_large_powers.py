@@ -64,6 +64,14 @@ def test_powers_past_the_limits_agree_with_mpmath(service, runs):
     ("expression", "scale", "mode", "outcome"),
     [
         ("9^-9^9", 2, "up", ("0.01", True)),
+        ("1 / 9^9^9", 2, "up", ("0.01", True)),
+        ("1 + 5 / (-2)^(1e9 + 1) * 3", 2, "down", ("0.99", True)),
+        ("7 / 1.05^(1e9 + 0.5) / sqrt(2)^1e30", 2, "floor", ("0.00", True)),
+        ("round(1e5000 / 1.5^1e9, 1, up)", None, "half_even", ("0.1", False)),
+        ("7^6000 * 2 / 2^1e9 * 3", 2, "up", ("0.01", True)),
+        ("1 / 2^1e9", None, "half_even", "LIMIT_EXCEEDED"),
+        ("1 / 1.5^1e8", None, "half_even", "LIMIT_EXCEEDED"),
+        ("2^1e9 / 2^1e9", 2, "half_even", "LIMIT_EXCEEDED"),
         ("(2/3)^1e1000", 2, "floor", ("0.00", True)),
         ("1 - 0.5^1e9", 2, "down", ("0.99", True)),
         ("(1 + 1e-5000)^1e9", 2, "up", ("1.01", True)),
@@ -85,14 +93,39 @@ def test_powers_past_the_limits_agree_with_mpmath(service, runs):
         ("(1 + 1e-9)^1e9 + round(1)", None, "half_even", "LIMIT_EXCEEDED"),
         ("(1 + 1e-9)^1e9 / (1 + 1e-9)^1e9", 2, "half_even", "LIMIT_EXCEEDED"),
         ("if((1 + 1e-9)^1e9 = (1 + 1e-9)^1e9, 1, 0)", 2, "half_even", "LIMIT_EXCEEDED"),
-        ("floor(sqrt(2)^2) + 1.01^9000", 2, "half_even", "UNDECIDABLE"),
+        ("floor(exp(ln(2))) + 1.01^9000", 2, "half_even", "UNDECIDABLE"),
     ],
 )
 def test_what_bounds_prove_and_what_they_leave_open(service, expression, scale, mode, outcome):
     assert service.outcome(expression, scale, mode) == outcome
 
 
-@pytest.mark.parametrize("expression", ["9^9^9", "1.5^1e9", "0.5^-1e30"])
+@pytest.mark.parametrize("mode", ["floor", "half_even", "ceiling"])
+@pytest.mark.parametrize("due", "01")
+@pytest.mark.parametrize(
+    "call",
+    [
+        ("pmt", "-0.2", "N", "100", "50"),
+        ("pmt", "-0.2", "N", "-100", "50"),
+        ("pmt", "0.25", "N", "100", "50"),
+        ("fv", "-0.2", "N", "-100", "-1000"),
+        ("ipmt", "-0.2", "3", "N", "1000", "50"),
+        ("ppmt", "-0.2", "3", "N", "1000", "50"),
+        ("cumprinc", "-0.2", "N", "1000", "1", "4"),
+        ("cumipmt", "-0.03", "N", "1000", "2", "4"),
+    ],
+    ids=" ".join,
+)
+def test_a_loan_of_any_term_rounds_as_one_that_is_merely_long(fast, call, due, mode):
+    """After 999 periods the power is far too small to move a cent, but it still has a side."""
+    name, *arguments = call
+    tree = name, *(it.replace("N", "999") for it in arguments), due
+    expected = values.expected(tree, {}, 2, mode)
+    for term in ("1e9", "1e40"):
+        assert fast.outcome(trees.text_of((*call, due)), 2, mode, N=term) == expected
+
+
+@pytest.mark.parametrize("expression", ["9^9^9", "1.5^1e9", "0.5^-1e30", "2^1e9 / 3"])
 def test_a_whole_part_past_the_limit_is_refused_before_any_large_step(service, expression):
     announced = []
     assert service.under(meter=announced.append).outcome(expression, 2) == "LIMIT_EXCEEDED"

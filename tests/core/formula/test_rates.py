@@ -10,6 +10,7 @@ import mpmath
 import numpy
 import pytest
 
+from fixdec_client import Client, OutOfDomainError
 from fixdec_core.engine.interface import Precision, Rounding
 from fixdec_core.formula.exact.ratios import Ratio
 from fixdec_core.formula.exact.workspace import Workspace
@@ -266,8 +267,27 @@ def random_portfolio(random, count):
     return [random.choice([-1, 1]) * random.randint(5_000, 9_999) for _ in days], days
 
 
+def xirr(flows, days, *guess):
+    sheet = f"answer = {call('xirr', 'x', 'day', *guess)}"
+    found = Client().evaluate_sheet(sheet, None, {"x": flows, "day": days}, scale=30)
+    return str(found.values["answer"])
+
+
+def test_a_sheet_gives_xirr_its_rows(kernel):
+    """The second loan is a third of the first, and each pays 21% in two years."""
+    sheet = "r = xirr(x / parts, datevalue(on) by loan)\nall = irr(x)"
+    columns = {"x": [121, -100, -100, 121], "parts": [1, 1, 3, 3], "loan": list("aabb")}
+    columns["on"] = ["2023-01-01", "2021-01-01", "2025-03-01", "2027-03-01"]
+    with pytest.raises(OutOfDomainError, match="worth 0 at no rate"):
+        Client().evaluate_sheet(sheet, None, columns)
+    assert Client().evaluate_sheet(sheet.split("\n")[0], None, columns).groups["r"] == ["0.1"] * 2
+    for flows in [], [5]:
+        with pytest.raises(OutOfDomainError, match=r"no rows|never change sign"):
+            xirr(flows, flows)
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_a_thousand_flows_of_random_sign_have_the_rates_that_a_fine_scan_finds(fast, seed):
+def test_a_thousand_flows_of_random_sign_have_the_rates_that_a_fine_scan_finds(kernel, seed):
     flows, days = random_portfolio(Random(seed), 1000)
     years = (numpy.array(days) - days[0]) / 365
     logs = numpy.sinh(numpy.linspace(-11, 11, 6000)) / 50
@@ -275,8 +295,9 @@ def test_a_thousand_flows_of_random_sign_have_the_rates_that_a_fine_scan_finds(f
     crossings = [logs[index : index + 2] for index in numpy.flatnonzero(numpy.diff(signs))]
     assert crossings
     if len(crossings) > 1:
-        assert f"{len(crossings)} rates" in fast.refusal(call("dated", *flows, *days)).message
-    found = mpmath.mpf(fast.evaluate(call("dated", *flows, *days, 0), 30).result)
+        with pytest.raises(OutOfDomainError, match=f"{len(crossings)} rates"):
+            xirr(flows, days)
+    found = mpmath.mpf(xirr(flows, days, 0))
     low, high = numpy.expm1(min(crossings, key=lambda ends: abs(numpy.expm1(min(ends[0], 99)))))
     assert low - 1e-15 <= found <= high
     below, above = (

@@ -32,7 +32,7 @@ def power(work: Workspace, base: Ratio, exponent: Number) -> Ratio:
     if work.compare(denominator, work.one) == 0:
         # A power of `numerator` does not end in 0 either, so it needs every one of its places.
         _check_estimate(max(0, magnitude) + count * max(0, -tens), work.max_digits)
-        return Ratio(work.strict.shift(whole.power(work, numerator, count), count * tens))
+        return Ratio(work.strict.shift(whole.power(work.multiply, numerator, count), count * tens))
     return ratios.fraction(work, *_raised(work, numerator, denominator, tens, count))
 
 
@@ -46,10 +46,8 @@ def may_be_equal(work: Workspace, a: Ratio, a_count: int, b: Ratio, b_count: int
     prime = work.number(_PRIME)
 
     def residues(value: Ratio, count: int) -> Iterator[int]:
-        scale = value.numerator.scale
-        for term in (value.numerator, ratios.denominator_of(work, value)):
-            residue = work.count(whole.remainder(work, work.shift(term, scale), prime))
-            yield pow(residue or 0, count, _PRIME)
+        for term in ratios.without_point(work, value):
+            yield pow(work.count(whole.remainder(work, term, prime)) or 0, count, _PRIME)
 
     a_numerator, a_denominator = residues(a, a_count)
     b_numerator, b_denominator = residues(b, b_count)
@@ -80,12 +78,10 @@ def _terms(work: Workspace, base: Ratio, count: int) -> tuple[Number, Number, in
 def _raised(
     work: Workspace, numerator: Number, denominator: Number, tens: int, count: int
 ) -> tuple[Number, Number]:
-    _check_estimate(
-        count * max(work.log10(numerator), work.log10(denominator), abs(tens)), work.room
-    )
-    return work.shift(whole.power(work, numerator, count), count * tens), whole.power(
-        work, denominator, count
-    )
+    longest = max(work.log10(numerator), work.log10(denominator), abs(tens))
+    _check_estimate(count * longest, work.room)
+    above, below = (whole.power(work.multiply, term, count) for term in (numerator, denominator))
+    return work.shift(above, count * tens), below
 
 
 def _count(work: Workspace, number: Number) -> int:

@@ -27,9 +27,7 @@ class Ratio:
     def __init__(self, numerator: Number, denominator: Number | None = None) -> None:
         self.numerator = numerator
         self.denominator = denominator
-        self.size: int = (
-            numerator.digits if denominator is None else numerator.digits + denominator.digits
-        )
+        self.size: int = numerator.digits + (0 if denominator is None else denominator.digits)
 
 
 def decimal(work: Workspace, number: Number) -> Ratio:
@@ -69,20 +67,13 @@ def subtract(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
 def multiply(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
     if a.denominator is None and b.denominator is None:
         return decimal(work, work.strict.apply(MUL, a.numerator, b.numerator, None, DOWN)[0])
-    if (
-        a.numerator.sign
-        and b.numerator.sign
-        and abs(magnitude(a) + magnitude(b)) > work.max_digits + 2
-    ):
+    is_zero = not (a.numerator.sign and b.numerator.sign)
+    if not is_zero and abs(magnitude(a) + magnitude(b)) > work.max_digits + 2:
         raise TooLarge
 
     def attempt(a: Ratio, b: Ratio, gcd_steps: int) -> Ratio:
-        x, y, x_denominator, y_denominator = (
-            a.numerator,
-            b.numerator,
-            denominator_of(work, a),
-            denominator_of(work, b),
-        )
+        x, x_denominator = a.numerator, denominator_of(work, a)
+        y, y_denominator = b.numerator, denominator_of(work, b)
         if x_denominator.digits + y_denominator.digits > _SHORT_DIGITS:
             x, y_denominator = _cancelled(work, x, y_denominator, gcd_steps)
             y, x_denominator = _cancelled(work, y, x_denominator, gcd_steps)
@@ -94,10 +85,7 @@ def multiply(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
 def reciprocal(work: Workspace, a: Ratio) -> Ratio:
     if not a.numerator.sign:
         raise division_by_zero()
-    numerator, denominator = (
-        work.shift(denominator_of(work, a), a.numerator.scale),
-        work.shift(a.numerator, a.numerator.scale),
-    )
+    denominator, numerator = without_point(work, a)
     if denominator.sign < 0:
         numerator, denominator = work.negate(numerator), work.negate(denominator)
     return Ratio(numerator, denominator)
@@ -107,9 +95,8 @@ def divide(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
     inverse = reciprocal(work, b)
     if a.denominator is None and b.denominator is None:
         # Most such quotients are only rounded, so cancelling would double the work.
-        return fraction(
-            work, work.multiply(a.numerator, inverse.numerator), denominator_of(work, inverse)
-        )
+        numerator = work.multiply(a.numerator, inverse.numerator)
+        return fraction(work, numerator, denominator_of(work, inverse))
     return multiply(work, a, inverse)
 
 
@@ -126,9 +113,8 @@ def remainder(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
 
 
 def compare(work: Workspace, a: Ratio, b: Ratio) -> int:
-    if (
-        a.denominator is None and b.denominator is None
-    ) or a.numerator.sign * b.numerator.sign <= 0:
+    are_decimals = a.denominator is None and b.denominator is None
+    if are_decimals or a.numerator.sign * b.numerator.sign <= 0:
         return work.compare(a.numerator, b.numerator)
     return work.compare(*_over_one_denominator(work, a, b, 0)[:2])
 
@@ -177,11 +163,9 @@ def check_fit(work: Workspace, least_magnitude: int, scale: int) -> None:
 
 def exact(work: Workspace, a: Ratio, least_scale: int) -> Number:
     """Returns the value at the smallest scale from `least_scale` up that holds it."""
-    number = (
-        a.numerator
-        if a.denominator is None
-        else work.apply(DIV, a.numerator, a.denominator, None, DOWN)[0]
-    )
+    number = a.numerator
+    if a.denominator is not None:
+        number = work.apply(DIV, number, a.denominator, None, DOWN)[0]
     if number.scale > least_scale:
         number = work.trimmed(number)
     check_fit(work, number.magnitude, max(number.scale, least_scale))
@@ -197,11 +181,12 @@ def as_whole(work: Workspace, a: Ratio) -> Number | None:
 
 def whole_terms(work: Workspace, a: Ratio, gcd_steps: int) -> tuple[Number, Number]:
     """Returns a whole numerator and denominator, which are the lowest if `gcd_steps` suffice."""
-    numerator, denominator = (
-        work.shift(a.numerator, a.numerator.scale),
-        work.shift(denominator_of(work, a), a.numerator.scale),
-    )
-    return _cancelled(work, numerator, denominator, gcd_steps)
+    return _cancelled(work, *without_point(work, a), gcd_steps)
+
+
+def without_point(work: Workspace, a: Ratio) -> tuple[Number, Number]:
+    scale = a.numerator.scale
+    return work.shift(a.numerator, scale), work.shift(denominator_of(work, a), scale)
 
 
 def _over_one_denominator(
@@ -214,23 +199,14 @@ def _over_one_denominator(
     a_only, b_only = a_denominator, b_denominator
     if a_denominator.digits + b_denominator.digits > _SHORT_DIGITS:
         a_only, b_only = _cancelled(work, a_denominator, b_denominator, gcd_steps)
-    multiply = work.multiply
-    return (
-        multiply(a.numerator, b_only),
-        multiply(b.numerator, a_only),
-        multiply(a_denominator, b_only),
-    )
+    x, y = work.multiply(a.numerator, b_only), work.multiply(b.numerator, a_only)
+    return x, y, work.multiply(a_denominator, b_only)
 
 
-def _cancelled(
-    work: Workspace, numerator: Number, denominator: Number, gcd_steps: int
-) -> tuple[Number, Number]:
-    divisor = whole.common_divisor(
-        work, work.shift(numerator, numerator.scale), denominator, gcd_steps
-    )
-    return whole.without_factor(work, numerator, divisor), whole.without_factor(
-        work, denominator, divisor
-    )
+def _cancelled(work: Workspace, a: Number, b: Number, gcd_steps: int) -> tuple[Number, Number]:
+    """Takes a common factor out of a decimal `a` and a whole `b`."""
+    divisor = whole.common_divisor(work, work.shift(a, a.scale), b, gcd_steps)
+    return whole.without_factor(work, a, divisor), whole.without_factor(work, b, divisor)
 
 
 def _within_room(

@@ -1,11 +1,15 @@
 """Whole numbers on the engine: common divisors, powers and factorials."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from ...engine.interface import Number
 from .workspace import DIV, DIV_MOD, DOWN, Workspace
 
 # Euclid's algorithm is run to its end once the numbers are this short.
 _SHORT_DIGITS = 18
 _FACTORS_IN_A_LEAF = 32
+_T = TypeVar("_T")
 
 
 def common_divisor(work: Workspace, a: Number, b: Number, gcd_steps: int) -> Number:
@@ -47,13 +51,13 @@ def is_odd(work: Workspace, number: Number) -> bool:
     return work.apply(DIV, number, work.number(2), 0, DOWN)[2]
 
 
-def power(work: Workspace, base: Number, exponent: int) -> Number:
-    """Raises `base` to an exponent from 1 up, by squaring."""
+def power(multiply: Callable[[_T, _T], _T], base: _T, exponent: int) -> _T:
+    """Raises `base` to an exponent from 1 up, by squaring, with any kind of product."""
     result = base
     for bit in bin(exponent)[3:]:
-        result = work.multiply(result, result)
+        result = multiply(result, result)
         if bit == "1":
-            result = work.multiply(result, base)
+            result = multiply(result, base)
     return result
 
 

@@ -49,11 +49,13 @@ class Workspace:
         self.exact_power_digits: float | None = None
         # Of the powers that were so held, this is the shortest one's length, or 0 if there is none.
         self.bounded_digits: float = 0
+        # Bounds carry exact forms, which the evaluator turns on once digits alone have failed.
+        self.follows_root = False
 
         self.apply = self.working.apply
         self.compare = self.working.compare
         self.shift = self.working.shift
-        self.zero, self.one = self.working.read("0"), self.working.read("1")
+        self.zero, self.one, self.minus_one = map(self.working.read, ("0", "1", "-1"))
 
     def at_precision(self, digits: int) -> "Workspace":
         """Returns a copy whose bounds get that many digits."""
@@ -71,7 +73,7 @@ class Workspace:
         return self.apply(MUL, a, b, None, DOWN)[0]
 
     def negate(self, a: Number) -> Number:
-        return self.multiply(a, self.number(-1))
+        return self.multiply(a, self.minus_one)
 
     def absolute(self, a: Number) -> Number:
         return self.negate(a) if a.sign < 0 else a

@@ -1,11 +1,23 @@
 """A value between two numbers, and the operators on it. Every rounding here goes outward."""
 
+from typing import NamedTuple
+
 from ...engine.interface import EngineFault, FaultCode, Number, Rounding
 from ..exact import ratios
 from ..exact.ratios import Ratio
 from ..exact.workspace import CEILING, DIV, FLOOR, Workspace
 from ..faults import TooLarge, Undecided
 from . import floating
+
+Terms = dict[int, Ratio]
+
+
+class Form(NamedTuple):
+    """An irrational value, above / below, as `one_root` describes it."""
+
+    base: Ratio
+    above: Terms
+    below: Terms
 
 
 class Bounds:
@@ -15,12 +27,13 @@ class Bounds:
     becomes strict bounds even if they meet: beside strict ones, it leaves the result strict.
     """
 
-    __slots__ = ("high", "low", "size", "strict")
+    __slots__ = ("form", "high", "low", "size", "strict")
 
     def __init__(self, low: Number, high: Number, strict: bool) -> None:
         self.low = low
         self.high = high
         self.strict = strict
+        self.form: Ratio | Form | None = None
         self.size: int = low.digits + high.digits
 
 
@@ -31,7 +44,7 @@ def between(work: Workspace, low: Number, high: Number, strict: bool) -> Bounds:
     """Makes bounds that keep to the limit, however large or small their ends."""
     finest = least_magnitude(work)
     if low.magnitude < finest:
-        low = work.zero if low.sign > 0 else work.shift(work.number(-1), finest)
+        low = work.zero if low.sign > 0 else work.shift(work.minus_one, finest)
     if high.magnitude < finest:
         high = work.zero if high.sign < 0 else work.shift(work.one, finest)
     bounds = Bounds(low, high, strict)
@@ -71,7 +84,7 @@ def width(work: Workspace, a: Bounds, digits: int) -> Number:
 def undecided(work: Workspace, a: Bounds, scale: int | None = None) -> Undecided:
     """Reports that `a` leaves a choice at that scale open. A sign counts at the request's scale."""
     scale = max(0, work.scale or 0) if scale is None else scale
-    return Undecided(width(work, a, work.precision).magnitude, scale)
+    return Undecided(width(work, a, work.precision).magnitude, scale, isinstance(a.form, Form))
 
 
 def sign(work: Workspace, a: Value) -> int:
@@ -93,7 +106,7 @@ def absolute(work: Workspace, a: Bounds) -> Bounds:
         return a
     if a.high.sign <= 0:
         return negate(work, a)
-    return Bounds(work.zero, _larger(work, work.negate(a.low), a.high), False)
+    return Bounds(work.zero, _extreme(work, work.negate(a.low), a.high, 1), False)
 
 
 def add(work: Workspace, a: Bounds, b: Bounds) -> Bounds:
@@ -116,8 +129,8 @@ def multiply(work: Workspace, a: Bounds, b: Bounds) -> Bounds:
     if a.low.sign >= 0 and b.low.sign >= 0:
         low = product(a.low, b.low, FLOOR)
     else:
-        low = _smaller(work, product(a.low, b.high, FLOOR), product(a.high, b.low, FLOOR))
-        high = _larger(work, high, product(a.low, b.low, CEILING))
+        low = _extreme(work, product(a.low, b.high, FLOOR), product(a.high, b.low, FLOOR), -1)
+        high = _extreme(work, high, product(a.low, b.low, CEILING), 1)
     return between(work, low, high, a.strict and b.strict)
 
 
@@ -132,8 +145,7 @@ def reciprocal(work: Workspace, a: Bounds) -> Bounds:
 
 def extreme(work: Workspace, a: Bounds, b: Bounds, side: int, strict: bool) -> Bounds:
     """Bounds the larger value if `side` is 1, or the smaller if it is -1."""
-    pick = _larger if side > 0 else _smaller
-    return Bounds(pick(work, a.low, b.low), pick(work, a.high, b.high), strict)
+    return Bounds(_extreme(work, a.low, b.low, side), _extreme(work, a.high, b.high, side), strict)
 
 
 def rounded(work: Workspace, a: Bounds, scale: int, rounding: int) -> Number:
@@ -182,9 +194,5 @@ def _just_past(work: Workspace, end: Number, direction: int, scale: int) -> Numb
     return work.add(end, work.shift(work.number(direction), -max(end.scale, scale) - 2))
 
 
-def _smaller(work: Workspace, a: Number, b: Number) -> Number:
-    return a if work.compare(a, b) <= 0 else b
-
-
-def _larger(work: Workspace, a: Number, b: Number) -> Number:
-    return a if work.compare(a, b) >= 0 else b
+def _extreme(work: Workspace, a: Number, b: Number, side: int) -> Number:
+    return a if work.compare(a, b) * side >= 0 else b

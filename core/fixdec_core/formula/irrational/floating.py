@@ -4,6 +4,7 @@ Each result is off by less than 10^(1 - digits) of itself, in the direction of `
 """
 
 from ...engine.interface import Number
+from ..exact import whole
 from ..exact.workspace import ADD, CEILING, DIV, MUL, Workspace
 
 
@@ -42,9 +43,4 @@ def divide(work: Workspace, a: Number, b: Number, digits: int, rounding: int) ->
 def power(work: Workspace, base: Number, exponent: int, digits: int, rounding: int) -> Number:
     """Raises a base from 0 up to an exponent from 1 up. It errs as exponent - 1 products do."""
     work.meter.check_cancelled()
-    result = base
-    for bit in bin(exponent)[3:]:
-        result = multiply(work, result, result, digits, rounding)
-        if bit == "1":
-            result = multiply(work, result, base, digits, rounding)
-    return result
+    return whole.power(lambda a, b: multiply(work, a, b, digits, rounding), base, exponent)

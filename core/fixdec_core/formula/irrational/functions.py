@@ -38,10 +38,8 @@ def root(work: Workspace, a: Value, degree: int) -> Value:
     digits = ratios.magnitude(a) // degree + denominator.magnitude + scale + _ROOT_GUARD
     digits = max(digits, work.precision)
     found = _root(work, bounds.enclose(work, a, digits), degree, digits)
-    scaled = Bounds(
-        work.multiply(found.low, denominator), work.multiply(found.high, denominator), True
-    )
-    numerator = bounds.number_within(work, scaled, scale)
+    low, high = work.multiply(found.low, denominator), work.multiply(found.high, denominator)
+    numerator = bounds.number_within(work, Bounds(low, high, True), scale)
     if numerator is None:
         return found
     candidate = Ratio(numerator, a.denominator)
@@ -180,9 +178,8 @@ def whole_power(work: Workspace, a: Bounds, exponent: Number) -> Bounds:
 def enclosed_power(work: Workspace, a: Ratio, exponent: Number) -> Bounds:
     """Returns strict bounds on a positive whole power of a positive value other than 1."""
     if not can_square(exponent):
-        value = exp(
-            work, bounds.multiply(work, bounds.enclose(work, Ratio(exponent)), _ln(work, a))
-        )
+        times = bounds.enclose(work, Ratio(exponent))
+        value = exp(work, bounds.multiply(work, times, _ln(work, a)))
         assert isinstance(value, Bounds), "the argument is not exactly zero"
         return value
     count = work.count(exponent)

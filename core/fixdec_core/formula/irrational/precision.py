@@ -30,7 +30,8 @@ def is_exhausted(work: Workspace, choice: Undecided) -> bool:
 def next_precision(work: Workspace, choice: Undecided, tries: int) -> int | None:
     """Returns the precision to use after that many tries, or None if the choice is undecidable."""
     if is_exhausted(work, choice) or tries >= _MOST_TRIES:
-        return None
+        goes_on = choice.is_irrational and work.precision < work.max_digits
+        return 2 * work.precision if goes_on else None
     further = -choice.width - choice.scale
     if further >= FURTHER_DIGITS:
         return max(0, choice.scale) + _AIMS[-1]

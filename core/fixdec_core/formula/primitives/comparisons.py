@@ -7,6 +7,7 @@ from ..exact.ratios import Ratio
 from ..exact.workspace import Workspace
 from ..irrational import bounds
 from ..irrational.bounds import Bounds, Value, enclose
+from ..irrational.one_root import rational
 from ..irrational.precision import is_exhausted
 from . import operations
 
@@ -15,7 +16,8 @@ def holds(work: Workspace, a: Value, b: Value, *, orders: Set[int]) -> Ratio:
     """Tests whether the sign of a - b is one of `orders`."""
     if isinstance(a, Ratio) and isinstance(b, Ratio):
         return _truth(work, ratios.compare(work, a, b) in orders)
-    gap = enclose(work, operations.subtract(work, a, b))
+    if isinstance(gap := rational(operations.subtract(work, a, b)), Ratio):
+        return _truth(work, gap.numerator.sign in orders)
     least, most = gap.low.sign, gap.high.sign
     if gap.strict:
         least, most = least or 1, most or -1

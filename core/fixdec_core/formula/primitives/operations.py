@@ -1,14 +1,17 @@
 """Arithmetic, rounding, powers and roots, on exact values and on bounds alike."""
 
+from functools import partial
+
 from ...engine.interface import Number, Rounding
 from ...errors import Reason
 from ..exact import powers, ratios, whole
 from ..exact.ratios import Ratio
 from ..exact.workspace import DOWN, Workspace
 from ..faults import ActionFault, TooLarge, division_by_zero, out_of_domain
-from ..irrational import bounds, functions
+from ..irrational import bounds, functions, one_root
 from ..irrational.bounds import Bounds, Value, enclose
 from ..irrational.estimates import MAX_DEGREE
+from ..irrational.one_root import follow, rational
 from ..irrational.precision import FURTHER_DIGITS
 from . import large_powers
 
@@ -17,19 +20,21 @@ _DEGREE_GCD_STEPS = 50
 
 
 def negate(work: Workspace, a: Value) -> Value:
-    return ratios.negate(work, a) if isinstance(a, Ratio) else bounds.negate(work, a)
+    if isinstance(a, Ratio):
+        return ratios.negate(work, a)
+    return follow(work, bounds.negate(work, a), one_root.multiply, a, Ratio(work.minus_one))
 
 
 def absolute(work: Workspace, a: Value) -> Value:
     if isinstance(a, Bounds):
-        return bounds.absolute(work, a)
+        return negate(work, a) if a.high.sign < 0 else bounds.absolute(work, a)
     return ratios.negate(work, a) if a.numerator.sign < 0 else a
 
 
 def add(work: Workspace, a: Value, b: Value) -> Value:
     if isinstance(a, Ratio) and isinstance(b, Ratio):
         return ratios.add(work, a, b)
-    return bounds.add(work, enclose(work, a), enclose(work, b))
+    return follow(work, bounds.add(work, enclose(work, a), enclose(work, b)), one_root.add, a, b)
 
 
 def subtract(work: Workspace, a: Value, b: Value) -> Value:
@@ -43,21 +48,25 @@ def multiply(work: Workspace, a: Value, b: Value) -> Value:
         return ratios.multiply(work, a, b)
     if _is_zero(a) or _is_zero(b):
         return Ratio(work.zero)
-    return bounds.multiply(work, enclose(work, a), enclose(work, b))
+    product = bounds.multiply(work, enclose(work, a), enclose(work, b))
+    return follow(work, product, one_root.multiply, a, b)
 
 
 def divide(work: Workspace, a: Value, b: Value) -> Value:
-    if isinstance(b, Bounds):
-        return multiply(work, a, bounds.reciprocal(work, b))
-    if isinstance(a, Bounds):
-        return multiply(work, a, ratios.reciprocal(work, b))
-    return ratios.divide(work, a, b)
+    if isinstance(a, Ratio) and isinstance(b, Ratio):
+        return ratios.divide(work, a, b)
+    inverse = ratios.reciprocal(work, b) if isinstance(b, Ratio) else _reciprocal(work, b)
+    return multiply(work, a, inverse)
+
+
+def _reciprocal(work: Workspace, a: Bounds) -> Bounds:
+    return follow(work, bounds.reciprocal(work, a), partial(one_root.power, count=-1), a)
 
 
 def mod(work: Workspace, a: Value, b: Value) -> Value:
     if isinstance(a, Ratio) and isinstance(b, Ratio):
         return ratios.remainder(work, a, b)
-    quotient = round_(work, divide(work, a, b), rounding=DOWN)
+    quotient = round_(work, rational(divide(work, a, b)), rounding=DOWN)
     return subtract(work, a, multiply(work, quotient, b))
 
 
@@ -133,7 +142,7 @@ def power(work: Workspace, a: Value, b: Value) -> Value:
         numerator, denominator = ratios.whole_terms(work, b, _DEGREE_GCD_STEPS)
         degree = work.count(denominator)
         if degree and degree <= MAX_DEGREE:
-            return _whole_power(work, functions.root(work, a, degree), numerator)
+            return _whole_power(work, one_root.root(work, a, degree), numerator)
     # No number within the limits, but 1, has a rational root of a higher degree.
     return functions.exp(work, multiply(work, b, functions.ln(work, a)))
 
@@ -144,10 +153,11 @@ def _whole_power(work: Workspace, a: Value, exponent: Number) -> Value:
     if not exponent.sign:
         return Ratio(work.one)
     if exponent.sign < 0:
-        a, exponent = bounds.reciprocal(work, a), work.negate(exponent)
+        a, exponent = _reciprocal(work, a), work.negate(exponent)
     size = bounds.absolute(work, a)
     if functions.can_square(exponent) or size.high.magnitude < 0:
-        return functions.whole_power(work, a, exponent)
+        raised, count = functions.whole_power(work, a, exponent), work.count(exponent)
+        return follow(work, raised, partial(one_root.power, count=count), a) if count else raised
     result = functions.exp(work, multiply(work, Ratio(exponent), functions.ln(work, size)))
     return negate(work, result) if a.low.sign < 0 and whole.is_odd(work, exponent) else result
 
@@ -155,7 +165,7 @@ def _whole_power(work: Workspace, a: Value, exponent: Number) -> Value:
 def sqrt(work: Workspace, a: Value) -> Value:
     if _is_negative(work, a):
         raise out_of_domain("the square root of a negative number", "give zero or more")
-    return functions.root(work, a, 2)
+    return one_root.root(work, a, 2)
 
 
 def root(work: Workspace, a: Value, degree: Value) -> Value:

@@ -10,6 +10,7 @@ from functools import cached_property, partial, reduce
 from itertools import accumulate, pairwise
 
 from ...engine.interface import Number
+from ..exact import whole
 from ..exact.ratios import Ratio
 from ..exact.workspace import ADD, CEILING, FLOOR, MUL, Workspace
 from ..faults import Undecided
@@ -108,10 +109,8 @@ class Flows:
             work.meter.check_cancelled()
             if isinstance(gap, int) or not v.sign:
                 # Each product loses under one unit, so the k-th power is short by under k.
-                low = v
-                for bit in bin(gap)[3:] if isinstance(gap, int) else "":
-                    low = work.apply(MUL, low, low, scale, FLOOR)[0]
-                    low = work.apply(MUL, low, v, scale, FLOOR)[0] if bit == "1" else low
+                count = gap if isinstance(gap, int) else 1
+                low = whole.power(lambda a, b: work.apply(MUL, a, b, scale, FLOOR)[0], v, count)
                 powers[gap] = low, work.add(low, work.shift(length, -scale))
             else:
                 logarithm = logarithm or functions.ln(work, Ratio(v))

@@ -12,17 +12,8 @@ from ..exact.workspace import DOWN, Workspace
 from ..faults import ActionFault, TooLarge, Undecided, out_of_domain
 from ..irrational import bounds, floating
 from ..irrational.bounds import Bounds, Value, enclose, sign
-from ..primitives.comparisons import holds
-from ..primitives.operations import (
-    add,
-    divide,
-    mod,
-    multiply,
-    negate,
-    positive_whole,
-    power,
-    subtract,
-)
+from ..primitives import comparisons, operations
+from ..primitives.operations import add, divide, multiply, negate, positive_whole, power, subtract
 from .flows import Flows, Gap, sign_changes, value_of
 from .roots import Bracket, isolate, narrow
 
@@ -70,7 +61,7 @@ def dated_rate(
     # A rate that is past the limit matters only if it is the answer.
     with suppress(TooLarge):
         rates.extend(_rate_at(gains, each, work.negate(year)) for each in reversed(above))
-    return _chosen(work, rates, total, guess, how)
+    return _pick(work, rates, total, guess, how)
 
 
 def irr(work: Workspace, *flows: Value) -> Value:
@@ -96,7 +87,7 @@ def rate(work: Workspace, nper: Value, pmt: Value, pv: Value, *optional: Value) 
     side = sign(work, add(work, add(work, pv, fv), multiply(work, pmt, Ratio(count))))
     if not side:
         return zero
-    exponent = work.number(-1)
+    exponent = work.minus_one
     if side == sign(work, amounts[0]):
         first, last, exponent = last, first, work.one
     # However long the term, (1 - v) f(v) has only these four amounts. Below 1 it has f's sign.
@@ -104,7 +95,7 @@ def rate(work: Workspace, nper: Value, pmt: Value, pv: Value, *optional: Value) 
     gaps, start = (1, _as_gap(work, Ratio(between)), 1), 0 if sign(work, first) else 1
     work = work.at_precision(max(work.precision, _LEAST_DIGITS))
     flows = Flows(work, amounts[start:], gaps[start:])
-    return _chosen(work, [_rate_at(flows, (work.zero, work.one, -side), exponent)], 1, None, "")
+    return _pick(work, [_rate_at(flows, (work.zero, work.one, -side), exponent)], 1, None, "")
 
 
 def _by_day(
@@ -160,33 +151,30 @@ def _is_exact(flows: Flows, rate: Number, exponent: Ratio) -> bool:
     for amount, gap in zip(flows.amounts[-2::-1], reversed(flows.gaps), strict=True):
         work.meter.check_cancelled()
         years = divide(work, value_of(work, gap), exponent)
-        if isinstance(years, Bounds) or isinstance(
-            power(work, growth, mod(work, years, one)), Bounds
-        ):
+        part = operations.mod(work, years, one) if isinstance(years, Ratio) else years
+        if isinstance(power(work, growth, part), Bounds):
             return False
         total = add(work, amount, multiply(work, total, power(work, growth, years)))
     return isinstance(total, Ratio) and not total.numerator.sign
 
 
-def _chosen(
-    work: Workspace, rates: list[Value], total: int, guess: Value | None, how: str
-) -> Value:
+def _pick(work: Workspace, rates: list[Value], total: int, guess: Value | None, how: str) -> Value:
     """Picks among `total` rates. Those that `rates` lacks are the highest, and past the limit."""
     if not total:
         raise out_of_domain("flows that are worth 0 at no rate", "check their signs and order")
     for below, above in pairwise(rates):
         # Bounds on two roots may hold the same exact rate, which only one of them is.
-        if isinstance(below, Ratio) and not sign(work, subtract(work, above, below)):
+        if Ratio in (type(below), type(above)) and not sign(work, subtract(work, above, below)):
             raise Undecided(-work.precision, 0)
     if total > 1 and not guess:
         problem = f"flows with {total} rates ({_listed(work, rates[:_SHOWN_RATES], total)})"
         raise out_of_domain(problem, f"choose the one nearest to a guess, with {how}")
-    if not rates or (guess and enclose(work, guess).high.magnitude >= work.max_digits):
+    guess = guess or Ratio(work.zero)
+    if not rates or (total > len(rates) and enclose(work, guess).high.magnitude >= work.max_digits):
         raise TooLarge
-    chosen = rates[0]
+    chosen, twice = rates[0], add(work, guess, guess)
     for above in rates[1:]:
-        assert guess
-        is_nearer = holds(work, add(work, chosen, above), add(work, guess, guess), orders={-1})
+        is_nearer = comparisons.holds(work, add(work, chosen, above), twice, orders={-1})
         chosen = above if is_nearer.numerator.sign else chosen
     if isinstance(chosen, Bounds) and _is_wide(work, chosen):
         raise bounds.undecided(work, chosen, _EXACT_PLACES)

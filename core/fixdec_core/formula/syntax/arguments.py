@@ -46,7 +46,8 @@ class Call:
             self._has_spaced_comma = True
         elif _may_be_one_number(before, comma, after):
             self._suspect = self._suspect or comma
-            if after.text[0] == "0" and self.function.thousands is not Thousands.NEVER:
+            is_guarded = self.function.thousands is not Thousands.NEVER and self._most != 1
+            if after.text[0] == "0" and is_guarded:
                 raise _two_readings(formula, comma)
         is_strict = self.function.thousands is Thousands.IF_SUSPECT
         if is_strict and self._suspect and self._has_spaced_comma:

@@ -25,11 +25,8 @@ class Assembler:
 
         Returns an action that pushes it again, as often as it is needed.
         """
-        if len(self.actions) == start + 1 and self.actions[-1].operation in (
-            LITERAL,
-            VARIABLE,
-            LOAD,
-        ):
+        is_one_action = len(self.actions) == start + 1
+        if is_one_action and self.actions[-1].operation in (LITERAL, VARIABLE, LOAD):
             return self.actions.pop()
         slot = self.slots_in_use
         self.slots_in_use += 1
