@@ -45,6 +45,14 @@ def released(release, tmp_path_factory):
     return variables
 
 
+@pytest.fixture(scope="module")
+def rounding(released):
+    """A released server that rounds to cents unless it is told otherwise."""
+    flags = "--default-scale", 2, "--max-digits", 500
+    with running_server(*flags, env=released, command=SERVE) as server:
+        yield server
+
+
 def python(*arguments, variables=None):
     environment = {**os.environ, **(variables or {})}
     done = subprocess.run(
@@ -128,3 +136,21 @@ def test_a_released_servers_row_error_still_names_its_field(released):
         (error,) = client.batch("add", ["1"], ["x"], errors="collect").errors.values()
     assert (error.field, error.position) == ("b", None)
     assert error.cause.startswith('"x" has')
+
+
+@pytest.mark.parametrize(
+    ("arguments", "out"),
+    [
+        # Terms that were rounded first would add up to 0.00, and to 0.99.
+        (["total", "-", "x", "1 / 3"], "0.01 1.00"),
+        (["total", "-", "x", "--scale", "4"], "0.0120"),
+        (["total", "-", "x", "--by", "k"], "k,x a,0.01 b,0.00"),
+        (["total", "-", "x", "--where", "x > 0.003"], "0.01"),
+        (["csv", "-", "s += x"], "k,x,s a,0.004,0.00 a,0.004,0.01 b,0.004,0.01"),
+    ],
+)
+def test_a_released_servers_default_scale_rounds_totals_and_not_terms(rounding, arguments, out):
+    command = [Path(sys.executable).with_name("fixdec"), *arguments, "--server", rounding.address]
+    table = "k,x\na,0.004\na,0.004\nb,0.004\n"
+    done = subprocess.run(command, input=table, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.split(), done.stderr) == (0, out.split(), "")

@@ -50,7 +50,7 @@ def answer(
         try:
             result = call(precision)
         except (LimitExceededError, RoundingNecessaryError, UndecidableError) as error:
-            return BatchResult([""], [False], [], {0: error})
+            return failure(error)
         return BatchResult([str(result)], [result.inexact], [], {})
 
     answers, places = answer_rows(compute, precision, retried=retried)
@@ -66,7 +66,11 @@ def evaluate_rows(
     except LimitExceededError as error:
         if len(next(iter(columns.values()))) > 1:
             raise
-        return BatchResult([""], [False], [], {0: error.with_traceback(None)})
+        return failure(error)
+
+
+def failure(error: FixdecError) -> BatchResult:
+    return BatchResult([""], [False], [], {0: error.with_traceback(None)})
 
 
 def answer_rows(

@@ -1,7 +1,7 @@
 """The formulas that a user gives for a table, and the names that they need of it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -28,11 +28,27 @@ class Assignment(NamedTuple):
     target: str
     formula: TypedFormula
     kind: Kind
+    # A Plan fills in the rest. Added columns are numbered on from the table's own.
+    operands: Mapping[str, int] = {}
+    column: int | None = None
+    # An earlier assignment has filled these of the operands' columns.
+    computed: frozenset[int] = frozenset()
 
     @property
     def adds_rows(self) -> bool:
         is_plain = not re.search(r"(?i)\b(?:sum|avg|prev|allocate)\s*\(", self.formula.draft)
         return not (self.kind is Kind.VALUE or (self.kind is Kind.SHEET and is_plain))
+
+    def reads(self, as_text: bool = False) -> list[int]:
+        """Lists the table's own columns that it reads as numbers, or as text."""
+        texts = self.formula.texts
+        columns = (column for name, column in self.operands.items() if (name in texts) == as_text)
+        return [column for column in columns if column not in self.computed]
+
+
+def columns_of(assignments: Iterable[Assignment], as_text: bool = False) -> list[int]:
+    """Lists the table's own columns that are read in that way, in order of first use."""
+    return list(dict.fromkeys(column for it in assignments for column in it.reads(as_text)))
 
 
 def parse_assignment(argument: str) -> Assignment:
@@ -52,23 +68,12 @@ def parse_assignment(argument: str) -> Assignment:
     return Assignment(target, TypedFormula(formula.strip()), Kind.RUNNING_TOTAL)
 
 
-def parse_term(argument: str) -> Assignment:
-    return Assignment(argument.strip(), TypedFormula(argument.strip()), Kind.TERM)
-
-
-def parse_condition(argument: str) -> Assignment:
-    """Puts it in a formula whose value is 1 if it holds. Semicolons allow it typed numbers."""
-    plain, typed = (TypedFormula(f"if(({argument}){it} 1{it} 0)") for it in ",;")
-    formula = typed if not plain.is_valid and (typed.is_valid or ";" in argument) else plain
-    return Assignment(argument, formula, Kind.CONDITION)
-
-
 def wanted_by(assignments: Sequence[Assignment], by: Iterable[str]) -> Wanted:
     """Gathers the names that no earlier assignment computes. Conditions come first."""
     names = {key_of(name.removeprefix("[").removesuffix("]")) for name in by}
     constants: set[str] = set()
     computed: set[str] = set()
-    for target, formula, kind in assignments:
+    for target, formula, kind, *_ in assignments:
         names |= set(map(key_of, formula.names)) - computed
         constants |= set(map(key_of, formula.constants)) - computed
         if kind in (Kind.VALUE, Kind.RUNNING_TOTAL):

@@ -1,36 +1,13 @@
 """Matches the names of some formulas to a table's columns."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from .._typed.numbers import POINT, readings
 from .._typed.problems import BadInput, quote
-from .assignments import Assignment, Kind
+from .assignments import Assignment, Kind, columns_of
 from .reading.hints import explain_missing_column, reference_to
 from .reading.layout import Layout
 from .reading.names import key_of, position_of
-
-
-class BoundAssignment(NamedTuple):
-    """Holds an assignment and its columns. Added columns are numbered on from the table's own."""
-
-    assignment: Assignment
-    operands: dict[str, int]
-    # A term or a condition goes into no column.
-    target: int | None
-    # An earlier assignment has filled these of the operands' columns.
-    computed: set[int]
-
-    def columns(self, as_text: bool) -> list[int]:
-        """Lists the table's own columns that it reads as text, or as numbers."""
-        texts = self.assignment.formula.texts
-        columns = (column for name, column in self.operands.items() if (name in texts) == as_text)
-        return [column for column in columns if column not in self.computed]
-
-
-def columns_of(assignments: Iterable[BoundAssignment], as_text: bool = False) -> list[int]:
-    """Lists the table's own columns that are read in that way, in order of first use."""
-    return list(dict.fromkeys(c for bound in assignments for c in bound.columns(as_text)))
 
 
 class Plan:
@@ -43,15 +20,15 @@ class Plan:
         # Each added column maps to its name.
         self.added: dict[int, str] = {}
         self.every = every = list(map(self._bind, assignments))
-        self.conditions = [bound for bound in every if bound.assignment.kind is Kind.CONDITION]
+        self.conditions = [bound for bound in every if bound.kind is Kind.CONDITION]
         self.assignments = every[len(self.conditions) :]
         self.inputs = columns_of(self.assignments)
         self.group_columns = list(map(self._group_column, layout.options.by))
-        sheets = [bound for bound in every if bound.assignment.kind is Kind.SHEET]
+        sheets = [bound for bound in every if bound.kind is Kind.SHEET]
         # These columns may name groups.
         self.keys = self.group_columns + columns_of(sheets, as_text=True)
 
-    def in_use(self, formulas: Sequence[BoundAssignment]) -> set[int]:
+    def in_use(self, formulas: Sequence[Assignment]) -> set[int]:
         """Returns the table's own columns that those formulas read, or that name a group."""
         return {*columns_of(formulas), *columns_of(formulas, as_text=True), *self.group_columns}
 
@@ -74,7 +51,7 @@ class Plan:
     def warn_of_literals_as_names(self, warnings: list[str]) -> None:
         columns = {key_of(cell): column for column, cell in enumerate(self._layout.header.cells)}
         for bound in self.every:
-            for literal in bound.assignment.formula.literals():
+            for literal in bound.formula.literals():
                 if (column := columns.get(key_of(literal))) is not None:
                     warnings.append(
                         f"{quote(literal)} in the formula is read as a number; for the column of"
@@ -82,13 +59,15 @@ class Plan:
                     )
                     return
 
-    def _bind(self, assignment: Assignment) -> BoundAssignment:
-        target, formula, kind = assignment
-        operands = {name: self._column(name, formula.text) for name in formula.names}
+    def _bind(self, assignment: Assignment) -> Assignment:
+        target, formula, kind, *_ = assignment
+        operands = {
+            name: self._column(name, formula.as_sent(formula.text)) for name in formula.names
+        }
         operands |= {n: c for n in formula.constants if (c := self._find(n)) is not None}
-        computed = set(self._assigned.values()).intersection(operands.values())
+        computed = frozenset(self._assigned.values()).intersection(operands.values())
         column = self.place(target) if kind in (Kind.VALUE, Kind.RUNNING_TOTAL) else None
-        return BoundAssignment(assignment, operands, column, computed)
+        return Assignment(target, formula, kind, operands, column, computed)
 
     def _group_column(self, name: str) -> int:
         if self._layout.find(name) is None and name.startswith("[") and name.endswith("]"):

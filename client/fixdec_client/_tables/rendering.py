@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
+from operator import add
 
 from .._typed.numbers import COMMA, POINT, is_blank
-from .._typed.problems import BadInput
-from .computing.calculator import Answers, ComputedBatch
-from .reading.cells import Columns
+from .._typed.problems import BadInput, quote
+from .computing.calculator import ComputedBatch
+from .reading.cells import Column, Columns
 from .reading.records import as_cell, as_text, split_unchanged
 from .table import Table
 
@@ -25,31 +26,28 @@ class Renderer:
         self._added_names = [
             as_cell(as_text(n), self._separator) for n in table.plan.added.values()
         ]
-        # These are the first lines where a cell that held something is now empty: for want of an
-        # operand, and because of a fault.
-        self._emptied_line: int | None = None
-        self._spoiled_line: int | None = None
+        # A cell that held something may now be empty, because of a fault (True) or for want of an
+        # operand (False). Each cause maps to its first line.
+        self._losses: dict[bool, int] = {}
 
     def head(self) -> str:
         """Returns the title and the header, with the new names."""
         layout = self._layout
         texts = [*layout.title, layout.header.text] if layout.has_header else layout.title
         bodies = _without_ends(texts)
-        ends = self._ends(texts, bodies)
         if layout.has_header:
             bodies[-1] = self._separator.join([bodies[-1], *self._added_names])
-        return _interleave(bodies, ends)
+        return self._with_ends(bodies, texts)
 
     def body(self, batch: ComputedBatch) -> str:
         rows, headers = batch.cells.rows, batch.cells.headers
-        cells = [_as_cells(it.texts, self._table.mark, self._separator) for it in batch.answers]
+        cells = [_as_cells(it.values, self._table.mark, self._separator) for it in batch.answers]
         added = [cells[index] for index in self._added]
         is_regular = not (self._filled or headers or rows.uneven or rows.spanning)
         if is_regular and (text := self._appended_at_once(rows.texts, added)):
             return text
 
         bodies = _without_ends(rows.texts)
-        ends = self._ends(rows.texts, bodies)
         lines = list(map(self._separator.join, zip(bodies, *added, strict=True)))
 
         width = self._layout.width
@@ -64,13 +62,13 @@ class Renderer:
                 if row in batch.cells.bad_rows or row in headers or row in rows.left_out:
                     break
                 if not cells[index][row] and not is_blank("".join(own[column : column + 1])):
-                    self._note_loss(rows.lines[row], row in batch.answers[index].faults)
+                    self._losses.setdefault(row in batch.answers[index].faults, rows.lines[row])
                 old[column] = cells[index][row]
             old[width:width] = [new[row] for new in added]
             lines[row] = self._separator.join(old)
         for row in headers:
             lines[row] = self._separator.join([bodies[row], *self._added_names])
-        return _interleave(lines, ends)
+        return self._with_ends(lines, rows.texts)
 
     def tail(self) -> Iterator[str]:
         """Yields the lines after the table's last, as they are."""
@@ -78,17 +76,17 @@ class Renderer:
         if last_line < source.size:
             source.rewind(last_line)
             while texts := source.stream.readlines(1 << 16):
-                bodies = _without_ends(texts)
-                yield _interleave(bodies, self._ends(texts, bodies))
+                yield self._with_ends(_without_ends(texts), texts)
 
     def warnings(self) -> list[str]:
-        line = self._emptied_line
+        line = self._losses.get(False)
         return [f"an empty operand has emptied a filled cell, first on line {line}"] if line else []
 
     def refuse_to_erase(self) -> None:
         """Raises BadInput if what has been rendered lacks a cell that the table had."""
-        if line := self._spoiled_line or self._emptied_line:
-            hint = "correct the bad rows" if self._spoiled_line else "fill the row's empty operands"
+        spoiled = self._losses.get(True)
+        if line := spoiled or self._losses.get(False):
+            hint = "correct the bad rows" if spoiled else "fill the row's empty operands"
             raise BadInput(
                 f"{self._table.source.name} is unchanged, as an empty result would erase a cell on"
                 f" line {line}; {hint}, or write to another file"
@@ -106,21 +104,19 @@ class Renderer:
         )
         return template % tuple(chain.from_iterable(zip(*columns, strict=True)))
 
-    def _note_loss(self, line: int, faulty: bool) -> None:
-        if faulty:
-            self._spoiled_line = self._spoiled_line or line
-        else:
-            self._emptied_line = self._emptied_line or line
-
-    def _ends(self, texts: list[str], bodies: list[str]) -> list[str]:
-        if self._keep_line_ends:
-            return list(map(str.removeprefix, texts, bodies))
-        return ["\n"] * len(texts)
+    def _with_ends(self, lines: list[str], old: list[str]) -> str:
+        """Joins the lines, which take the place of the old ones."""
+        own = map(str.removeprefix, old, _without_ends(old)) if self._keep_line_ends else None
+        return "".join(map(add, lines, own or repeat("\n")))
 
 
 def table_with_columns(table: Table, columns: Columns) -> Iterator[str]:
     """Yields the table, with a sheet's columns beside the rows that it was given."""
-    renderer = Renderer(table, list(map(table.plan.place, columns)), keep_line_ends=False)
+    steps: dict[int, str] = {}
+    for name in columns:
+        if (first := steps.setdefault(table.plan.place(name), name)) != name:
+            raise BadInput(f"{quote(first)} and {quote(name)} would fill one column; rename one")
+    renderer = Renderer(table, list(steps), keep_line_ends=False)
     yield renderer.head()
     values = list(map(iter, columns.values()))
     for cells in map(table.cells, table.read(lambda _: None)):
@@ -128,7 +124,7 @@ def table_with_columns(table: Table, columns: Columns) -> Iterator[str]:
         texts = (
             [next(it) if r in given else "" for r in range(len(cells.rows.lines))] for it in values
         )
-        yield renderer.body(ComputedBatch(cells, [Answers(it, [], {}) for it in texts], []))
+        yield renderer.body(ComputedBatch(cells, [Column(it, {}) for it in texts], []))
     yield from renderer.tail()
 
 
@@ -163,7 +159,3 @@ def _as_cells(numbers: list[str], mark: str, separator: str) -> list[str]:
 
 def _without_ends(texts: list[str]) -> list[str]:
     return list(map(str.rstrip, texts, repeat("\r\n")))
-
-
-def _interleave(bodies: list[str], ends: list[str]) -> str:
-    return "".join(chain.from_iterable(zip(bodies, ends, strict=True)))

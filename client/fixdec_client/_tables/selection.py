@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .._calculator.non_terminating import evaluate_rows
 from .._client import Client
 from .._errors import LimitExceededError
-from .plan import BoundAssignment
+from .assignments import Assignment
 from .reading.body import Rows
 from .reading.cells import Cells, Faults, problem_of
 
@@ -14,7 +14,7 @@ from .reading.cells import Cells, Faults, problem_of
 class Condition(NamedTuple):
     """Judges rows in this process, since both passes over a table must know which count."""
 
-    bound: BoundAssignment
+    bound: Assignment
     expression: str
     mark: str
     rounding: str | None
@@ -40,6 +40,7 @@ class Condition(NamedTuple):
             faults |= {middle + row: problem for row, problem in later.items()}
             return first | {middle + row for row in second}, faults
         for index, error in answers.errors.items():
-            faults[judged[index]] = problem_of(error, rows.lines[judged[index]], "--where")
+            row = judged[index]
+            faults[row] = problem_of(self.bound.formula.as_typed(error), rows.lines[row], "--where")
         passing = compress(judged, map("1".__eq__, answers.texts))
         return set(range(len(rows.lines))).difference(passing, faults, cells.headers), faults

@@ -6,8 +6,8 @@ from .._typed import language
 from .._typed.evidence import MARK_HINT, Evidence
 from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .._typed.problems import BadInput, quote
-from .assignments import Kind
-from .plan import BoundAssignment, Plan
+from .assignments import Assignment, Kind
+from .plan import Plan
 from .reading.body import Rows
 from .reading.hints import LEAVE_OUT
 from .reading.layout import Layout
@@ -30,7 +30,7 @@ class Survey:
         self._inputs = {column: Evidence() for column in plan.inputs}
         self._evidence = Evidence()
         for bound in plan.every:
-            bound.assignment.formula.add_to(self._evidence)
+            bound.formula.add_to(self._evidence)
         # The columns that no formula reads are watched while they hold more numbers than text.
         self._others = {i: Evidence() for i in range(layout.width) if i not in self._inputs}
         self._lead_of_numbers = [0] * layout.width
@@ -38,10 +38,10 @@ class Survey:
         self._spare_separators = [COMMA, ";"]
         self._rule_out_separators([layout.header.text])
 
-    def add_condition(self, rows: Rows, condition: BoundAssignment) -> None:
+    def add_condition(self, rows: Rows, condition: Assignment) -> None:
         """Takes in the numbers that a condition reads, before it leaves out any rows."""
         self._check_reach(rows, max(condition.operands.values(), default=0))
-        for column in condition.columns(as_text=False):
+        for column in condition.reads():
             self._observe(self._evidence, rows, column)
 
     def add(self, rows: Rows) -> None:
@@ -112,16 +112,14 @@ class Survey:
                 for number in column.doubtful.values()
             )
         for bound in self._assignments:
-            inputs = [
-                (n, c) for n, c in bound.operands.items() if c in bound.columns(as_text=False)
-            ]
-            names = [name for name, column in inputs if self._inputs[column].has_percentage]
-            bound.assignment.formula.warn_of_added_percentages(names, found)
+            own = [column for column in bound.reads() if self._inputs[column].has_percentage]
+            names = [name for name, column in bound.operands.items() if column in own]
+            bound.formula.warn_of_added_percentages(names, found)
             found += (
                 f"{name.text} of one argument is that value, row by row; for the {name.text} of a"
                 " whole column, use fixdec sheet"
-                for name in language.lone_extremes(bound.assignment.formula.draft)[:1]
-                if bound.assignment.kind is not Kind.SHEET
+                for name in language.lone_extremes(bound.formula.draft)[:1]
+                if bound.kind is not Kind.SHEET
             )
         return found
 

@@ -9,11 +9,11 @@ from .._client import Client
 from .._typed.decoding import WORKBOOKS, Source, decode, open_bytes
 from .._typed.evidence import MARK_HINT
 from .._typed.formulas import TypedFormula
-from .._typed.problems import BadFormula, BadInput
+from .._typed.problems import BadFormula, BadInput, quote
 from .assignments import Assignment, Kind
-from .plan import BoundAssignment, Plan
+from .plan import Plan
 from .reading.body import Progress, Rows, read_body
-from .reading.cells import ROW_COUNTER, Cells, Faults
+from .reading.cells import ROW_COUNTER, Cells, Columns, Faults
 from .reading.header import Wanted
 from .reading.hints import brackets_hint
 from .reading.layout import Layout
@@ -46,16 +46,20 @@ def checked(
 
     A term that is no formula, but is a column's name, comes back as that column.
     """
-    _, formula, kind = given
+    formula, kind = given.formula, given.kind
     if kind is Kind.SHEET:
         return given
+    if kind is Kind.CONDITION and TypedFormula(formula.text).is_valid:
+        hint = "compare it with something, as in x != 0"
+        raise BadInput(f"{quote(formula.text)} is a number where a condition belongs; {hint}")
     names = [*formula.names, *formula.constants] or [ROW_COUNTER]
     try:
         with formula.pointing_at_faults():
-            client.evaluate_batch(formula.draft, {name: [] for name in names}, **precision)
+            no_rows: Columns = {name: [] for name in names}
+            client.evaluate_batch(formula.as_sent(formula.draft), no_rows, **precision)
         return given
     except BadFormula as error:
-        fault, hint = error, None
+        fault, hint = error, ""
     if kind is Kind.TERM and (summed := re.fullmatch(r"(?i)sum\s*\(([^,;]*)\)", formula.text)):
         hint = f"fixdec total adds up the rows by itself; give only {summed[1]}"
     with suppress(BadInput, OSError):
@@ -98,16 +102,15 @@ class Table:
         self.separator = survey.separator(self.mark)
         warnings += survey.warnings()
         self._conditions = self._conditions_for(warnings)
-        formulas = (it for it in plan.assignments if it.assignment.kind is not Kind.SHEET)
+        formulas = (it for it in plan.assignments if it.kind is not Kind.SHEET)
         self.expressions = [self._for_service(bound, warnings) for bound in formulas]
 
     def heading(self, column: int) -> str:
         return self.layout.header.cells[column].strip() or f"[#{column + 1}]"
 
     def read(self, progress: Progress) -> Iterator[Rows]:
-        return read_body(
-            self.layout, progress, self.layout.options.on_server or bool(self.plan.keys)
-        )
+        is_long = self.layout.options.on_server or bool(self.plan.keys)
+        return read_body(self.layout, progress, is_long)
 
     def cells(self, rows: Rows) -> Cells:
         """Reads the cells in use, in the rows that count."""
@@ -133,6 +136,6 @@ class Table:
         every, mode = self.plan.conditions, self.precision["rounding"]
         return [Condition(it, self._for_service(it, warnings), self.mark, mode) for it in every]
 
-    def _for_service(self, bound: BoundAssignment, warnings: list[str]) -> str:
-        formula, is_given = bound.assignment.formula, bool(self.layout.options.decimal_mark)
+    def _for_service(self, bound: Assignment, warnings: list[str]) -> str:
+        formula, is_given = bound.formula, bool(self.layout.options.decimal_mark)
         return formula.for_service(self.mark, is_given, self.plan.is_name, warnings)

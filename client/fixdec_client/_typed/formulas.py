@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from .._errors import FixdecError
+from .._errors import FixdecError, error_for
 from . import currencies, language
 from .doubts import doubts_about
 from .evidence import MARK_HINT, Evidence
-from .language import Token
+from .language import Form, Token
 from .numbers import COMMA, POINT, currency_of, diagnose, fold, readings
 from .problems import BadFormula, BadInput, quote
 
@@ -34,23 +34,23 @@ class _Number(NamedTuple):
 class TypedFormula:
     """Holds a formula as it was typed. One that the service takes as it is stays unchanged."""
 
-    def __init__(self, text: str, is_sheet: bool = False, bound: Collection[str] = ()) -> None:
+    def __init__(self, text: str, form: Form = "formula", bound: Collection[str] = ()) -> None:
         """A sheet has only plain numbers. Names that are `bound` already are not listed."""
-        self.text, self._is_sheet = text, is_sheet
+        self.text, self._form = text, form
         self._numbers: list[_Number] = []
         # The draft has each number under any mark that fits it. It serves to check the syntax.
-        self.draft = language.without_comments(text) if is_sheet else text
+        self.draft = language.without_comments(text) if form == "sheet" else text
         self._hint = ""
-        outline = language.outline(text, is_sheet)
-        if outline is None and not is_sheet:
+        outline = language.outline(text, form)
+        if outline is None and form != "sheet":
             tokens = language.tokens(text)
             anywhere = any(token.kind == ";" for token in tokens)
             numbers = _find_numbers(text, tokens, anywhere)
             self.draft = _rewrite(text, numbers, None)
-            outline = language.outline(self.draft)
+            outline = language.outline(self.draft, form)
             if outline is not None:
                 self._numbers = numbers
-            elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None)):
+            elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None), form):
                 self._hint = f"; {_CALL_HINT}"
         self.is_valid = outline is not None
         *names, self.texts = outline or ([], [], set())
@@ -72,7 +72,7 @@ class TypedFormula:
     def for_service(
         self, mark: str, mark_is_given: bool, is_name: Callable[[str], bool], warnings: list[str]
     ) -> str:
-        """Returns the formula with plain numbers. Each character keeps its position."""
+        """Returns the formula with plain numbers, each in the place of the typed one."""
         for _, text in self._numbers:
             found, currency = readings(text), currency_of(text)
             if currency and is_name(currency):
@@ -91,7 +91,19 @@ class TypedFormula:
         formula = _rewrite(self.text, self._numbers, mark) if self._numbers else self.draft
         if self.is_valid:
             warnings += doubts_about(formula, mark)
-        return formula
+        return self.as_sent(formula)
+
+    def as_sent(self, text: str) -> str:
+        """Wraps a valid condition. A bad one goes bare, so that its error is about its own text."""
+        return language.as_formula(text) if self._form == "condition" and self.is_valid else text
+
+    def as_typed(self, error: FixdecError) -> FixdecError:
+        """Counts an error's position in the text as it was typed."""
+        if error.field != "expression" or not error.position or not self.as_sent(""):
+            return error
+        position = error.position - len(language.BEFORE_CONDITION)
+        cause = error.cause.replace(f"position {error.position}", f"position {position}")
+        return error_for(error.reason, cause, error.field, {"position": position})
 
     def warn_of_added_percentages(self, names: Collection[str], warnings: list[str]) -> None:
         """Warns if the service would refuse a literal percentage in the place of those names."""
@@ -102,7 +114,7 @@ class TypedFormula:
             before, after = next(k for k in kinds[index::-1] if k != "("), kinds[index + 2]
             if language.name_of(token) in used and after != "(" and {before, after} & {"+", "-"}:
                 text[token.position - 1 : token.end - 1] = " 1% "
-        if used and not language.outline("".join(text), self._is_sheet):
+        if used and not language.outline("".join(text), self._form):
             warnings.append(
                 f"{' or '.join(map(quote, used))} is a percentage, but is added or taken away as a"
                 " plain number, 5% as 0.05; for a share, write amount * (1 + rate), or (1 - rate)"
@@ -113,7 +125,8 @@ class TypedFormula:
         """Turns an error that names a place in the formula into a BadFormula."""
         try:
             yield
-        except FixdecError as error:
+        except FixdecError as raised:
+            error = self.as_typed(raised)
             if error.field != "expression" or error.position is None:
                 raise
             message = f"{error}{self._hint} [{error.reason}]"

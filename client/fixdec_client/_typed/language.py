@@ -5,7 +5,7 @@ It is slow to import, so only the commands that take a formula do.
 
 import re
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from fixdec_core.errors import CallError
 from fixdec_core.formula.language import CONSTANTS, FUNCTIONS
@@ -24,6 +24,9 @@ from fixdec_core.formula.syntax.tokens import (
 __all__ = ["CONSTANTS", "FUNCTIONS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
 
 LITERALS, ENCLOSING = (NUMBER, PERCENT), (BRACKETED, TEXT)
+BEFORE_CONDITION = "if(("
+
+Form = Literal["formula", "condition", "sheet"]
 
 
 class Outline(NamedTuple):
@@ -35,13 +38,15 @@ class Outline(NamedTuple):
     texts: set[str]
 
 
-def outline(text: str, is_sheet: bool = False) -> Outline | None:
-    """Returns the names in a formula or a sheet, or None if the service would not take it."""
-    if is_sheet:
-        from fixdec_core.sheet.reading import read_sheet
+def outline(text: str, form: Form = "formula") -> Outline | None:
+    """Returns the names in the text, or None if the service would not take it."""
 
     def read(names: Collection[str]) -> Any:
-        return read_sheet(text, names) if is_sheet else prepare_unbound(text, names).program
+        if form != "sheet":
+            return prepare_unbound(as_formula(text) if form == "condition" else text, names).program
+        from fixdec_core.sheet.reading import read_sheet
+
+        return read_sheet(text, names)
 
     try:
         names, inputs = list((program := read(())).variables), program.inputs
@@ -50,6 +55,12 @@ def outline(text: str, is_sheet: bool = False) -> Outline | None:
     used = read(CONSTANTS).variables if any(constant in text for constant in CONSTANTS) else ()
     constants = [name for name in CONSTANTS if name in used and name not in names]
     return Outline(names, constants, set(names).difference(inputs))
+
+
+def as_formula(condition: str) -> str:
+    """Puts a condition in a formula whose value is 1 if it holds."""
+    separator = ";" if any(token.kind == ";" for token in tokens(condition)) else ","
+    return f"{BEFORE_CONDITION}{condition}){separator} 1{separator} 0)"
 
 
 def without_comments(text: str) -> str:
@@ -85,7 +96,7 @@ def lone_extremes(text: str) -> list[Token]:
 
 
 def name_of(token: Token) -> str | None:
-    return {NAME: token.text, BRACKETED: token.text[1:-1]}.get(token.kind)
+    return token.content if token.kind in (NAME, BRACKETED) else None
 
 
 def is_bare_name(text: str) -> bool:

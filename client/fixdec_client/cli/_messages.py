@@ -10,22 +10,15 @@ from contextlib import contextmanager
 
 import click
 
+from fixdec_core.errors import Reason
+
 from .._calculator.non_terminating import Answer
 from .._errors import FixdecError
 from .._results import Result
 from .._typed.problems import BadFormula, BadInput
 
 # These reasons blame the input. Any other blames the server or the way to it.
-INPUT_REASONS = {
-    "DIVISION_BY_ZERO",
-    "INVALID_EXPRESSION",
-    "INVALID_NUMBER",
-    "INVALID_REQUEST",
-    "LIMIT_EXCEEDED",
-    "OUT_OF_DOMAIN",
-    "ROUNDING_NECESSARY",
-    "UNDECIDABLE",
-}
+INPUT_REASONS = {reason.value for reason in Reason if reason is not Reason.OVERLOADED}
 # This many characters are shown on each side of a caret.
 _CONTEXT = 60
 
@@ -72,6 +65,11 @@ def say(*lines: str) -> None:
     click.echo("\n".join(map(escape, lines)), err=True)
 
 
+def warn(warnings: list[str], place: str = "") -> None:
+    for warning in warnings:
+        say(f"Warning: {place}{warning}")
+
+
 @contextmanager
 def reporting(place: str = "") -> Iterator[list[str]]:
     """Gives a list for warnings, and prints them at the end, even if an error follows."""
@@ -79,8 +77,7 @@ def reporting(place: str = "") -> Iterator[list[str]]:
     try:
         yield warnings
     finally:
-        for warning in warnings:
-            say(f"Warning: {place}{warning}")
+        warn(warnings, place)
 
 
 def report(error: BadInput | FixdecError | MemoryError, place: str = "") -> None:

@@ -29,7 +29,7 @@ class Responses:
         self._rows = 0
 
     def add(self, batch: ComputedBatch) -> None:
-        for (texts, inexact, faults), files in zip(batch.answers, self._items, strict=True):
+        for (texts, faults, inexact), files in zip(batch.answers, self._items, strict=True):
             errors = [
                 {"index": self._rows + row, "reason": problem.reason, "message": problem.message}
                 for row, problem in sorted(faults.items())

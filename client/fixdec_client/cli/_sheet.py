@@ -9,7 +9,7 @@ from .._errors import FixdecError
 from .._sheet_result import SheetResult
 from .._tables.assignments import Assignment, Kind
 from .._tables.computing.calculator import ComputedBatch
-from .._tables.computing.totals import warn_of_like_groups
+from .._tables.computing.totals import doubts_about_groups
 from .._tables.reading.cells import ROW_COUNTER, Columns
 from .._tables.reading.options import TableOptions
 from .._tables.rendering import lines_of_columns, table_with_columns
@@ -19,9 +19,9 @@ from .._typed.language import spelling_of
 from .._typed.numbers import POINT
 from .._typed.operands import Arguments
 from .._typed.problems import BadFormula, BadInput
-from ._messages import emit, reporting, say
+from ._messages import emit, reporting, say, warn
 from ._options import Flags
-from ._tables import Computation, emit_lines, surveyed
+from ._tables import compute, emit_lines, refuse_bad_rows, surveyed
 
 
 def print_sheet(
@@ -31,9 +31,9 @@ def print_sheet(
     with ExitStack() as stack:
         with reporting() as warnings:
             arguments = Arguments(flags.decimal_mark, warnings, options.path)
-            sheet = TypedFormula(arguments.text(text), is_sheet=True)
+            sheet = TypedFormula(arguments.text(text), "sheet")
             if options.path and sheet.is_valid:
-                reader = Assignment("", TypedFormula(sheet.text, True, bindings), Kind.SHEET)
+                reader = Assignment("", TypedFormula(sheet.text, "sheet", bindings), Kind.SHEET)
                 table = stack.enter_context(surveyed(flags, options, [reader]))
                 arguments.assume_point = table.mark == POINT
                 columns, lines = _read_columns(flags, table)
@@ -46,8 +46,7 @@ def print_sheet(
             raise _explained(error, sheet.text, lines) from None
 
         keys = {name: cells for name, cells in result.groups.items() if name not in result.names}
-        with reporting() as warnings:
-            warn_of_like_groups(zip(*keys.values(), strict=True), warnings)
+        warn(doubts_about_groups(zip(*keys.values(), strict=True)))
         if result.inexact:
             say(f"Note: the scale has rounded {', '.join(map(spelling_of, result.inexact))}")
         parts = _parts(result, table, sheet.texts)
@@ -70,7 +69,7 @@ def _read_columns(flags: Flags, table: Table) -> tuple[Columns, list[int]]:
         for name, values in operands.items():
             columns[name] += values
 
-    Computation(flags.client, table).give_to(add, "the sheet has no result")
+    refuse_bad_rows(compute(flags.client, table, add), "the sheet has no result")
     return columns, lines
 
 

@@ -175,10 +175,9 @@ def total(formulas: tuple[str, ...], options: "TableOptions", flags: Flags) -> N
     Each total is exact, and rounded once. FILE may be - for standard input. Empty values are
     skipped. If a row is bad, no total is printed.
     """
-    from .._tables.assignments import parse_term
     from ._tables import print_totals
 
-    print_totals(flags, options, list(map(parse_term, formulas)))
+    print_totals(flags, options, formulas)
 
 
 @command(

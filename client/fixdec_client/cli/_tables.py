@@ -2,19 +2,17 @@
 
 import os
 import sys
-from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from functools import cache
 from itertools import islice
 
 from .._calculator.precision import with_defaults
 from .._client import Client
-from .._tables.assignments import Assignment, parse_condition, wanted_by
+from .._tables.assignments import Assignment, Kind, wanted_by
 from .._tables.computing.calculator import Calculator, ComputedBatch
-from .._tables.computing.totals import Totals, warn_of_like_groups
-from .._tables.output import STANDARD_OUTPUT, Write, is_file, writing_to
-from .._tables.reading.cells import Problem
+from .._tables.computing.totals import Totals, doubts_about_groups
+from .._tables.output import STANDARD_OUTPUT, is_file, writing_to
 from .._tables.reading.header import Wanted
 from .._tables.reading.hints import LEAVE_OUT
 from .._tables.reading.layout import Layout, find_layout
@@ -22,8 +20,9 @@ from .._tables.reading.options import TableOptions
 from .._tables.rendering import Renderer, lines_of_columns
 from .._tables.table import Table, checked, open_table
 from .._typed.decoding import STANDARD_STREAM
+from .._typed.formulas import TypedFormula
 from .._typed.problems import BadInput
-from ._messages import emit, reporting, say
+from ._messages import emit, reporting, say, warn
 from ._options import Flags
 from ._progress import ProgressBar
 from ._responses import Responses, lines_of_sums
@@ -38,43 +37,41 @@ def print_table(
 ) -> None:
     """Writes the table with its new columns, and then raises BadInput if some rows were bad."""
     with surveyed(flags, options, assignments) as table, ExitStack() as stack:
-        computation = Computation(flags.client, table)
-        targets = [bound.target for bound in table.plan.assignments]
+        targets = [bound.column for bound in table.plan.assignments]
         renderer = Renderer(table, targets, keep_line_ends=output is not None)
         responses = Responses(len(assignments), stack) if flags.as_json else None
-        with ExitStack() as writing:
-            write: Write | None = None if responses else emit
-            if output is not None:
-                write = writing.enter_context(writing_to(output, table.source))
-            if write:
-                write(renderer.head())
-            # Rows that scroll past are their own sign of progress.
-            scrolling = write is emit and os.isatty(STANDARD_OUTPUT)
-            for batch in writing.enter_context(closing(computation.batches(not scrolling))):
-                if write:
+        if responses and output is None:
+            bad_rows = compute(flags.client, table, responses.add)
+        else:
+            with nullcontext(emit) if output is None else writing_to(output, table.source) as write:
+
+                def add(batch: ComputedBatch) -> None:
                     write(renderer.body(batch))
-                if responses:
-                    responses.add(batch)
-            if write:
+                    if responses:
+                        responses.add(batch)
+
+                write(renderer.head())
+                # Rows that scroll past are their own sign of progress.
+                scrolling = output is None and os.isatty(STANDARD_OUTPUT)
+                bad_rows = compute(flags.client, table, add, show_progress=not scrolling)
                 for text in renderer.tail():
                     write(text)
-            if output and is_file(output, table.source.status):
-                renderer.refuse_to_erase()
+                if output and is_file(output, table.source.status):
+                    renderer.refuse_to_erase()
         if responses:
             responses.print()
-    with reporting() as warnings:
-        warnings += renderer.warnings()
-    if count := computation.bad_rows:
-        raise BadInput(f"{count:,} {'row has' if count == 1 else 'rows have'} no result")
+    warn(renderer.warnings())
+    if bad_rows:
+        raise BadInput(f"{bad_rows:,} {'row has' if bad_rows == 1 else 'rows have'} no result")
 
 
-def print_totals(flags: Flags, options: TableOptions, terms: list[Assignment]) -> None:
+def print_totals(flags: Flags, options: TableOptions, formulas: Iterable[str]) -> None:
     """Prints the totals, or raises BadInput if some rows are bad."""
+    terms = [Assignment(it, TypedFormula(it), Kind.TERM) for it in map(str.strip, formulas)]
     with surveyed(flags, options, terms) as table:
         totals = Totals(table)
-        Computation(flags.client, table).give_to(totals.add, "there is no total")
-    with reporting() as warnings:
-        warn_of_like_groups(totals.sums, warnings)
+        refuse_bad_rows(compute(flags.client, table, totals.add), "there is no total")
+    warn(doubts_about_groups(totals.sums))
     results = [totals.results(index, table.precision) for index in range(len(terms))]
     if totals.places:
         say(f"Note: rounded to {totals.places:,} places; --scale sets how many")
@@ -102,7 +99,9 @@ def surveyed(flags: Flags, options: TableOptions, formulas: list[Assignment]) ->
                     raise BadInput("the table is still to be typed")
                 return find_layout(source(), wanted, options, [])
 
-            every = [checked(Client(), parse_condition(c), precision, peek) for c in options.where]
+            typed = (TypedFormula(condition, "condition") for condition in options.where)
+            where = (Assignment(it.text, it, Kind.CONDITION) for it in typed)
+            every = [checked(Client(), condition, precision, peek) for condition in where]
             every += (checked(client, formula, precision, peek) for formula in formulas)
             if is_file(STANDARD_OUTPUT, source().status):
                 raise BadInput(
@@ -120,49 +119,35 @@ def emit_lines(lines: Iterable[str]) -> None:
         emit(text)
 
 
-class Computation:
-    """Computes a table, and reports its progress, problems and warnings on the way."""
-
-    def __init__(self, client: Client, table: Table) -> None:
-        self._calculator = Calculator(client, table)
-        self._kinds: Counter[tuple[str, str, bool]] = Counter()
-        self._last_of_kind: dict[tuple[str, str, bool], Problem] = {}
-        self.bad_rows = 0
-
-    def batches(self, show_progress: bool) -> Generator[ComputedBatch, None, None]:
-        with closing(ProgressBar("Computing", show_progress)) as bar:
-            for batch in self._calculator.batches(bar.show):
-                yield batch
-                self.bad_rows += len({problem.line for problem in batch.problems})
-                for problem in filter(self._is_among_the_first, batch.problems):
+def compute(
+    client: Client, table: Table, add: Callable[[ComputedBatch], None], show_progress: bool = True
+) -> int:
+    """Passes on each batch, reports progress, problems and warnings, and counts the bad rows."""
+    calculator, bad_rows = Calculator(client, table), 0
+    # Each kind of problem maps to its count, and to its last line.
+    kinds: dict[tuple[str, str, bool], tuple[int, int]] = {}
+    with closing(ProgressBar("Computing", show_progress)) as bar:
+        for batch in calculator.batches(bar.show):
+            add(batch)
+            bad_rows += len({problem.line for problem in batch.problems})
+            for problem in batch.problems:
+                kind = problem.label, problem.reason, bool(problem.hint)
+                earlier, _ = kinds.get(kind, (0, 0))
+                kinds[kind] = earlier + 1, problem.line
+                if earlier < _SHOWN_OF_A_KIND:
                     bar.close()
-                    say(_describe(problem))
-        for kind, last in self._last_of_kind.items():
-            if (more := self._kinds[kind] - _SHOWN_OF_A_KIND) > 0:
-                where = f" in {last.label}" if last.label else ""
-                say(
-                    f"and {more:,} more of that kind{where}, up to line {last.line} [{last.reason}]"
-                )
-        with reporting() as warnings:
-            warnings += self._calculator.warnings()
-        for note in self._calculator.notes():
-            say(f"Note: {note}")
-
-    def give_to(self, add: Callable[[ComputedBatch], None], result: str) -> None:
-        """Passes on every batch, and then raises BadInput if some rows were bad."""
-        with closing(self.batches(show_progress=True)) as batches:
-            for batch in batches:
-                add(batch)
-        if count := self.bad_rows:
-            rows = "row is" if count == 1 else "rows are"
-            raise BadInput(f"{count:,} {rows} bad, so {result}; {LEAVE_OUT}")
-
-    def _is_among_the_first(self, problem: Problem) -> bool:
-        kind = problem.label, problem.reason, bool(problem.hint)
-        self._kinds[kind] += 1
-        self._last_of_kind[kind] = problem
-        return self._kinds[kind] <= _SHOWN_OF_A_KIND
+                    say(f"line {problem.line}: {problem.message}{problem.hint} [{problem.reason}]")
+    for (label, reason, _), (count, last_line) in kinds.items():
+        if (more := count - _SHOWN_OF_A_KIND) > 0:
+            where = f" in {label}" if label else ""
+            say(f"and {more:,} more of that kind{where}, up to line {last_line} [{reason}]")
+    warn(calculator.warnings())
+    for note in calculator.notes():
+        say(f"Note: {note}")
+    return bad_rows
 
 
-def _describe(problem: Problem) -> str:
-    return f"line {problem.line}: {problem.message}{problem.hint} [{problem.reason}]"
+def refuse_bad_rows(count: int, consequence: str) -> None:
+    if count:
+        rows = "row is" if count == 1 else "rows are"
+        raise BadInput(f"{count:,} {rows} bad, so {consequence}; {LEAVE_OUT}")

@@ -37,7 +37,7 @@ _Row = tuple[int, list[str], dict[int, str]]
 class RowDoubts:
     def __init__(self, table: Table) -> None:
         self._table, self._plan, self._client = table, table.plan, Client()
-        self._adds = any(it.assignment.adds_rows for it in table.plan.assignments)
+        self._adds = any(it.adds_rows for it in table.plan.assignments)
         self._has_rows = self._has_left_out_rows = False
         # These are the first and the last rows that have numbers.
         self._first, self._last = list[_Row](), deque[_Row](maxlen=_END_ROWS)
@@ -51,11 +51,11 @@ class RowDoubts:
 
     def add(self, cells: Cells) -> None:
         numbers = {column: read.values for column, read in cells.written.items()}
-        rows: Sequence[int] = range(len(cells.rows.lines))
-        self._has_rows = self._has_rows or len(cells.not_data | cells.remarks) < len(rows)
-        self._has_left_out_rows |= bool(cells.rows.left_out)
+        rows: Sequence[int] = range(height := len(cells.rows.lines))
         if not any(map(all, numbers.values())):
             rows = [row for row, own in enumerate(zip(*numbers.values(), strict=True)) if any(own)]
+        self._has_rows = self._has_rows or bool(rows) or len(cells.without_data) < height
+        self._has_left_out_rows |= bool(cells.rows.left_out)
 
         def seen(row: int) -> _Row:
             own = {column: values[row] for column, values in numbers.items()}
@@ -63,7 +63,7 @@ class RowDoubts:
 
         self._first += map(seen, rows[: _END_ROWS - len(self._first)])
         self._last += map(seen, rows[-_END_ROWS:])
-        for column, (values, faults) in cells.written.items():
+        for column, (values, faults, _) in cells.written.items():
             if self._counts[column] <= _FEWEST_SUMMED_ROWS:
                 self._counts[column] += len(values) - values.count("") + len(faults)
             with suppress(LimitExceededError):
@@ -81,7 +81,7 @@ class RowDoubts:
         if self._has_left_out_rows and not self._has_rows:
             yield "no row meets --where, which compares texts exactly, in their case too"
         for bound in self._plan.assignments if self._has_rows else ():
-            columns = bound.columns(as_text=False)
+            columns = bound.reads()
             if columns and not bound.computed and not any(self._counts[c] for c in columns):
                 yield (
                     f"no row has a number under {self._table.layout.label(columns[0])}; if the"
@@ -107,7 +107,7 @@ class RowDoubts:
         """Tells whether that is so of the last row in all the cells that some formula reads."""
         compare, mul = self._client.compare, self._client.mul
         for bound in self._plan.assignments:
-            columns = [column for column in bound.columns(as_text=False) if last[column]]
+            columns = [column for column in bound.reads() if last[column]]
             long = (column for column in columns if self._counts[column] > _FEWEST_SUMMED_ROWS)
             tells = any(compare(last[column], 0) for column in long)
             if tells and not any(compare(self._sums[c], mul(last[c], 2)) for c in columns):

@@ -17,7 +17,7 @@ from ..._typed.problems import BadInput, quote
 from ..reading.cells import ROW_COUNTER
 from ..reading.names import key_of
 from ..table import Table
-from .calculator import ComputedBatch
+from .calculator import ComputedBatch, rounded
 
 # A group is named by its cells in the columns to group by.
 Group = tuple[str, ...]
@@ -52,11 +52,11 @@ class Totals:
         operands = [cells.operands_of(bound, {}) for bound in self._terms]
         if columns:
             # A row with no value starts a group only if it names it.
-            valued = set[int]().union(*(rows for _, rows, _ in operands))
-            unnamed = cells.not_data | cells.remarks
-            named = (r in valued or (any(g) and r not in unnamed) for r, g in enumerate(groups))
-            self._start(compress(groups, named))
-        for index, (texts, _, faults) in enumerate(batch.answers):
+            starts = [True] * len(groups)
+            for row in set(range(len(groups))).difference(*(rows for _, rows, _ in operands)):
+                starts[row] = any(groups[row]) and row not in cells.without_data
+            self._start(dict.fromkeys(compress(groups, starts)))
+        for index, (texts, faults, _) in enumerate(batch.answers):
             self._add_terms(index, list(compress(groups, texts)), filter(None, texts))
             values, rows, _ = operands[index]
             if not all(texts):
@@ -77,8 +77,7 @@ class Totals:
     def results(self, index: int, precision: PrecisionArguments) -> BatchResult:
         """Returns a formula's total for each group, rounded once."""
         exact = [own[index] for own in self.sums.values()]
-        # With no scale, adding zero keeps a sum's places, and `round` would not.
-        results = self._client.batch("add", exact, "0", errors="collect", **precision)
+        results = rounded(exact, precision)
         by_group = defaultdict(list)
         for (group, operands), times in self._non_terminating[index].items():
             by_group[group].append((str(times), *operands))
@@ -94,7 +93,7 @@ class Totals:
         except FixdecError as error:
             # The user knows nothing of the sheet, or of its step.
             cause = re.sub(r"^step .*?: |, or start the step.*", "", error.cause)
-            label = quote(self._terms[index].assignment.target)
+            label = quote(self._terms[index].target)
             raise error_for(error.reason, f"the total of {label}: {cause}") from None
         return results
 
@@ -135,11 +134,10 @@ class Totals:
         return self._client.evaluate_sheet(sheet, {rest: exact}, columns, **precision).values[total]
 
 
-def warn_of_like_groups(groups: Iterable[Group], warnings: list[str]) -> None:
+def doubts_about_groups(groups: Iterable[Group]) -> list[str]:
     firsts: dict[Group, Group] = {}
     for group in groups:
         if (first := firsts.setdefault(tuple(map(key_of, group)), group)) != group:
-            return warnings.append(
-                f"{quote(', '.join(first))} and {quote(', '.join(group))} are separate groups; to"
-                " join them, write them alike"
-            )
+            both = f"{quote(', '.join(first))} and {quote(', '.join(group))}"
+            return [f"{both} are separate groups; to join them, write them alike"]
+    return []

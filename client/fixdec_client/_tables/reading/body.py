@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import count
+from itertools import compress, count
 from operator import itemgetter
 from unicodedata import normalize
 
@@ -78,11 +78,12 @@ class Rows:
 
     def runnable_once_trimmed(self, index: int) -> Iterator[str]:
         """Yields the column's texts that only spaces keep a spreadsheet from running."""
-        for text, cell in zip(self.texts, self.column(index), strict=True):
-            if (trimmed := cell.strip()).startswith(FORMULA_STARTS):
-                written = split_unchanged(text.rstrip("\r\n"), self.layout.separator)[index]
-                if trimmed != cell or written.startswith(" "):
-                    yield normalize("NFC", trimmed)
+        cells = self.column(index)
+        runnable = {cell for cell in set(cells) if cell.strip().startswith(FORMULA_STARTS)}
+        for row in compress(count(), map(runnable.__contains__, cells)):
+            written = split_unchanged(self.texts[row].rstrip("\r\n"), self.layout.separator)[index]
+            if cells[row].strip() != cells[row] or written.startswith(" "):
+                yield normalize("NFC", cells[row].strip())
 
     def amounts(self, index: int) -> list[str]:
         """Returns a column's cells, to be read as numbers."""

@@ -11,7 +11,7 @@ from ..._errors import FixdecError
 from ..._typed import currencies
 from ..._typed.numbers import diagnose, is_blank, readings, to_wire
 from ..._typed.problems import quote
-from ..plan import BoundAssignment, columns_of
+from ..assignments import Assignment, columns_of
 from .body import Rows
 from .hints import LEAVE_OUT, reference_to
 
@@ -58,15 +58,16 @@ class Column(NamedTuple):
     """Holds trimmed texts, or numbers in the wire's form. A row with none has an empty text."""
 
     values: list[str]
+    # These rows have none because of a fault, in this column or in something that it uses.
     faults: Faults
+    # A computed column tells of each row whether it was rounded.
+    inexact: Sequence[bool] = ()
 
 
 class Cells:
     """Holds the columns that some formulas read. `bad_rows` are bad for all of them."""
 
-    def __init__(
-        self, rows: Rows, formulas: list[BoundAssignment], mark: str, bad_rows: Faults
-    ) -> None:
+    def __init__(self, rows: Rows, formulas: list[Assignment], mark: str, bad_rows: Faults) -> None:
         self.rows, self._layout, self._mark = rows, rows.layout, mark
         # These rows repeat the header.
         self.headers: set[int] = set()
@@ -75,7 +76,7 @@ class Cells:
         self.written = self.numbers = {c: self._read(c) for c in columns_of(formulas)}
         self.texts = {column: self._read_texts(column) for column in columns_of(formulas, True)}
         if self._layout.options.empty_is_zero:
-            self.numbers = {column: self._with_zeros(column) for column in self.numbers}
+            self.numbers = {column: self._with_zeros(it) for column, it in self.written.items()}
         # A formula has found some of its numbers in this row, but not all.
         self.partly_empty_row: int | None = None
 
@@ -84,10 +85,10 @@ class Cells:
         return [*self.bad_rows.values(), *(p for each in columns for p in each.faults.values())]
 
     def operands_of(
-        self, bound: BoundAssignment, computed: dict[int, Column]
+        self, bound: Assignment, computed: dict[int, Column]
     ) -> tuple[Columns, Sequence[int], Faults]:
         """Returns the operands in the rows that have all their numbers, those rows, and faults."""
-        texts = bound.assignment.formula.texts
+        texts = bound.formula.texts
         columns: Columns = {}
         faults: Faults = {}
         for name, column in bound.operands.items():
@@ -111,7 +112,7 @@ class Cells:
     def gaps(self, filled: Sequence[int], faults: Faults) -> Iterator[Problem]:
         """Yields a problem for each other row of data, which must have an empty cell."""
         others = set(range(len(self.rows.lines))).difference(filled, faults)
-        for row in sorted(others and others - self.not_data - self.remarks):
+        for row in sorted(others and others - self.without_data):
             column = next(column for column, it in self.numbers.items() if not it.values[row])
             cause = "the cell is empty; give --missing zero to count it as 0"
             yield Problem(self.rows.lines[row], self._layout.label(column), "INVALID_NUMBER", cause)
@@ -126,10 +127,11 @@ class Cells:
         return {*blank, *self.headers, *self.bad_rows}
 
     @cached_property
-    def remarks(self) -> set[int]:
-        """Finds the lines of text in a table of several columns, such as "End of statement"."""
+    def without_data(self) -> set[int]:
+        """Adds the lines of text in a table of several columns, such as "End of statement"."""
         lone = (row for row in self.rows.uneven if len(self.rows.cells[row]) == 1)
-        return {row for row in lone if not any(each.values[row] for each in self.numbers.values())}
+        numbers = self.written.values()
+        return self.not_data | {row for row in lone if not any(it.values[row] for it in numbers)}
 
     def _overflow(self, row: int) -> Problem:
         cells, separator = self.rows.cells[row], quote(self._layout.separator)
@@ -173,11 +175,11 @@ class Cells:
             hint += f"; {LEAVE_OUT}"
         return Problem(self.rows.lines[row], label, "INVALID_NUMBER", cause, hint)
 
-    def _with_zeros(self, column: int) -> Column:
-        numbers, faults = read = self.numbers[column]
+    def _with_zeros(self, read: Column) -> Column:
+        numbers, faults, _ = read
         if all(numbers):
             return read
         filled = [number or "0" for number in numbers]
-        for row in (*self.not_data, *self.remarks, *faults):
+        for row in (*self.without_data, *faults):
             filled[row] = numbers[row]
         return Column(filled, faults)

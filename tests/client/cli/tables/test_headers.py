@@ -123,3 +123,7 @@ def test_a_heading_above_a_list_leads_to_total(fixdec):
     Path("a.txt").write_text("Amount\n1\n2\n")
     assert fixdec("sum", "@a.txt").failed(1, "fixdec total a.txt")
     assert fixdec("total", "a.txt", "amount") == (0, "3\n", "")
+
+
+def test_a_row_of_numbers_that_equals_the_header_is_computed(table):
+    assert table("k,5\na,1\nk,5\n", "y = [5] * 2") == (0, "k,5,y\na,1,2\nk,5,10\n", "")

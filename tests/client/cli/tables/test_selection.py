@@ -21,6 +21,7 @@ BANK = "day,side,amount\n2026-03-01, D ,10.00\n2026-03-02,C,25.50\n2026-04-01,D,
         (["max(amount, 5) = 5"], "4.25"),
         (["amount > $10.00"], "25.50"),
         (["max(amount; $5) = 5"], "4.25"),
+        (["max(amount, 5) > $10"], "25.50"),
         (['datevalue(day) < datevalue("2026-04-01")'], "35.50"),
         (['side != "1,5 #[2026-01-01"'], "39.75"),
     ],
@@ -99,6 +100,20 @@ def test_a_repeated_header_still_gets_the_new_names(table):
 )
 def test_a_bad_condition(total, condition, cause):
     assert total(BANK, "amount", "--where", condition).failed(1, cause)
+
+
+@pytest.mark.parametrize(
+    ("condition", "position"),
+    [("amount > ", 10), ("(amount > 0", 1), ("amount > 0)", 11), ("1 < amount < 8", 12)],
+)
+def test_a_fault_is_shown_in_the_condition_as_it_was_typed(total, condition, position):
+    drawing = f"\n  {condition}\n {' ' * position}^\n"
+    assert total(BANK, "amount", "--where", condition).failed(1, f"position {position};", drawing)
+
+
+def test_a_position_counts_from_the_start_of_the_condition(total):
+    assert total(BANK, "1", "--where", "1 / (amount - 10) > 0").failed(1, "line 2", "position 3;")
+    assert total(BANK, "1", "--where", "amount > 1e999999999").failed(1, "position 10 ")
 
 
 def test_lines_after_the_last_are_not_read_and_keep_their_bytes(table):

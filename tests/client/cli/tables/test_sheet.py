@@ -68,6 +68,10 @@ def test_variables_are_typed_and_win_over_columns(sheet):
     assert sheet("x\n1\n", "s = sum(x) * pi", "pi=3") == (0, "s = 3\n", "")
 
 
+def test_no_step_is_lost_to_one_whose_name_differs_only_in_case(sheet):
+    assert sheet("x\n1\n", "a = x\nA = 2 * x").failed(1, '"a" and "A"', "one column")
+
+
 def test_an_empty_cell_may_count_as_zero(sheet):
     text = "a,b\n1,\n3,4\n"
     assert sheet(text, "m = avg(a + b)").failed(1, 'line 2: "b"', "--missing zero")
