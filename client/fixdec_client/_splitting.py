@@ -10,6 +10,8 @@ Columns = dict[str, Sequence[str]]
 # The service's limit, unless a server says that its own is lower.
 _DEFAULT_MAX_ROWS = 1_000_000
 _MESSAGE_ROWS = 100_000
+# Under this many, the digits that Arrow's types allow are within the limit, and need no count.
+_DECLARED_DIGITS = 55_000_000
 # A string's tag and length on the wire, at most.
 _FRAMING_BYTES = 5
 
@@ -31,6 +33,8 @@ class Splitter:
             # Cutting could make uneven columns look even; whole, the service names the fault.
             return columns, rows
         end = min(rows, start + self._max_rows, start + _MESSAGE_ROWS if measure else rows)
+        if digits := sum(getattr(values, "precision", 0) for values in columns.values()):
+            end = min(end, start + max(_MESSAGE_ROWS, _DECLARED_DIGITS // digits))
         while True:
             part = {
                 name: values if len(values) in (1, end - start) else values[start:end]

@@ -68,3 +68,16 @@ def test_more_digits_than_one_call_in_process_takes(kernel):
     # Each 100,000 rows are within the limit of digits in all, and 300,000 are not.
     rows = Client().batch("add", ["1e250"] * 300_000, 1)
     assert len(rows) == 300_000 and rows.texts[-1] == str(10**250 + 1)
+
+
+@pytest.mark.usefixtures("kernel")
+def test_wide_decimals_that_pass_the_limit_together_go_in_parts():
+    rows, kind = 900_000, pa.decimal128(38, 18)
+    column = pa.concat_arrays([pa.repeat(pa.scalar(10**6), rows - 1), pa.nulls(1, pa.int64())])
+    table = pa.table(dict.fromkeys("xyz", column.cast(kind)))
+    found = Client().evaluate_batch("x + y - z / 8", table, scale=0, errors="collect")
+    assert list(found.errors) == [rows - 1]
+    assert found.to_arrow().cast(pa.int64()).value_counts().to_pylist() == [
+        {"values": 1_875_000, "counts": rows - 1},
+        {"values": None, "counts": 1},
+    ]

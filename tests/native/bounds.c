@@ -65,7 +65,6 @@ static void report(const char *name, const bounds *result, const bounds *a, cons
 
 int main(int count, char **arguments) {
     bounds_setup();
-    elementary_setup();
     report("pi", &BOUNDS_PI, NULL, NULL);
     for (int rounds = count > 1 ? atoi(arguments[1]) : 0; rounds--;) {
         int spread = (int[]){0, 1, 70, 140}[rounds % 4];

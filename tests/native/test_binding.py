@@ -46,7 +46,7 @@ def test_buffers(run_sanitized):
 
 
 def test_routines_on_both_instruction_paths(run_sanitized):
-    files = [f"tests/core/kernel/test_{name}.py" for name in ("routines", "exact_cases")]
+    files = [f"tests/core/kernel/test_{name}.py" for name in ("routines", "exact_cases", "blocks")]
     printed = run_sanitized(*files, "-n", "2", FIXDEC_BOUNDARY_ROWS="45000")
     assert " passed" in printed
 

@@ -15,12 +15,10 @@ from ..engine.interface import (
 )
 from ..errors import CallError, Reason, quote
 from .faults import arithmetic_error
-from .operands import read_good_column, read_operand
+from .operands import CARRY_DIGITS, read_good_column, read_operand, sum_of
 from .responses import Shares
 from .rows import ResultColumn
 
-# More than the digits that adding up any count of weights can gain.
-_CARRY_DIGITS = 12
 _EXACT = Rounding.UNNECESSARY
 
 
@@ -45,12 +43,15 @@ def allocate(
     # A working value is longer than its share by at most twice the weights' width, so scratch
     # space this large serves every call whose shares are within the limits.
     scratch = context.scratch(
-        3 * limits.max_digits + _CARRY_DIGITS,
-        limits.max_total + len(column) * 2 * (width + _CARRY_DIGITS),
+        3 * limits.max_digits + CARRY_DIGITS,
+        limits.max_total + len(column) * 2 * (width + CARRY_DIGITS),
     )
-    total_weight, _ = scratch.total(column, column.scale, _EXACT)
+    total_weight = sum_of(scratch, column)
     if not total_weight.sign:
         raise CallError(Reason.INVALID_REQUEST, "all are zero; make one positive", "weights")
+    total_weight = scratch.apply(Operation.ROUND, total_weight, total_weight, column.scale, _EXACT)[
+        0
+    ]
 
     scale = whole.scale if scale is None else scale
     if len(column) * (1 + scale) > limits.max_total:
@@ -86,8 +87,7 @@ def _split_units(scratch: Arithmetic, units: Number, weights: Column, total: Num
     )
     del products
     assert remainders is not None
-    given, _ = scratch.total(counts, 0, _EXACT)
-    leftover, _, _ = scratch.apply(Operation.SUB, units, given, 0, _EXACT)
+    leftover, _, _ = scratch.apply(Operation.SUB, units, sum_of(scratch, counts), 0, _EXACT)
     extra = scratch.mark_largest(remainders, None, _column_of(scratch, leftover))
     del remainders
     return scratch.apply_columns(Operation.ADD, counts, extra, 0, _EXACT)[0]

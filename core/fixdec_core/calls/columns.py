@@ -7,11 +7,13 @@ from ..engine.interface import Column, EngineFault, FaultCode, Operation, Precis
 from ..errors import CallError, Reason
 from .faults import arithmetic_error, operand_error, position_of_fault
 from .operands import (
+    CARRY_DIGITS,
     BadOperands,
     check_operand_total,
     count_rows,
     read_column,
     read_good_column,
+    sum_of,
 )
 from .pairs import with_implied_scale
 from .responses import Answer, BatchRows
@@ -23,11 +25,14 @@ def sum_(context: Context, values: Sequence[str] = (), precision: Precision = UN
     context.limits.check_rows(len(values), "values")
     column = read_good_column(context, values, "values")
     check_operand_total(context, [column], len(column))
+    arithmetic, room = context.arithmetic, 3 * context.limits.max_digits + CARRY_DIGITS
+    exact = sum_of(context.scratch(room, room), column)
+    places = column.written_scale if scale is None else scale
     try:
-        total, inexact = context.arithmetic.total(column, scale, rounding)
+        total, _, inexact = arithmetic.apply(Operation.ROUND, exact, exact, places, rounding)
     except EngineFault as fault:
         raise arithmetic_error(fault.code, scale, context.limits) from None
-    return Answer(context.arithmetic.write(total, trim), inexact)
+    return Answer(arithmetic.write(total, trim), inexact)
 
 
 def batch(

@@ -1,18 +1,21 @@
 """Reads a request's operands, singly and as columns."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import compress, count
 from operator import attrgetter
 from typing import Generic, TypeVar
 
 from ..context import Context
-from ..engine.interface import Column, EngineFault, Number
+from ..engine.interface import Arithmetic, Column, EngineFault, Fold, Number
 from ..errors import CallError, Reason
 from .faults import operand_error
 
 T = TypeVar("T")
 
-_NOT_ZERO = re.compile(rb"[^\0]")
+# Zeros with no more places than this are not worth a search.
+_SHORT_SCALE = 18
+# A sum is longer than its values by fewer digits than this, in carries and such places.
+CARRY_DIGITS = 12 + _SHORT_SCALE
 
 
 def read_operand(context: Context, text: str, field: str) -> Number:
@@ -69,20 +72,25 @@ class BadOperands(Generic[T]):
 
     def find(self, row: int) -> tuple[T, str]:
         """Returns the first such operand's key, and its text in that row."""
-        # A column of one value serves every row.
-        return next(
-            (key, texts[row % len(codes)])
-            for key, texts, codes in self._operands
-            if codes[row % len(codes)]
-        )
+        for key, texts, codes in self._operands:
+            # A column of one value serves every row.
+            if codes[at := row % len(codes)]:
+                return key, texts[at]
+        raise LookupError(row)
 
 
 def faults_of(column: Column) -> Iterator[tuple[int, int]]:
     """Yields the row and FaultCode of each bad row."""
-    if column.bad_rows:
-        codes = column.fault_codes()
-        for found in _NOT_ZERO.finditer(codes):
-            yield found.start(), codes[found.start()]
+    codes = column.fault_codes() if column.bad_rows else b""
+    return zip(compress(count(), codes), filter(None, codes), strict=True)
+
+
+def sum_of(scratch: Arithmetic, column: Column) -> Number:
+    """Returns the exact sum of the good rows, at some scale that holds it."""
+    # A zero may have any scale, which nothing should be aligned to.
+    if column.written_scale > _SHORT_SCALE and column.written_scale > column.scale:
+        column = scratch.trim_column(column)
+    return scratch.number_at(scratch.fold(Fold.SUM, column, None, 1), 0)
 
 
 def check_operand_total(context: Context, columns: Sequence[Column], rows: int) -> None:

@@ -6,7 +6,7 @@ Each is also a sequence of texts. That serves the reference engine, and messages
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol, overload
+from typing import Any, NamedTuple, Protocol
 
 from .interface import Column, Indices, Meter
 
@@ -62,7 +62,7 @@ class Buffers(Protocol):
 
 
 class ChunkKind(IntEnum):
-    """Says what a chunk's rows are. The numbers are those of kernel/buffers/chunk.h."""
+    """Says what a chunk's rows are. The numbers are those of kernel/column/chunk.h."""
 
     TEXTS = 0
     SIGNED = 1
@@ -77,11 +77,16 @@ class Chunk(NamedTuple):
     kind: ChunkKind
     # This counts the bytes of an integer, or of a text's offset.
     width: int
+    # An integer has at most this many digits, as its type declares.
+    precision: int = 0
     scale: int = 0
     null_is_zero: bool = False
 
 
 class BufferedColumn(Sequence[str]):
+    # A number in it has at most this many digits. It is 0 for texts.
+    precision = 0
+
     @abstractmethod
     def chunks(self) -> tuple[Chunk, ...]: ...
 
@@ -95,13 +100,7 @@ class BufferedColumn(Sequence[str]):
     @abstractmethod
     def _part(self, start: int, stop: int) -> "BufferedColumn": ...
 
-    @overload
-    def __getitem__(self, at: int) -> str: ...
-
-    @overload
-    def __getitem__(self, at: slice) -> "BufferedColumn": ...
-
-    def __getitem__(self, at: int | slice) -> "str | BufferedColumn":
+    def __getitem__(self, at: int | slice) -> Any:
         rows = range(len(self))[at]
         if isinstance(rows, int):
             return self._text(rows)
@@ -139,6 +138,7 @@ class ArrowColumn(BufferedColumn):
         self._array = array
         self._null_is_zero = null_is_zero
         self._format = _format_of(array.type)
+        self.precision = self._format[2]
 
     def __len__(self) -> int:
         return len(self._array)
@@ -153,8 +153,8 @@ class ArrowColumn(BufferedColumn):
         )
 
     def as_texts(self) -> "ArrowColumn":
-        texts, (kind, _, scale) = self._array, self._format
-        if scale and not 0 < scale <= texts.type.precision:
+        texts, (kind, _, precision, scale) = self._array, self._format
+        if scale and not 0 < scale <= precision:
             texts = _with_exponents(texts)
         elif kind is not ChunkKind.TEXTS:
             texts = texts.cast("large_string")
@@ -163,7 +163,9 @@ class ArrowColumn(BufferedColumn):
         return ArrowColumn(texts)
 
     def _text(self, row: int) -> str:
-        return next(iter(self._part(row, row + 1)))
+        if not (value := self._array[row]).is_valid:
+            return "0" if self._null_is_zero else ""
+        return next(iter(self._part(row, row + 1))) if self.precision else str(value.as_py())
 
     def _part(self, start: int, stop: int) -> "ArrowColumn":
         return ArrowColumn(self._array.slice(start, stop - start), self._null_is_zero)
@@ -182,13 +184,14 @@ def _with_exponents(decimals: Any) -> Any:
     return binary_join_element_wise(digits, exponent, mark)
 
 
-def _format_of(arrow_type: Any) -> tuple[ChunkKind, int, int]:
-    """Returns the kind, width and scale of a pyarrow type."""
+def _format_of(arrow_type: Any) -> tuple[ChunkKind, int, int, int]:
+    """Returns the kind, width, precision and scale of a pyarrow type."""
     name = str(arrow_type)
     if name in ("string", "large_string"):
-        return ChunkKind.TEXTS, _OFFSET_BYTES if name == "string" else 2 * _OFFSET_BYTES, 0
+        return ChunkKind.TEXTS, _OFFSET_BYTES if name == "string" else 2 * _OFFSET_BYTES, 0, 0
     if name.startswith("decimal"):
-        return ChunkKind.SIGNED, arrow_type.byte_width, arrow_type.scale
+        return ChunkKind.SIGNED, arrow_type.byte_width, arrow_type.precision, arrow_type.scale
     if name.removeprefix("u") in ("int8", "int16", "int32", "int64"):
-        return ChunkKind.UNSIGNED if name[0] == "u" else ChunkKind.SIGNED, arrow_type.byte_width, 0
+        kind = ChunkKind.UNSIGNED if name[0] == "u" else ChunkKind.SIGNED
+        return kind, arrow_type.byte_width, len(str(2**arrow_type.bit_width)), 0
     raise TypeError(f"a column holds strings, integers or decimals, not {name}")

@@ -202,7 +202,8 @@ class Arithmetic(Protocol):
     def read_column(self, texts: Sequence[str], /) -> Column:
         """Reads a list or a BufferedColumn.
 
-        A row outside the grammar becomes a bad row, and one that is too large raises.
+        A row outside the grammar becomes a bad row, and one that is too large raises. The column
+        may borrow Arrow's buffers, which must not change while it is in use.
         """
 
     def write_column(self, column: Column, /) -> list[str]:
@@ -216,11 +217,9 @@ class Arithmetic(Protocol):
     ) -> tuple[Column, Column | None]:
         """Does `apply` on each row. A column of one row serves every row of the other.
 
-        A bad operand, a's before b's, or failed arithmetic makes a bad row. A passed limit raises.
+        A bad operand makes its row INVALID_NUMBER, and failed arithmetic makes a bad row too.
+        A passed limit raises.
         """
-
-    def total(self, column: Column, scale: int | None, rounding: int, /) -> tuple[Number, bool]:
-        """Returns the sum of the good rows, rounded once, and whether it was rounded."""
 
     def number_at(self, column: Column, row: int, /) -> Number:
         """Returns the number in a good row."""

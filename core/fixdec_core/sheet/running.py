@@ -59,7 +59,8 @@ class Run:
         if self._plan.traits[name].is_decimal:
             formula = self._plan.formula(node, node.position, {}, store.meter)
             first, *more = formula.program.actions
-            if first.operation == VARIABLE and not more:
+            # A request's column is copied, since it may lie in an array that its owner changes.
+            if first.operation == VARIABLE and not more and first.input not in self._texts:
                 store.stored[name] = store.stored[first.input]
                 if self._is_returned(name):
                     store.hold(store.stored[name].column)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fixdec_core.engine import load_engine
-from fixdec_core.engine.interface import EngineFault, Operation, Rounding
+from fixdec_core.engine.interface import EngineFault, Fold, Operation, Rounding
 from fixdec_core.engine.reference.arithmetic import ReferenceArithmetic
 from tests.support.operands import junk, operands, scales
 
@@ -78,10 +78,11 @@ def test_apply_columns(kernel, max_digits, kind, rows, broadcast, scale, mode):
 
 
 @settings(max_examples=300)
-@given(limits, st.lists(texts, max_size=8), scales, modes)
-def test_total(kernel, max_digits, values, scale, mode):
+@given(limits, st.lists(texts, max_size=8))
+def test_sum(kernel, max_digits, values):
     def work(arithmetic):
-        total, inexact = arithmetic.total(arithmetic.read_column(values), scale, mode)
-        return arithmetic.write(total, False), inexact
+        return describe(
+            arithmetic, arithmetic.fold(Fold.SUM, arithmetic.read_column(values), None, 1)
+        )
 
     assert_agree(kernel, max_digits, work)

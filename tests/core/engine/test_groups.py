@@ -104,3 +104,12 @@ def test_the_kernel_checks_each_index(kernel, index):
     ):
         with pytest.raises(ValueError):
             call()
+
+
+def test_a_sum_of_values_of_every_length(engine):
+    arithmetic = engine.arithmetic(10**6, 10**7, None)
+    texts = ["1e-200000", *["1" * 30] * 2000, "-" + "7" * 500]
+    column = arithmetic.read_column(texts)
+    (total,) = arithmetic.write_column(arithmetic.fold(Fold.SUM, column, None, 1))
+    whole = int("7" * 500) - 2000 * int("1" * 30)
+    assert total == f"-{whole - 1}." + "9" * 200_000

@@ -144,3 +144,16 @@ def test_arrow_decimals_are_written_exactly(engine, precision, scale):
                 arithmetic.read_column(["1.00", unfit]), precision, scale
             )
         assert caught.value.index == 1
+
+
+def test_texts_that_differ_in_any_one_byte_are_told_apart(kernel):
+    texts = [
+        "a" * at + odd + "a" * (length - at - 1)
+        for length in range(1, 42)
+        for at in range(length)
+        for odd in ("a", "b", "\0")
+    ]
+    texts = Random(1).sample(["", *texts] * 2, 2 * len(texts) + 2)
+    numbers, distinct = kernel.buffers(None).number_texts(ArrowColumn(pa.array(texts)))
+    assert distinct == list(dict.fromkeys(texts))
+    assert [distinct[number] for number in memoryview(numbers).cast("i")] == texts

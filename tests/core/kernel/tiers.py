@@ -47,11 +47,11 @@ def by_evaluator(context, formula, variables, scale, mode):
     return context.arithmetic.write(result, False), inexact, None, 0
 
 
-def assert_tiers_agree(context, formula, columns, scale, mode="half_even"):
+def assert_tiers_agree(context, formula, columns, scale, mode="half_even", step=1):
     """Holds each row that the tiers answer to the evaluator's outcome. Returns their counts."""
     found, counts = by_tiers(context, formula, columns, scale, mode)
-    for row, outcome in enumerate(found):
-        if outcome:
+    for row in range(0, len(found), step):
+        if outcome := found[row]:
             variables = {name: values[row] for name, values in columns.items()}
             wanted = by_evaluator(context, formula, variables, scale, mode)
             assert outcome == wanted, (formula, variables, scale, mode)

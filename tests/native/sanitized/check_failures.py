@@ -6,11 +6,15 @@ import gc
 import itertools
 from array import array
 from contextlib import suppress
+from functools import partial
 
+import pyarrow as pa
 import pytest
 
+from fixdec_core.calls.operands import sum_of
 from fixdec_core.context import Context, Settings
 from fixdec_core.engine import protobuf
+from fixdec_core.engine.buffers import ArrowColumn
 from fixdec_core.engine.interface import EngineFault, Fold, Meter, Operation, Rounding
 from fixdec_core.formula.lowering import lower
 from fixdec_core.formula.program import Action, program_of
@@ -55,7 +59,7 @@ def in_columns(rows):
         arithmetic = context.arithmetic
         column = arithmetic.read_column(rows)
         results, remainders = arithmetic.apply_columns(Operation.DIV_MOD, column, column, 900, UP)
-        total, _ = arithmetic.total(column, 1, UP)
+        total = sum_of(arithmetic, column)
         marks = arithmetic.mark_largest(column, None, arithmetic.read_column(["2"]))
         texts = [
             arithmetic.write_column(arithmetic.trim_column(it))
@@ -102,6 +106,20 @@ def in_groups(rows):
         return first, [arithmetic.write_column(it) for it in made]
 
     return work
+
+
+class Described(ArrowColumn):
+    """Asks pyarrow for its chunks only once, so that the failures are all the kernel's."""
+
+    def __init__(self, array):
+        super().__init__(array)
+        self.chunks = partial(tuple, super().chunks())
+
+
+def from_arrow(repeats, scale):
+    """A scale of 20 has the column copied, and a smaller one has it borrowed."""
+    values = pa.array([10**70, 150, None, -7] * repeats, pa.decimal256(76, 0))
+    return in_columns(Described(values.view(pa.decimal256(76, scale))))
 
 
 def numbering(count):
@@ -182,6 +200,8 @@ WORK = {
     "columns": in_columns(ROWS),
     "buffers": through_buffers(ROWS),
     "groups": in_groups(ROWS),
+    "borrowed": from_arrow(1, 2),
+    "copied": from_arrow(1, 20),
     "numbering": numbering(100),
     "recurrence": recurring(2),
     **{name: running(text, ROWS, scale) for name, (text, scale) in FORMULAS.items()},
@@ -193,6 +213,8 @@ POLLED = {
     "many rows": in_columns(ROWS * 50),
     "buffers": through_buffers(ROWS * 500),
     "groups": in_groups(ROWS * 200),
+    "borrowed": from_arrow(60, 2),
+    "copied": from_arrow(60, 20),
     "numbering": numbering(10_000),
     "recurrence": recurring(100),
     "many routine rows": running("x * x", ROWS * 500, 2),
@@ -269,7 +291,7 @@ def test_each_of_the_kernels_allocations_fails_in_turn(context, name):
     "name",
     [
         *["short divisor", "chained", "refused", "columns", "buffers", "routine"],
-        *["groups", "numbering", "recurrence"],
+        *["borrowed", "groups", "numbering", "recurrence"],
     ],
 )
 def test_each_of_pythons_allocations_fails_in_turn(kernel, context, name):

@@ -7,7 +7,7 @@ import os
 import random
 from collections import Counter
 
-from fixdec_core.engine.interface import EngineFault, Operation, Rounding
+from fixdec_core.engine.interface import EngineFault, Fold, Operation, Rounding
 from fixdec_core.engine.reference.arithmetic import ReferenceArithmetic
 
 CASES = int(os.environ.get("FIXDEC_FUZZ_CASES", 8000))
@@ -58,15 +58,15 @@ def chained(arithmetic, kind, a, b, scale, mode, trim):
 def in_columns(arithmetic, kind, a, b, scale, mode, trim):
     x, y = arithmetic.read_column(a), arithmetic.read_column(b)
     results, remainders = arithmetic.apply_columns(kind, x, y, scale, mode)
-    total, inexact = arithmetic.total(results, scale, mode)
     columns = [
         results,
+        arithmetic.fold(Fold.SUM, results, None, 1),
         arithmetic.mark_largest(x, None, arithmetic.read_column(["2"])),
         *([remainders] if remainders else []),
     ]
     columns = map(arithmetic.trim_column, columns) if trim else columns
     rows = [(arithmetic.write_column(it), it.fault_codes(), it.inexact()) for it in columns]
-    return rows, results.digits, results.scale, arithmetic.write(total, trim), inexact
+    return rows, results.digits, results.scale
 
 
 def outcome(engine, max_digits, work, arguments):

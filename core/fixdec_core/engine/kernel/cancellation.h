@@ -1,6 +1,5 @@
 /* Lets long work ask whether its caller wants it stopped. */
-#ifndef FIXDEC_CANCELLATION_H
-#define FIXDEC_CANCELLATION_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -12,5 +11,3 @@ typedef struct cancellation {
 static inline bool is_cancelled(cancellation *cancel) {
     return cancel->should_stop(cancel);
 }
-
-#endif

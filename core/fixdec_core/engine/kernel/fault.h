@@ -1,6 +1,5 @@
 /* How a kernel function fails. */
-#ifndef FIXDEC_FAULT_H
-#define FIXDEC_FAULT_H
+#pragma once
 
 /* Codes 1 to 8 mirror FaultCode in engine/interface.py. */
 typedef enum {
@@ -18,5 +17,3 @@ typedef enum {
     FAULT_NO_MEMORY,
     FAULT_STOPPED,
 } fault;
-
-#endif

@@ -1,6 +1,5 @@
 /* What one entry into the kernel runs under: its limits, and whoever meters it. */
-#ifndef FIXDEC_TASK_H
-#define FIXDEC_TASK_H
+#pragma once
 
 #include <stdint.h>
 
@@ -31,6 +30,11 @@ static inline fault task_admit_growing(task *self, int64_t digits) {
     return digits > self->admitted ? task_admit(self, digits + digits / 4) : FAULT_NONE;
 }
 
+/* Does the same for the results of a column so far, and refuses them if they pass the limit. */
+static inline fault task_admit_results(task *self, int64_t digits) {
+    return digits > self->max_total ? FAULT_TOTAL_TOO_LARGE : task_admit_growing(self, digits);
+}
+
 /* Counts a loop's digits in *pending, and polls when enough have gone by. */
 static inline fault task_progress(task *self, int64_t *pending, int64_t digits) {
     enum {
@@ -43,5 +47,3 @@ static inline fault task_progress(task *self, int64_t *pending, int64_t digits) 
     *pending = 0;
     return is_cancelled(&self->cancel) ? FAULT_STOPPED : FAULT_NONE;
 }
-
-#endif

@@ -104,48 +104,20 @@ class ReferenceArithmetic:
         pairs = paired_rows(cast(Column, a), cast(Column, a if operation == Operation.ROUND else b))
         self._meter.announce(a.digits + b.digits + self._planned_digits(operation, pairs, scale))
 
-        results: list[Row] = []
-        remainders: list[Row] = []
-        flags, digits = [], 0
+        rows: list[tuple[Row, Row | None, bool]] = []
+        digits = 0
         for index, (x, y) in enumerate(pairs):
             try:
-                result, remainder, inexact = self.apply(
-                    operation, _good(x), _good(y), scale, rounding
-                )
+                rows.append(found := self.apply(operation, _good(x), _good(y), scale, rounding))
             except EngineFault as fault:
-                results.append(_bad_row(fault, index))
-                remainders.append(fault.code)
-                flags.append(False)
+                rows.append((_bad_row(fault, index), fault.code, False))
                 continue
-            results.append(result)
-            flags.append(inexact)
-            digits += result.written_digits
-            if remainder is not None:
-                remainders.append(remainder)
-                digits += remainder.written_digits
-            if digits > self._max_total:
-                raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
-        self._meter.announce(digits)
-        return Column(results, flags), (
-            Column(remainders) if operation == Operation.DIV_MOD else None
-        )
-
-    def total(
-        self, column: interface.Column, scale: int | None, rounding: int, /
-    ) -> tuple[Number, bool]:
-        numbers = cast(Column, column).numbers
-        if scale is None:
-            scale = max((number.scale for number in numbers), default=0)
-        make_plan(Operation.ROUND, ZERO, ZERO, scale, self._max_digits)
-        self._meter.announce(column.digits + max(0, scale))
-
-        total = ZERO
-        # Short ones first, so that one long value does not lengthen every addition.
-        for number in sorted(numbers, key=lambda number: number.digits):
-            self._meter.check_cancelled()
-            total = operations.add(total, number)
-        total, inexact = operations.rescale(total, scale, rounding)
-        return self._checked(total), inexact
+            digits += sum(it.written_digits for it in found[:2] if it is not None)
+            self._admit_total(digits)
+        results = Column([row[0] for row in rows], [row[2] for row in rows])
+        if operation != Operation.DIV_MOD:
+            return results, None
+        return results, Column([cast(Row, row[1]) for row in rows])
 
     def number_at(self, column: interface.Column, row: int, /) -> Number:
         return _good(cast(Column, column).rows[row])
@@ -162,16 +134,18 @@ class ReferenceArithmetic:
     def fold(
         self, kind: int, column: interface.Column, groups: Indices | None, count: int, /
     ) -> Column:
-        numbers = cast(Column, column).numbers
+        numbers = cast(Column, column).rows
         results: list[Row] = []
+        digits = 0
         for rows in _members(len(column), groups, count):
-            values = [numbers[row] for row in rows]
+            values = [it for row in rows if isinstance(it := numbers[row], Number)]
             if kind == Fold.SUM:
-                results.append(self.total(Column([*values]), None, Rounding.DOWN)[0])
+                results.append(self._sum(values))
             elif kind == Fold.LCM:
                 results.append(reduce(self._common_multiple, values, ONE))
             else:
                 results.append((min if kind == Fold.MIN else max)(values, key=self._by_value()))
+            self._admit_total(digits := digits + _good(results[-1]).written_digits)
         return Column(results)
 
     def mark_largest(
@@ -201,7 +175,7 @@ class ReferenceArithmetic:
         results: list[Row] = []
         flags, digits = [], 0
         for row in range(rows):
-            self._meter.announce(digits)
+            self._meter.check_cancelled()
             is_bad = any(codes[row % len(codes)] for codes in faults)
             outcome = FaultCode.INVALID_NUMBER if is_bad else fallback(row)
             if isinstance(outcome, FaultCode):
@@ -210,9 +184,7 @@ class ReferenceArithmetic:
                 continue
             results.append(_own(outcome[0]))
             flags.append(outcome[1])
-            digits += _own(outcome[0]).written_digits
-            if digits > self._max_total:
-                raise EngineFault(FaultCode.TOTAL_TOO_LARGE)
+            self._admit_total(digits := digits + _own(outcome[0]).written_digits)
         return Column(results, flags), (0, 0, 0, rows)
 
     def run_recurrence(
@@ -241,6 +213,15 @@ class ReferenceArithmetic:
             return operations.compare(a, b)
 
         return cmp_to_key(compare)
+
+    def _sum(self, numbers: list[Number]) -> Number:
+        total = ZERO
+        # Short ones first, so that one long value does not lengthen every addition.
+        for number in sorted(numbers, key=lambda number: number.digits):
+            self._meter.announce(total.digits + number.digits)
+            total = operations.add(total, number)
+        scale = max((number.scale for number in numbers), default=0)
+        return self.apply(Operation.ROUND, total, total, scale, Rounding.DOWN)[0]
 
     def _common_multiple(self, a: Number, b: Number) -> Number:
         divisor, rest = a, b
@@ -299,7 +280,7 @@ def _own(number: interface.Number) -> Number:
 
 def _good(row: Row) -> Number:
     if isinstance(row, FaultCode):
-        raise EngineFault(row)
+        raise EngineFault(FaultCode.INVALID_NUMBER)
     return row
 
 

@@ -4,13 +4,12 @@
  * and at least it for UPWARD. That is all that the bounds need in order to be right. Only their
  * width depends on how close it is, which is a few units in the last place (ulps).
  */
-#ifndef FIXDEC_BINARY_H
-#define FIXDEC_BINARY_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "wide.h"
+#include "../decimal/wide.h"
 
 #define TOP_BIT ((wide)1 << 127)
 
@@ -98,5 +97,3 @@ static inline binary binary_reciprocal(binary x, direction side) {
     binary result = binary_multiply(guess, correction, DOWNWARD);
     return side == UPWARD ? binary_raise(result, 256) : result;
 }
-
-#endif

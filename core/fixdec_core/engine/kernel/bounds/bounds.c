@@ -14,6 +14,7 @@ void bounds_setup(void) {
         bounds_divide(&powers_of_ten[TABLED_POWERS - zeros], &BOUNDS_ONE, &exact);
         powers_of_ten[TABLED_POWERS + zeros] = exact;
     }
+    elementary_setup();
 }
 
 /* Multiplies x by 10^zeros. */
@@ -97,16 +98,6 @@ bool bounds_compare(int *order, const bounds *a, const bounds *b) {
     bool is_farther = a->negative != b->negative || binary_less(b->high, a->low);
     *order = is_farther ? sign : -sign;
     return is_farther || binary_less(a->high, b->low);
-}
-
-static void number_from_wide(number *out, wide digits, int64_t places, bool negative) {
-    if (!(digits >> 64)) {
-        number_from_word(out, (uint64_t)digits, places, negative);
-        return;
-    }
-    for (int i = 0; i < WIDE_LIMBS; i++, digits /= LIMB_BASE)
-        out->local[i] = (limb)(digits % LIMB_BASE);
-    number_seal(out, WIDE_LIMBS, places, negative);
 }
 
 /* Counts the whole halves in x, and tells whether anything is left over. */

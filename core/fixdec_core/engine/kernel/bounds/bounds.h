@@ -3,8 +3,7 @@
  * Every rounding goes outward. Bounds never hold zero, so a function that returns bool gives false
  * where they would have to, and also where they cannot settle what it is asked.
  */
-#ifndef FIXDEC_BOUNDS_H
-#define FIXDEC_BOUNDS_H
+#pragma once
 
 #include "../decimal/number.h"
 #include "../decimal/rounding.h"
@@ -38,6 +37,7 @@ static inline void bounds_multiply(bounds *out, const bounds *a, const bounds *b
 }
 
 /* bounds.c */
+/* Fills the tables. Call it once, before anything else. */
 void bounds_setup(void);
 /* Encloses a number other than zero. */
 void bounds_from(bounds *out, const number *x);
@@ -61,5 +61,3 @@ extern const bounds BOUNDS_PI;
 void bounds_sqrt(bounds *out, const bounds *x);
 bool bounds_ln(bounds *out, const bounds *x);
 bool bounds_exp(bounds *out, const bounds *x);
-
-#endif

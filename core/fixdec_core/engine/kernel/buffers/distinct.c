@@ -1,12 +1,10 @@
 #include "distinct.h"
 
-#include <string.h>
-
 /* The table grows once it has no more than this many slots for each text. */
 #define SLOTS_A_TEXT 4
 /* A text's entry and its slots, and the str that it becomes, take about this many digits' memory.
  */
-#define DIGITS_A_TEXT 16
+#define DIGITS_A_TEXT 18
 
 static inline uint64_t mix(uint64_t x) {
     __extension__ unsigned __int128 product = (unsigned __int128)x * UINT64_C(0x9E3779B97F4A7C15);
@@ -14,13 +12,19 @@ static inline uint64_t mix(uint64_t x) {
 }
 
 /* Hashes change the time alone. Seeding them by address keeps callers from foreseeing them. */
-static inline uint64_t hash_of(const char *text, size_t length, uint64_t seed) {
-    uint64_t hash = seed + length, piece = 0;
-    for (; length > 8; text += 8, length -= 8)
-        hash = mix(hash ^ *(uint64_t *)memcpy(&piece, text, 8));
-    for (piece = 0; length--;)
-        piece = piece << 8 | (uint8_t)text[length];
-    return mix(mix(hash ^ piece));
+static inline distinct_text describe(const char *text, size_t length, uint64_t seed) {
+    distinct_text it = {text, length, 0, 0, seed + length};
+    const char *end = text + length;
+    if (length >= 4) {
+        it.head = length >= 8 ? LOAD(uint64_t, text) : LOAD(uint32_t, text);
+        it.tail = length >= 8 ? LOAD(uint64_t, end - 8) : LOAD(uint32_t, end - 4);
+    } else if (length) {
+        it.head = (uint8_t)text[0] << 16 | (uint8_t)text[length / 2] << 8 | (uint8_t)end[-1];
+    }
+    for (size_t at = 8; at + 8 < length; at += 8)
+        it.hash = mix(it.hash ^ LOAD(uint64_t, text + at));
+    it.hash = mix(mix(it.hash ^ it.head) ^ it.tail);
+    return it;
 }
 
 /* Returns the slot that holds the text, or else the empty one where it belongs. */
@@ -31,7 +35,8 @@ static inline uint32_t *slot_for(const distinct_texts *self, distinct_text wante
             return slot;
         const distinct_text *found = &self->texts[*slot - 1];
         if (found->hash == wanted.hash && found->length == wanted.length &&
-            !memcmp(found->text, wanted.text, wanted.length))
+            found->head == wanted.head && found->tail == wanted.tail &&
+            (wanted.length <= 16 || !memcmp(found->text, wanted.text, wanted.length)))
             return slot;
     }
 }
@@ -60,9 +65,9 @@ fault distinct_add(distinct_texts *self, int32_t *numbers, const chunk *source, 
     for (size_t row = 0; row < source->rows && !problem; row++) {
         if (self->count * SLOTS_A_TEXT == self->slot_count && (problem = grow(self, under)))
             break;
-        distinct_text it;
-        it.text = chunk_text(&it.length, source, row);
-        it.hash = hash_of(it.text, it.length, seed);
+        size_t length;
+        const char *text = chunk_text(&length, source, row);
+        distinct_text it = describe(text, length, seed);
         uint32_t *slot = slot_for(self, it);
         if (!*slot) {
             self->texts[self->count++] = it;

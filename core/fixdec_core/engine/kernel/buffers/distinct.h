@@ -1,12 +1,13 @@
 /* Numbers the distinct texts of a column, in order of first appearance. */
-#ifndef FIXDEC_DISTINCT_H
-#define FIXDEC_DISTINCT_H
+#pragma once
 
-#include "chunk.h"
+#include "../column/column.h"
 
 typedef struct {
     const char *text; /* This points into the chunk where the text first appeared. */
     size_t length;
+    /* With the length, these tell any two texts of up to 16 bytes apart. */
+    uint64_t head, tail;
     uint64_t hash;
 } distinct_text;
 
@@ -21,5 +22,3 @@ typedef struct {
 
 /* Fills in the number of each row's text, in a chunk of texts with no nulls. */
 fault distinct_add(distinct_texts *self, int32_t *numbers, const chunk *source, task *under);
-
-#endif

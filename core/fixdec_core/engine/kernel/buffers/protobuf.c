@@ -1,7 +1,5 @@
 #include "protobuf.h"
 
-#include <string.h>
-
 #include "../decimal/text.h"
 
 enum {
@@ -13,6 +11,10 @@ enum {
 
 /* Reads a varint of at most `most` bytes. */
 static inline bool take_varint(uint64_t *out, const uint8_t **at, const uint8_t *end, int most) {
+    if (__builtin_expect(*at < end && **at < 0x80, 1)) {
+        *out = *(*at)++;
+        return true;
+    }
     *out = 0;
     for (int i = 0; i < most && *at < end; i++) {
         uint8_t byte = *(*at)++;
@@ -30,19 +32,12 @@ static inline bool take_field(uint64_t *tag, uint64_t *size, const uint8_t **at,
     uint64_t ignored;
     if (!take_varint(tag, at, end, 4) || *tag >> 3 == 0)
         return false;
-    switch (*tag & 7) {
-    case WIRE_VARINT:
-        *size = 0;
-        return take_varint(&ignored, at, end, 10);
-    case WIRE_DELIMITED:
+    if (*tag % 8 == WIRE_DELIMITED)
         return take_varint(size, at, end, 4) && *size <= (size_t)(end - *at);
-    case WIRE_FIXED32:
-    case WIRE_FIXED64:
-        *size = (*tag & 7) == WIRE_FIXED32 ? 4 : 8;
-        return *size <= (size_t)(end - *at);
-    default:
-        return false;
-    }
+    *size = *tag % 8 == WIRE_FIXED32 ? 4 : *tag % 8 == WIRE_FIXED64 ? 8 : 0;
+    if (*tag % 8 == WIRE_VARINT)
+        return take_varint(&ignored, at, end, 10);
+    return *size && *size <= (size_t)(end - *at);
 }
 
 /* Follows RFC 3629: each character has its shortest form, and is no surrogate. */
@@ -74,10 +69,20 @@ static inline bool is_ascii(const uint8_t *text, size_t length) {
     return bits < 0x80;
 }
 
+/* Copies a piece. `left` counts its bytes and those of the pieces to come, which both buffers
+ * therefore hold. Copying some too many takes one instruction, and no call. */
+static inline void copy(char *to, size_t left, const uint8_t *from, size_t size) {
+    if (size <= 16 && left >= 16)
+        memcpy(to, from, 16);
+    else
+        memcpy(to, from, size);
+}
+
 fault protobuf_split(split *out, wanted_field wanted, task *under) {
     split made = {.offsets = out->offsets, .characters = out->characters, .rest = out->rest};
     const uint8_t *bytes = (const uint8_t *)wanted.bytes;
     const uint8_t *at = bytes + wanted.start, *end = bytes + wanted.stop;
+    bool is_checked = made.offsets || !wanted.is_text || is_ascii(at, (size_t)(end - at));
     int64_t pending = 0;
     if (made.offsets && wanted.is_text)
         made.offsets[0] = 0;
@@ -88,7 +93,8 @@ fault protobuf_split(split *out, wanted_field wanted, task *under) {
             return FAULT_DECLINED;
         if (tag != (wanted.field << 3 | WIRE_DELIMITED)) {
             if (made.rest)
-                memcpy(made.rest + made.rest_bytes, start, (size_t)(at - start) + size);
+                copy(made.rest + made.rest_bytes, out->rest_bytes - made.rest_bytes, start,
+                     (size_t)(at - start) + size);
             made.rest_bytes += (size_t)(at - start) + size;
         } else if (!wanted.is_text) {
             if (made.offsets) {
@@ -98,9 +104,10 @@ fault protobuf_split(split *out, wanted_field wanted, task *under) {
             made.entries++;
         } else {
             if (made.offsets) {
-                memcpy(made.characters + made.entry_bytes, at, size);
+                copy(made.characters + made.entry_bytes, out->entry_bytes - made.entry_bytes, at,
+                     size);
                 made.offsets[made.entries + 1] = (int32_t)(made.entry_bytes + size);
-            } else if (!is_ascii(at, size) && !is_utf8(at, at + size)) {
+            } else if (!is_checked && !is_utf8(at, at + size)) {
                 return FAULT_DECLINED;
             }
             made.entries++;

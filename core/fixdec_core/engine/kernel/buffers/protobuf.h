@@ -1,8 +1,7 @@
 /* Takes a repeated field out of a protobuf message, and writes one. */
-#ifndef FIXDEC_PROTOBUF_H
-#define FIXDEC_PROTOBUF_H
+#pragma once
 
-#include "chunk.h"
+#include "../column/column.h"
 
 /* The entries of one length-delimited field, and the other fields. */
 typedef struct {
@@ -25,7 +24,8 @@ typedef struct {
     bool is_text;
 } wanted_field;
 
-/* The fault is DECLINED for whatever is malformed or unusual, which protobuf must then judge. */
+/* The fault is DECLINED for whatever is malformed or unusual, which protobuf must then judge.
+ * The pass that fills `out` follows one that has counted into it. */
 fault protobuf_split(split *out, wanted_field wanted, task *under);
 
 /* An entry's tag and length take at most this many bytes, for field numbers below 16. */
@@ -37,5 +37,3 @@ char *protobuf_write_text(char *at, const char *text, size_t length, unsigned fi
 fault protobuf_write_texts(char **at, const chunk *texts, unsigned field, task *under);
 /* A bad row is the empty string. */
 fault protobuf_write_column(char **at, const column *values, unsigned field, task *under);
-
-#endif

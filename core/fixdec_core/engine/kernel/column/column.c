@@ -1,6 +1,4 @@
-#include "column.h"
-
-#include <string.h>
+#include "block.h"
 
 fault column_reserve(column *out, size_t rows) {
     size_t row_bytes = sizeof(*out->coefficients) + sizeof(*out->tags);
@@ -12,6 +10,34 @@ fault column_reserve(column *out, size_t rows) {
     return FAULT_NONE;
 }
 
+bool column_borrow(column *out, const chunk *chunks, size_t count, int64_t max_digits) {
+    column made = {.chunks = chunks, .chunk_count = count};
+    for (const chunk *it = chunks; it < chunks + count; it++) {
+        /* Memory is sized by what the width can hold, since a row may break its precision. */
+        int64_t rows = (int64_t)it->rows,
+                widest = larger((int64_t)it->width * 5 / 2, it->scale) + 1;
+        if (it->kind == CHUNK_TEXTS || it->scale < 0 || it->scale > SHORT_DIGITS || it->nulls < 0 ||
+            it->scale != chunks->scale || widest > max_digits)
+            return false;
+        made.rows += it->rows;
+        made.bad_rows += it->null_is_zero ? 0 : (size_t)it->nulls;
+        made.written_scale = it->nulls < rows ? it->scale : made.written_scale;
+        made.most_digits += rows * larger(it->precision, it->scale + 1);
+        made.most_written_digits += rows * widest;
+    }
+    /* A column of one row serves every row, which only a stored one can. */
+    if (made.rows > 1)
+        *out = made;
+    return made.rows > 1;
+}
+
+const chunk *column_chunk(const column *self, size_t row) {
+    const chunk *found = self->chunks;
+    for (size_t count = self->chunk_count; count > 1; count -= count / 2)
+        found += found[count / 2].start <= row ? count / 2 : 0;
+    return found;
+}
+
 void column_clear(column *self) {
     if (self->longs) {
         for (size_t row = 0; row < self->capacity; row++)
@@ -19,8 +45,7 @@ void column_clear(column *self) {
                 number_clear(&self->longs[row]);
         memory_release(self->longs);
     }
-    if (self->coefficients)
-        memory_release(self->coefficients);
+    memory_release(self->coefficients);
     *self = EMPTY_COLUMN;
 }
 
@@ -51,26 +76,31 @@ fault column_set(column *self, size_t row, number *x, bool inexact) {
     return FAULT_NONE;
 }
 
-bool column_common_scale(int *largest, const column *self, size_t start, size_t count) {
+bool column_common_scale(int *scale, const column *self, size_t start, size_t count) {
     uint8_t in_any = 0, in_all = (uint8_t)~TAG_INEXACT;
     for (size_t row = start; row < start + count; row++) {
         in_any |= self->tags[row];
         in_all &= self->tags[row];
     }
-    *largest = in_all;
-    if ((in_any & ~TAG_INEXACT) == in_all && in_all < TAG_LONG)
-        return true;
-    *largest = 0;
-    for (size_t row = start; row < start + count; row++)
-        if (column_tag(self, row) < TAG_LONG && column_tag(self, row) > *largest)
-            *largest = column_tag(self, row);
-    return false;
+    bool is_common = (in_any & ~TAG_INEXACT) == in_all && in_all < TAG_LONG;
+    *scale = is_common ? in_all : 0;
+    return is_common;
 }
 
-/* Seals a group, bounding its short rows by the longest, which vector instructions can find. */
-static void seal_group(column *self, size_t end) {
+/* Seals a block, bounding its short rows by the longest, which vector instructions can find. */
+static void seal_block(column *self, size_t end) {
     int scale;
     bool has_others = !column_common_scale(&scale, self, self->rows, end - self->rows);
+    for (size_t row = self->rows; has_others && row < end; row++) {
+        int tag = column_tag(self, row);
+        scale = tag < TAG_LONG && tag > scale ? tag : scale;
+        self->bad_rows += tag > TAG_LONG;
+        if (tag == TAG_LONG) {
+            self->most_digits += number_digits(&self->longs[row]);
+            self->most_written_digits += number_written_digits(&self->longs[row]);
+            self->written_scale = larger(self->written_scale, self->longs[row].places);
+        }
+    }
     uint64_t bits = 0;
     for (size_t row = self->rows; row < end; row++)
         bits |= magnitude_of(self->coefficients[row]);
@@ -78,49 +108,38 @@ static void seal_group(column *self, size_t end) {
     self->most_digits += digits;
     self->most_written_digits += digits;
     self->written_scale = larger(self->written_scale, scale);
-
-    for (size_t row = self->rows; has_others && row < end; row++) {
-        self->bad_rows += column_tag(self, row) > TAG_LONG;
-        if (column_tag(self, row) == TAG_LONG) {
-            self->most_digits += number_digits(&self->longs[row]);
-            self->most_written_digits += number_written_digits(&self->longs[row]);
-            self->written_scale = larger(self->written_scale, self->longs[row].places);
-        }
-    }
     self->rows = end;
 }
 
 void column_seal(column *self, size_t end) {
-    enum {
-        GROUP_ROWS = 256
-    };
     while (self->rows < end)
-        seal_group(self, end - self->rows > GROUP_ROWS ? self->rows + GROUP_ROWS : end);
+        seal_block(self, self->rows + block_rows(self->rows, end));
+}
+
+static inline void count_row(summary *sum, int64_t magnitude, int64_t places, bool is_zero) {
+    int64_t written = larger(1, magnitude) + larger(0, places);
+    sum->written_digits += written;
+    sum->digits += is_zero ? 1 : written;
+    sum->magnitude = larger(sum->magnitude, magnitude);
+    sum->scale = larger(sum->scale, is_zero ? 0 : places);
 }
 
 void column_summarise(summary *out, const column *values) {
     summary sum = *out;
-    for (; sum.rows < values->rows; sum.rows++) {
-        int tag = column_tag(values, sum.rows);
-        if (tag > TAG_LONG)
-            continue;
-        const number *x = tag == TAG_LONG ? &values->longs[sum.rows] : NULL;
-        int64_t places = x ? x->places : tag;
-        int64_t precision =
-            x ? number_precision(x) : word_digits(magnitude_of(values->coefficients[sum.rows]));
-        int64_t magnitude = precision ? precision - places : 0;
-        int64_t written = larger(1, magnitude) + larger(0, places);
-        sum.written_digits += written;
-        sum.digits += precision ? written : 1;
-        sum.magnitude = larger(sum.magnitude, magnitude);
-        sum.scale = larger(sum.scale, precision ? places : 0);
+    while (sum.rows < values->rows) {
+        size_t count = block_rows(sum.rows, values->rows);
+        COLUMN_BLOCK(block);
+        column_load(&block, values, sum.rows, count);
+        for (size_t i = 0; i < count; i++, sum.rows++) {
+            int digits = word_digits(magnitude_of(block.coefficients[i]));
+            if (!block.misfits[i]) {
+                count_row(&sum, digits - block.scale, block.own_scales[i], !digits);
+            } else if (!column_fault(values, sum.rows)) {
+                number x;
+                column_get(&x, values, sum.rows);
+                count_row(&sum, number_magnitude(&x), x.places, !x.count);
+            }
+        }
     }
     *out = sum;
-}
-
-bool column_exceeds(summary *counted, const column *values, int64_t written_digits) {
-    if (values->most_written_digits <= written_digits)
-        return false;
-    column_summarise(counted, values);
-    return counted->written_digits > written_digits;
 }

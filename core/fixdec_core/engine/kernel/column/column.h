@@ -1,8 +1,9 @@
-/* Rows of numbers, stored so that everyday amounts take nine bytes each. */
-#ifndef FIXDEC_COLUMN_H
-#define FIXDEC_COLUMN_H
+/* Rows of numbers: stored, so that everyday amounts take nine bytes each, or borrowed from Arrow.
+ */
+#pragma once
 
 #include "../decimal/calculation.h"
+#include "chunk.h"
 
 /* A row is "short" if it is a coefficient below 10^18 with a scale of 0 to 18. Any other number is
  * "long". A row's tag is its scale if it is short, TAG_LONG, or TAG_BAD plus its fault. */
@@ -13,16 +14,22 @@
 /* This bit is added to the tag of a row that was rounded. */
 #define TAG_INEXACT 128
 
+/* A few arrays of this many rows fit the processor's fastest cache. */
+#define BLOCK_ROWS 256
+
 static inline bool is_short_coefficient(int64_t x) {
     return (uint64_t)x + (SHORT_LIMIT - 1) < 2 * SHORT_LIMIT - 1;
 }
 
-/* A column owns its rows, and is cleared as a number is. Rows are set in any order and then
- * sealed in order, which counts them into `rows` and the fields after it. */
+/* A column is cleared as a number is. Stored rows are set in any order and then sealed in order,
+ * which counts them into `rows` and the fields after it. A borrowed column has chunks in place of
+ * the first three arrays, and each of its good rows counts as long. */
 typedef struct {
     int64_t *coefficients; /* A long row holds 0, and a bad one its `failed_instruction` + 1. */
     uint8_t *tags;
     number *longs; /* This is indexed by row too, and is NULL until a long row is set. */
+    const chunk *chunks;
+    size_t chunk_count;
     size_t capacity;
     size_t rows;
     size_t bad_rows;
@@ -45,6 +52,8 @@ typedef struct {
 
 /* Makes room for that many rows, each of which may be set once. */
 fault column_reserve(column *out, size_t rows);
+/* Makes a column of the chunks, which must outlive it. Returns false if they need to be copied. */
+bool column_borrow(column *out, const chunk *chunks, size_t count, int64_t max_digits);
 void column_clear(column *self);
 
 /* Sets a row, and takes over the number's limbs even on failure. */
@@ -53,8 +62,6 @@ fault column_set(column *self, size_t row, number *x, bool inexact);
 void column_seal(column *self, size_t end);
 /* Brings a summary up to date with the rows that are sealed. */
 void column_summarise(summary *out, const column *values);
-/* Tells whether the sealed rows have more digits than that. Keep `counted` for the next time. */
-bool column_exceeds(summary *counted, const column *values, int64_t written_digits);
 
 static inline void column_set_short(column *self, size_t row, int64_t coefficient, int scale) {
     self->coefficients[row] = coefficient;
@@ -66,20 +73,41 @@ static inline void column_set_bad(column *self, size_t row, fault problem) {
     self->tags[row] = (uint8_t)(TAG_BAD + problem);
 }
 
+/* Returns the chunk that holds a borrowed column's row. */
+const chunk *column_chunk(const column *self, size_t row);
+
 /* Returns a row's tag without TAG_INEXACT. */
 static inline int column_tag(const column *self, size_t row) {
-    return self->tags[row] & ~TAG_INEXACT;
+    if (self->tags)
+        return self->tags[row] & ~TAG_INEXACT;
+    const chunk *part = self->bad_rows ? column_chunk(self, row) : NULL;
+    return part && chunk_is_null(part, row - part->start) ? TAG_BAD + FAULT_INVALID_NUMBER
+                                                          : TAG_LONG;
+}
+
+/* Returns a short row's coefficient, or a bad one's `failed_instruction` + 1. */
+static inline int64_t column_coefficient(const column *self, size_t row) {
+    return self->tags ? self->coefficients[row] : 0;
+}
+
+static inline bool column_is_inexact(const column *self, size_t row) {
+    return self->tags && self->tags[row] & TAG_INEXACT;
 }
 
 static inline fault column_fault(const column *self, size_t row) {
     return column_tag(self, row) > TAG_BAD ? (fault)(column_tag(self, row) - TAG_BAD) : FAULT_NONE;
 }
 
-/* Finds the largest scale among some rows that are short, and tells if all rows have it. */
-bool column_common_scale(int *largest, const column *self, size_t start, size_t count);
+/* Tells whether some stored rows are all short and share a scale. Finds that, or else 0. */
+bool column_common_scale(int *scale, const column *self, size_t start, size_t count);
 
 /* Fills `out` with a row's number, or zero for a bad row. It borrows the limbs: never clear it. */
 static inline void column_get(number *out, const column *self, size_t row) {
+    if (!self->tags) {
+        const chunk *part = column_chunk(self, row);
+        chunk_number(out, part, row - part->start);
+        return;
+    }
     int tag = column_tag(self, row);
     if (tag == TAG_LONG) {
         *out = self->longs[row];
@@ -103,9 +131,6 @@ static inline bool is_row_fault(fault problem) {
 
 /* Copies a column without its rows' trailing fraction zeros. */
 fault column_trim(column *out, const column *values, task *under);
-
-/* Sums the good rows, at the precision of `how`. */
-fault column_total(answer *out, const column *values, calculation how, task *under);
 
 /* Says which of `count` groups each row of a column is in. */
 typedef struct {
@@ -139,7 +164,7 @@ typedef enum {
 fault column_take(column *out, const column *values, const int32_t *rows, size_t count,
                   task *under);
 fault column_fold(column *out, fold kind, const column *values, grouping groups, task *under);
+/* Sets the rows of FOLD_SUM, for column_fold. */
+fault column_total(column *out, const column *values, grouping groups, task *under);
 fault column_mark_largest(column *out, const column *values, grouping groups, const column *counts,
                           task *under);
-
-#endif

@@ -1,6 +1,4 @@
 /* Finds a column's largest rows by Hoare's selection, in linear time on average. */
-#include <string.h>
-
 #include "column.h"
 
 static bool ranks_before(const column *values, size_t i, size_t j) {
@@ -25,7 +23,7 @@ static fault select_first(size_t *rows, size_t length, size_t count, const colum
         swap(&rows[low + (random >> 24) % (high - low)], &rows[high - 1]);
         size_t pivot = rows[high - 1], split = low;
         for (size_t i = low; i < high - 1; i++) {
-            bool is_long = column_tag(values, rows[i]) == TAG_LONG;
+            bool is_long = values->longs && column_tag(values, rows[i]) == TAG_LONG;
             fault problem =
                 task_progress(under, pending, is_long ? values->longs[rows[i]].count : 0);
             if (problem)
@@ -66,7 +64,9 @@ fault column_mark_largest(column *out, const column *values, grouping groups, co
 
     int64_t pending = 0;
     for (size_t group = 0; group < groups.count && !problem; start = ends[group++]) {
-        size_t length = ends[group] - start, count = (size_t)larger(0, counts->coefficients[group]);
+        number wanted;
+        column_get(&wanted, counts, group);
+        size_t length = ends[group] - start, count = wanted.negative ? 0 : number_word(&wanted);
         problem = select_first(rows + start, length, count, values, &pending, under);
         for (size_t i = 0; i < length; i++)
             column_set_short(out, rows[start + i], i < count, 0);

@@ -1,78 +1,111 @@
-/* Sums a column in time that follows its digits, however far apart their places are. */
-#include <string.h>
-
+/* Sums each group of a column, in time that follows its digits, however far apart their places are.
+ *
+ * Rows that fit a word are added in 128 bits. The rest are put off, and then added from the
+ * shortest up, so that one long value does not lengthen every addition.
+ */
 #include "../decimal/exact.h"
-#include "column.h"
+#include "block.h"
 
-/* Adds x's magnitude to a running sum with `places`, touching only the limbs that change. */
-static fault accumulate(limb *sum, int64_t places, const number *x) {
-    int64_t zeros = places - x->places;
-    number aligned = EMPTY_NUMBER;
-    fault problem = FAULT_NONE;
-    if (zeros % LIMB_DIGITS) {
-        problem = number_align(&aligned, x, x->places + zeros % LIMB_DIGITS, 0);
-        x = &aligned;
+/* A group's sum is its units, which have the scale of the column's blocks, plus the rest. */
+typedef struct {
+    signed_wide units;
+    int64_t written_scale;
+    number rest;
+} accumulator;
+
+static inline bool add_units(accumulator *own, signed_wide term) {
+    signed_wide sum;
+    if (__builtin_add_overflow(own->units, term, &sum))
+        return false;
+    own->units = sum;
+    return true;
+}
+
+/* Appends the rows that it puts off to `later`, and returns the new end of that list. */
+static size_t *add_block(accumulator *all, size_t *later, const column *values, grouping groups,
+                         size_t start) {
+    size_t count = block_rows(start, values->rows);
+    COLUMN_BLOCK(block);
+    column_load(&block, values, start, count);
+    int64_t unit = (int64_t)POWERS_OF_TEN[column_block_scale(values) - block.scale];
+    if (!groups.of_row && !memchr(block.misfits, 1, count)) {
+        signed_wide sum = 0;
+        for (size_t i = 0; i < count; i++)
+            sum += block.coefficients[i];
+        all->written_scale = values->written_scale;
+        if (sum == (int64_t)sum && add_units(all, sum * unit))
+            return later;
     }
-    if (!problem) {
-        sum += zeros / LIMB_DIGITS;
-        limb carry = limbs_add(sum, sum, x->count, number_limbs(x), x->count);
-        for (sum += x->count; carry; sum++) {
-            carry = ++*sum == LIMB_BASE;
-            if (carry)
-                *sum = 0;
-        }
+    for (size_t i = 0; i < count; i++) {
+        accumulator *own = &all[group_of(groups, start + i)];
+        if (block.misfits[i] || !add_units(own, (signed_wide)block.coefficients[i] * unit))
+            *later++ = start + i;
+        else
+            own->written_scale = larger(own->written_scale, block.own_scales[i]);
     }
-    number_clear(&aligned);
+    return later;
+}
+
+static fault add_rest(accumulator *own, const number *x) {
+    own->written_scale = larger(own->written_scale, x->places);
+    number before = own->rest;
+    own->rest = EMPTY_NUMBER;
+    fault problem = exact_sum(&own->rest, &before, x, false);
+    number_clear(&before);
     return problem;
 }
 
-/* Gains and losses are kept apart: a sum that only grows carries rarely, whatever the values. */
-static fault sum_by_sign(number sums[2], const column *values, task *under) {
-    enum {
-        CARRY_LIMBS = 4
-    };
-    summary sizes = {0};
-    column_summarise(&sizes, values);
-    size_t count = (size_t)(sizes.magnitude + sizes.scale) / LIMB_DIGITS + CARRY_LIMBS;
-    limb *limbs[2];
-    for (int negative = 0; negative < 2; negative++) {
-        limbs[negative] = number_reserve(&sums[negative], count);
-        if (!limbs[negative])
-            return FAULT_NO_MEMORY;
-        memset(limbs[negative], 0, count * sizeof(limb));
-    }
-
+static fault add_rows(accumulator *all, const column *values, grouping groups, task *under) {
+    size_t *later = memory_take(values->rows * sizeof(size_t)), *end = later;
     int64_t pending = 0;
-    for (size_t row = 0; row < values->rows; row++) {
-        number x;
-        column_get(&x, values, row);
-        fault problem = x.count ? accumulate(limbs[x.negative], sizes.scale, &x) : FAULT_NONE;
-        if (!problem)
-            problem = task_progress(under, &pending, (int64_t)x.count * LIMB_DIGITS);
-        if (problem)
-            return problem;
+    fault problem = later ? FAULT_NONE : FAULT_NO_MEMORY;
+    for (size_t start = 0; start < values->rows && !problem; start += BLOCK_ROWS) {
+        end = add_block(all, end, values, groups, start);
+        problem = task_progress(under, &pending, BLOCK_ROWS * SHORT_DIGITS);
     }
-    for (int negative = 0; negative < 2; negative++)
-        number_seal(&sums[negative], count, sizes.scale, negative);
-    return FAULT_NONE;
+    /* Each pass takes rows up to four times as long as the last one did. */
+    for (int64_t most_digits = 100; end != later && !problem; most_digits *= 4) {
+        size_t *kept = later;
+        for (size_t *row = later; row < end && !problem; row++) {
+            number x;
+            column_get(&x, values, *row);
+            if (number_digits(&x) > most_digits)
+                *kept++ = *row;
+            else if (!(problem = add_rest(&all[group_of(groups, *row)], &x)))
+                problem = task_progress(under, &pending, most_digits);
+        }
+        end = kept;
+    }
+    memory_release(later);
+    return problem;
 }
 
-fault column_total(answer *out, const column *values, calculation how, task *under) {
-    if (!how.has_scale)
-        how.scale = values->written_scale;
-    how.has_scale = true;
-    how.kind = OPERATION_ADD;
+static fault set_total(column *out, size_t group, const accumulator *own, int unit_scale,
+                       int64_t *digits, task *under) {
+    number units = EMPTY_NUMBER;
+    wide size = own->units < 0 ? -(wide)own->units : (wide)own->units;
+    number_from_wide(&units, size, unit_scale, own->units < 0);
+    calculation how = {OPERATION_ADD, ROUND_DOWN, true, own->written_scale};
+    answer found = EMPTY_ANSWER;
+    fault problem = calculation_apply(&found, &how, &own->rest, &units, under);
+    *digits += number_written_digits(&found.result);
+    if (!problem)
+        problem = column_set(out, group, &found.result, false);
+    answer_clear(&found);
+    return problem ? problem : task_admit_results(under, *digits);
+}
 
-    number sums[2] = {EMPTY_NUMBER, EMPTY_NUMBER};
-    plan shape;
-    fault problem = calculation_plan(&shape, &how, &sums[0], &sums[1], under->max_digits);
-    if (!problem)
-        problem = task_admit(under, values->most_digits + shape.digits);
-    if (!problem)
-        problem = sum_by_sign(sums, values, under);
-    if (!problem)
-        problem = calculation_apply(out, &how, &sums[0], &sums[1], under);
-    number_clear(&sums[0]);
-    number_clear(&sums[1]);
+fault column_total(column *out, const column *values, grouping groups, task *under) {
+    accumulator *all = memory_take(groups.count * sizeof(accumulator));
+    if (!all)
+        return FAULT_NO_MEMORY;
+    fault problem =
+        add_rows(memset(all, 0, groups.count * sizeof(accumulator)), values, groups, under);
+    int64_t digits = 0, pending = 0;
+    for (size_t i = 0; i < groups.count; number_clear(&all[i++].rest))
+        if (!problem &&
+            !(problem = set_total(out, i, &all[i], column_block_scale(values), &digits, under)))
+            problem = task_progress(under, &pending, all[i].written_scale);
+    memory_release(all);
     return problem;
 }

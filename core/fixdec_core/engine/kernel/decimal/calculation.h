@@ -1,6 +1,5 @@
 /* One operation on two numbers, under a task's limits: plan it, work it, check the answer. */
-#ifndef FIXDEC_CALCULATION_H
-#define FIXDEC_CALCULATION_H
+#pragma once
 
 #include "../task.h"
 #include "number.h"
@@ -47,5 +46,3 @@ fault calculation_plan(plan *out, const calculation *how, const number *a, const
                        int64_t max_digits);
 fault calculation_apply(answer *out, const calculation *how, const number *a, const number *b,
                         task *under);
-
-#endif

@@ -1,6 +1,5 @@
 /* Exact sums and products, and bringing an exact value to a scale. */
-#ifndef FIXDEC_EXACT_H
-#define FIXDEC_EXACT_H
+#pragma once
 
 #include "number.h"
 #include "rounding.h"
@@ -17,5 +16,3 @@ fault rescale_exactly(number *x, int64_t scale);
 
 /* Seals `count` limbs after adding one to them if `away`. One more limb must be reserved. */
 void seal_rounded(number *out, limb *limbs, size_t count, bool away, int64_t places, bool negative);
-
-#endif

@@ -47,6 +47,15 @@ void number_seal(number *out, size_t count, int64_t places, bool negative) {
     out->negative = negative && count;
 }
 
+void number_from_wide(number *out, wide digits, int64_t places, bool negative) {
+    size_t count = 0;
+    for (; digits >> 64; digits /= LIMB_BASE)
+        out->local[count++] = (limb)(digits % LIMB_BASE);
+    for (uint64_t rest = (uint64_t)digits; rest; rest /= LIMB_BASE)
+        out->local[count++] = (limb)(rest % LIMB_BASE);
+    number_seal(out, count, places, negative);
+}
+
 fault number_align(number *out, const number *x, int64_t places, size_t room) {
     assert(places >= x->places || !x->count);
     uint64_t zeros = x->count ? (uint64_t)(places - x->places) : 0;

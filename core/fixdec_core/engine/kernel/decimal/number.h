@@ -1,8 +1,8 @@
 /* A signed decimal. */
-#ifndef FIXDEC_NUMBER_H
-#define FIXDEC_NUMBER_H
+#pragma once
 
 #include "../natural/natural.h"
+#include "wide.h"
 
 /* The product of two amounts of 38 digits needs no memory of its own. */
 #define INLINE_LIMBS 10
@@ -111,6 +111,8 @@ static inline void number_from_word(number *out, uint64_t word, int64_t places, 
     out->negative = negative && word;
 }
 
+void number_from_wide(number *out, wide digits, int64_t places, bool negative);
+
 /* Returns room for `count` limbs, to be filled and then sealed, or NULL if there is no memory. */
 limb *number_reserve(number *out, size_t count);
 /* Brings the first `count` reserved limbs to normal form. */
@@ -124,5 +126,3 @@ int64_t number_trailing_zeros(const number *x);
 
 /* Returns -1, 0 or 1. */
 int number_compare(const number *a, const number *b);
-
-#endif

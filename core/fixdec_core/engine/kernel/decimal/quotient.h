@@ -1,6 +1,5 @@
 /* Decimal division. The divisor is never zero. */
-#ifndef FIXDEC_QUOTIENT_H
-#define FIXDEC_QUOTIENT_H
+#pragma once
 
 #include "calculation.h"
 
@@ -16,5 +15,3 @@ fault quotient_exact(answer *out, const number *a, const number *b, int64_t leas
 
 /* Finds the greatest number that goes a whole count of times into both a and the positive b. */
 fault greatest_common_divisor(number *out, const number *a, const number *b, task *under);
-
-#endif

@@ -1,6 +1,5 @@
 /* The one decision behind every mode: keep the digits, or add one to their magnitude. */
-#ifndef FIXDEC_ROUNDING_H
-#define FIXDEC_ROUNDING_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -45,5 +44,3 @@ static inline bool rounds_away(rounding mode, bool negative, bool odd, int again
     }
     return false;
 }
-
-#endif

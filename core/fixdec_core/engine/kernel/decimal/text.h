@@ -1,6 +1,5 @@
 /* Numbers from and to text. */
-#ifndef FIXDEC_TEXT_H
-#define FIXDEC_TEXT_H
+#pragma once
 
 #include "number.h"
 
@@ -38,5 +37,3 @@ static inline size_t text_length(const number *x) {
 
 /* Returns the length written. There is no terminating zero. */
 size_t text_write(char *text, const number *x, bool trim);
-
-#endif

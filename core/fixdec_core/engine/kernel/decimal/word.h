@@ -1,6 +1,5 @@
 /* The path for everyday amounts, whose digits fit one machine word. */
-#ifndef FIXDEC_WORD_H
-#define FIXDEC_WORD_H
+#pragma once
 
 #include "calculation.h"
 
@@ -10,5 +9,3 @@ bool word_apply(answer *out, const calculation *how, const plan *shape, const nu
 
 /* Does the same for an exact sum, difference or product, at whatever places hold it. */
 bool word_exactly(number *out, operation kind, const number *a, const number *b);
-
-#endif

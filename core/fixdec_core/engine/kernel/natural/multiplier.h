@@ -1,6 +1,5 @@
 /* A number made ready to multiply several others, by whichever algorithm suits their lengths. */
-#ifndef FIXDEC_MULTIPLIER_H
-#define FIXDEC_MULTIPLIER_H
+#pragma once
 
 #include "transform.h"
 
@@ -25,5 +24,3 @@ fault multiplier_apply(limb *product, const multiplier *factor, const limb *a, s
  * left spoilt. `scratch` is as long as `from`. */
 fault multiplier_subtract(limb *from, size_t small_count, const multiplier *factor, const limb *a,
                           size_t a_count, limb *scratch);
-
-#endif

@@ -4,8 +4,7 @@
  * Python, and every function may run on many threads at once. Operands may have high zero limbs
  * unless a function says otherwise.
  */
-#ifndef FIXDEC_NATURAL_H
-#define FIXDEC_NATURAL_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -55,5 +54,3 @@ fault natural_multiply(limb *product, const limb *a, size_t a_count, const limb 
  * a_count >= b_count > 0, the top limb of b is not zero, and nothing overlaps. */
 fault natural_divide(limb *quotient, limb *remainder, const limb *a, size_t a_count, const limb *b,
                      size_t b_count, cancellation *cancel);
-
-#endif

@@ -1,6 +1,5 @@
 /* The three prime fields of the transform, and their roots of unity. */
-#ifndef FIXDEC_PRIMES_H
-#define FIXDEC_PRIMES_H
+#pragma once
 
 #include <stdint.h>
 
@@ -54,5 +53,3 @@ static inline residue root_of(const prime *field, const root_table *table, uint3
         return low;
     return montgomery_product(field, low, table->high[node / ROOT_TABLE_SIZE]);
 }
-
-#endif

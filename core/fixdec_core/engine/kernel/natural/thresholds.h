@@ -3,8 +3,7 @@
  * benchmarks/calibrate.py measures each by building the kernel with other values. They change
  * speed alone, never an answer.
  */
-#ifndef FIXDEC_THRESHOLDS_H
-#define FIXDEC_THRESHOLDS_H
+#pragma once
 
 /* Up to this many products of one limb by another, a scalar loop beats filling vectors. */
 #ifndef SCALAR_PRODUCTS
@@ -39,6 +38,4 @@
 /* Division by a reciprocal finds this many quotient limbs a step, however short the divisor. */
 #ifndef STEP_LIMBS
 #define STEP_LIMBS 32
-#endif
-
 #endif

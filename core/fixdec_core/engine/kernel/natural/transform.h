@@ -1,6 +1,5 @@
 /* Exact products by transforms over three primes. docs/kernel.md has the proof. */
-#ifndef FIXDEC_TRANSFORM_H
-#define FIXDEC_TRANSFORM_H
+#pragma once
 
 #include "loops/path.h"
 
@@ -35,5 +34,3 @@ fault spectrum_multiply(limb *product, const spectrum *factor, const limb *a, si
 /* Adds a to the `length` limbs of `sum`, modulo LIMB_BASE^length - 1. A positive multiple of
  * that comes out as all nines, never as zero. a_count <= length. */
 void add_wrapped(limb *sum, size_t length, const limb *a, size_t a_count);
-
-#endif

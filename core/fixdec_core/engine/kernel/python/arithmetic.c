@@ -44,36 +44,20 @@ static void arithmetic_dealloc(PyObject *self) {
     Py_DECREF(type);
 }
 
-#define METHOD(type, name) {#name, (PyCFunction)(void (*)(void))type##_##name, METH_FASTCALL, NULL}
+/* Defines what Python calls, which checks the count of arguments first. */
+#define CHECKED(type, name, count)                                                                 \
+    static PyObject *checked_##name(PyObject *self, PyObject *const *args, Py_ssize_t given) {     \
+        if (given == count)                                                                        \
+            return type##_##name(self, args);                                                      \
+        return PyErr_Format(PyExc_TypeError, #name " takes " #count " arguments, not %zd", given); \
+    }
+ARITHMETIC_METHODS(CHECKED)
+BUFFERS_METHODS(CHECKED)
 
-static PyMethodDef arithmetic_methods[] = {
-    METHOD(arithmetic, calculate),
-    METHOD(arithmetic, read),
-    METHOD(arithmetic, write),
-    METHOD(arithmetic, apply),
-    METHOD(arithmetic, compare),
-    METHOD(arithmetic, shift),
-    METHOD(arithmetic, read_column),
-    METHOD(arithmetic, write_column),
-    METHOD(arithmetic, apply_columns),
-    METHOD(arithmetic, total),
-    METHOD(arithmetic, mark_largest),
-    METHOD(arithmetic, trim_column),
-    METHOD(arithmetic, run_routine),
-    METHOD(arithmetic, run_recurrence),
-    METHOD(arithmetic, number_at),
-    METHOD(arithmetic, sequence),
-    METHOD(arithmetic, take),
-    METHOD(arithmetic, fold),
-    {0},
-};
-
-static PyMethodDef buffers_methods[] = {
-    METHOD(buffers, take_texts),     METHOD(buffers, find_messages),
-    METHOD(buffers, encode_column),  METHOD(buffers, encode_texts),
-    METHOD(buffers, measure_texts),  METHOD(buffers, number_texts),
-    METHOD(buffers, write_decimals), {0},
-};
+#define ENTRY(type, name, count)                                                                   \
+    {#name, (PyCFunction)(void (*)(void))checked_##name, METH_FASTCALL, NULL},
+static PyMethodDef arithmetic_methods[] = {ARITHMETIC_METHODS(ENTRY){0}};
+static PyMethodDef buffers_methods[] = {BUFFERS_METHODS(ENTRY){0}};
 
 /* Defines `type`_spec from `type`_new and `type`_methods. */
 #define TYPE_SPEC(type, python_name)                                                               \

@@ -1,6 +1,5 @@
 /* What the files of the Python binding share. engine/interface.py documents what Python sees. */
-#ifndef FIXDEC_BINDING_H
-#define FIXDEC_BINDING_H
+#pragma once
 
 #define PY_SSIZE_T_CLEAN
 #define Py_LIMITED_API 0x030A0000
@@ -27,7 +26,8 @@ extern PyObject *announce_name, *check_cancelled_name, *chunks_name;
 /* values.c: the Number and Column types. The wrappers take over the value, even on failure. */
 extern PyType_Spec number_spec, column_spec;
 PyObject *wrap_number(number *value);
-PyObject *wrap_column(column *value);
+/* A borrowed column also takes over its chunks, from PyMem_Malloc, and their `owner`. */
+PyObject *wrap_column(column *value, PyObject *owner);
 /* These return NULL, with TypeError set, for an object of another type. */
 const number *unwrap_number(PyObject *object);
 const column *unwrap_column(PyObject *object);
@@ -40,17 +40,20 @@ typedef struct {
     bool keeps_gil;
     bool is_long; /* The work is long enough to run without the GIL. */
     int64_t polled_at;
+    column made;  /* The result, for a method that makes a column. */
+    size_t index; /* The row or the operand at fault. */
 } session;
 
-void session_open(session *self, PyObject *arithmetic);
+session session_open(PyObject *arithmetic);
 /* Lets go of the GIL for work on so many digits, if that is worth it. Announcing does this too. */
 void session_release(session *self, int64_t digits);
 void session_take_gil(session *self);
 /* Takes the GIL back. If there was a fault, raises it and returns false. */
-bool session_close(session *self, fault problem, size_t index);
+bool session_close(session *self, fault problem);
+/* Does the same, and wraps the column that was made or clears it. */
+PyObject *close_with_column(session *self, fault problem);
 
 /* convert.c: arguments and results. Those that return bool or NULL set an exception. */
-bool expect_arguments(const char *method, Py_ssize_t given, Py_ssize_t wanted);
 bool to_count(int64_t *out, PyObject *object);
 /* Converts an integer from 1 to `last`. */
 bool to_choice(int64_t *out, PyObject *object, int64_t last, const char *name);
@@ -74,25 +77,40 @@ void written_clear(written *self);
 /* Clears it too. */
 PyObject *written_to_str(written *self);
 
-/* columns.c: closes the session, and wraps the column or clears it. */
-PyObject *close_with_column(session *call, fault problem, size_t row, column *value);
-
 /* groups.c: returns a row as a Number. */
 PyObject *copy_of_row(const column *values, size_t row);
 
 /* buffers.c: read_column for a BufferedColumn. */
 PyObject *read_buffered_column(PyObject *arithmetic, PyObject *source);
 
-/* arithmetic.c, and the methods that it lists from the other files. */
+/* arithmetic.c lists these methods of the other files, each with its count of arguments. */
 extern PyType_Spec arithmetic_spec, buffers_spec;
-typedef PyObject *method(PyObject *self, PyObject *const *args, Py_ssize_t count);
-method arithmetic_calculate, arithmetic_read, arithmetic_write, arithmetic_apply,
-    arithmetic_compare, arithmetic_shift;
-method arithmetic_read_column, arithmetic_write_column, arithmetic_apply_columns, arithmetic_total,
-    arithmetic_mark_largest, arithmetic_trim_column, arithmetic_run_routine;
-method arithmetic_number_at, arithmetic_sequence, arithmetic_take, arithmetic_fold,
-    arithmetic_run_recurrence;
-method buffers_number_texts, buffers_take_texts, buffers_find_messages, buffers_encode_column,
-    buffers_encode_texts, buffers_measure_texts, buffers_write_decimals;
-
-#endif
+#define ARITHMETIC_METHODS(EACH)                                                                   \
+    EACH(arithmetic, calculate, 6)                                                                 \
+    EACH(arithmetic, read, 1)                                                                      \
+    EACH(arithmetic, write, 2)                                                                     \
+    EACH(arithmetic, apply, 5)                                                                     \
+    EACH(arithmetic, compare, 2)                                                                   \
+    EACH(arithmetic, shift, 2)                                                                     \
+    EACH(arithmetic, read_column, 1)                                                               \
+    EACH(arithmetic, write_column, 1)                                                              \
+    EACH(arithmetic, trim_column, 1)                                                               \
+    EACH(arithmetic, apply_columns, 5)                                                             \
+    EACH(arithmetic, number_at, 2)                                                                 \
+    EACH(arithmetic, sequence, 1)                                                                  \
+    EACH(arithmetic, take, 2)                                                                      \
+    EACH(arithmetic, fold, 4)                                                                      \
+    EACH(arithmetic, mark_largest, 3)                                                              \
+    EACH(arithmetic, run_routine, 6)                                                               \
+    EACH(arithmetic, run_recurrence, 4)
+#define BUFFERS_METHODS(EACH)                                                                      \
+    EACH(buffers, take_texts, 4)                                                                   \
+    EACH(buffers, find_messages, 4)                                                                \
+    EACH(buffers, encode_column, 2)                                                                \
+    EACH(buffers, encode_texts, 2)                                                                 \
+    EACH(buffers, measure_texts, 1)                                                                \
+    EACH(buffers, number_texts, 1)                                                                 \
+    EACH(buffers, write_decimals, 3)
+#define DECLARE(type, name, count) PyObject *type##_##name(PyObject *self, PyObject *const *args);
+ARITHMETIC_METHODS(DECLARE)
+BUFFERS_METHODS(DECLARE)

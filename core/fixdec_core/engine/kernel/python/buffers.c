@@ -1,6 +1,7 @@
 /* Buffers' methods, which pass columns as buffers, with no Python object for a row. */
 #include "binding.h"
 
+#include "../buffers/copying.h"
 #include "../buffers/distinct.h"
 #include "../buffers/protobuf.h"
 
@@ -21,6 +22,7 @@ static bool point_at_buffers(chunk *out, PyObject *buffers) {
             return false;
         out->first = (size_t)array->offset;
         out->rows = (size_t)array->length;
+        out->nulls = array->null_count;
         out->validity = array->null_count ? array->buffers[0] : NULL;
         out->values = array->buffers[1];
         out->characters = out->kind == CHUNK_TEXTS ? array->buffers[2] : NULL;
@@ -51,20 +53,24 @@ static void chunks_clear(chunks *self) {
 static bool add_chunk(chunks *out, PyObject *description) {
     int kind, null_is_zero;
     Py_ssize_t width;
-    long long scale;
+    long long precision, scale;
     PyObject *buffers;
-    if (!PyArg_ParseTuple(description, "OinLp", &buffers, &kind, &width, &scale, &null_is_zero))
+    if (!PyArg_ParseTuple(description, "OinLLp", &buffers, &kind, &width, &precision, &scale,
+                          &null_is_zero))
         return false;
     chunk *next = &out->items[out->count++];
     *next = (chunk){.kind = (chunk_kind)kind,
                     .width = (size_t)width,
+                    .precision = precision,
                     .scale = scale,
+                    .start = out->rows,
                     .null_is_zero = null_is_zero};
     if (!point_at_buffers(next, buffers))
         return false;
     out->rows += next->rows;
-    if (next->kind == CHUNK_TEXTS)
-        out->characters += chunk_characters(next);
+    if (next->kind == CHUNK_TEXTS && next->rows)
+        out->characters += (size_t)(load_signed(chunk_at(next, next->rows), next->width) -
+                                    load_signed(chunk_at(next, 0), next->width));
     return true;
 }
 
@@ -99,25 +105,25 @@ PyObject *read_buffered_column(PyObject *arithmetic, PyObject *source) {
     chunks parts;
     if (!to_chunks(&parts, source))
         return NULL;
-    session call;
-    session_open(&call, arithmetic);
-    column values = EMPTY_COLUMN;
+    session call = session_open(arithmetic);
+    if (column_borrow(&call.made, parts.items, parts.count, call.under.max_digits))
+        return wrap_column(&call.made, parts.owner);
     fault problem = task_admit(&call.under, (int64_t)(parts.rows + parts.characters));
     if (!problem)
-        problem = column_reserve(&values, parts.rows);
+        problem = column_reserve(&call.made, parts.rows);
     for (size_t i = 0; i < parts.count && !problem; i++)
-        problem = column_read_chunk(&values, &parts.items[i], &call.under);
-    PyObject *result = close_with_column(&call, problem, values.rows, &values);
+        problem = column_read_chunk(&call.made, &parts.items[i], &call.under);
+    call.index = call.made.rows;
+    PyObject *result = close_with_column(&call, problem);
     chunks_clear(&parts);
     return result;
 }
 
 static bool to_field(unsigned *out, PyObject *object) {
     int64_t field;
-    if (!to_choice(&field, object, 15, "field number"))
-        return false;
+    bool is_known = to_choice(&field, object, 15, "field number");
     *out = (unsigned)field;
-    return true;
+    return is_known;
 }
 
 static PyObject *encode(PyObject *buffers, const column *values, const chunks *texts,
@@ -125,8 +131,7 @@ static PyObject *encode(PyObject *buffers, const column *values, const chunks *t
     /* A number's text has its digits, and at most a sign and a point. */
     size_t rows = values ? values->rows : texts->rows;
     size_t characters = values ? (size_t)values->most_written_digits + 2 * rows : texts->characters;
-    session call;
-    session_open(&call, buffers);
+    session call = session_open(buffers);
     char *start = NULL;
     fault problem = task_admit(&call.under, (int64_t)characters);
     if (!problem && !(start = memory_take(characters + FRAMING_BYTES * rows)))
@@ -137,16 +142,15 @@ static PyObject *encode(PyObject *buffers, const column *values, const chunks *t
     for (size_t i = 0; i < texts->count && !problem; i++)
         problem = protobuf_write_texts(&at, &texts->items[i], field, &call.under);
     PyObject *encoded =
-        session_close(&call, problem, 0) ? PyBytes_FromStringAndSize(start, at - start) : NULL;
+        session_close(&call, problem) ? PyBytes_FromStringAndSize(start, at - start) : NULL;
     memory_release(start);
     return encoded;
 }
 
-PyObject *buffers_encode_column(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *buffers_encode_column(PyObject *self, PyObject *const *args) {
     const column *values;
     unsigned field;
-    if (!expect_arguments("encode_column", count, 2) || !(values = unwrap_column(args[0])) ||
-        !to_field(&field, args[1]))
+    if (!(values = unwrap_column(args[0])) || !to_field(&field, args[1]))
         return NULL;
     return encode(self, values, &(chunks){0}, field);
 }
@@ -172,11 +176,8 @@ static PyObject *encode_list(PyObject *texts, unsigned field) {
     return encoded;
 }
 
-PyObject *buffers_measure_texts(PyObject *Py_UNUSED(self), PyObject *const *args,
-                                Py_ssize_t count) {
+PyObject *buffers_measure_texts(PyObject *Py_UNUSED(self), PyObject *const *args) {
     chunks parts = {0};
-    if (!expect_arguments("measure_texts", count, 1))
-        return NULL;
     if (PyList_Check(args[0])) {
         for (Py_ssize_t row = PyList_Size(args[0]); row--;) {
             PyObject *item = PyList_GetItem(args[0], row);
@@ -191,10 +192,10 @@ PyObject *buffers_measure_texts(PyObject *Py_UNUSED(self), PyObject *const *args
     return PyLong_FromSize_t(parts.characters);
 }
 
-PyObject *buffers_encode_texts(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *buffers_encode_texts(PyObject *self, PyObject *const *args) {
     chunks texts;
     unsigned field;
-    if (!expect_arguments("encode_texts", count, 2) || !to_field(&field, args[1]))
+    if (!to_field(&field, args[1]))
         return NULL;
     if (PyList_Check(args[0]))
         return encode_list(args[0], field);
@@ -223,22 +224,21 @@ static PyObject *list_of(const distinct_texts *found) {
     return texts;
 }
 
-PyObject *buffers_number_texts(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *buffers_number_texts(PyObject *self, PyObject *const *args) {
     chunks texts;
-    if (!expect_arguments("number_texts", count, 1) || !to_texts(&texts, args[0]))
+    if (!to_texts(&texts, args[0]))
         return NULL;
     char *at;
     PyObject *items[2] = {blank_bytes(&at, texts.rows * sizeof(int32_t)), NULL};
     if (items[0]) {
-        session call;
-        session_open(&call, self);
+        session call = session_open(self);
         distinct_texts found = {0};
         fault problem = task_admit(&call.under, (int64_t)(texts.rows + texts.characters / 2));
         for (size_t i = 0; i < texts.count && !problem; i++) {
             problem = distinct_add(&found, (int32_t *)at, &texts.items[i], &call.under);
             at += texts.items[i].rows * sizeof(int32_t);
         }
-        items[1] = session_close(&call, problem, 0) ? list_of(&found) : NULL;
+        items[1] = session_close(&call, problem) ? list_of(&found) : NULL;
         memory_release(found.texts);
     }
     chunks_clear(&texts);
@@ -247,21 +247,18 @@ PyObject *buffers_number_texts(PyObject *self, PyObject *const *args, Py_ssize_t
 
 /* Runs one pass of a split. Returns false if it declined or, with an exception set, failed. */
 static bool split_pass(split *parts, PyObject *buffers, wanted_field wanted) {
-    session call;
-    session_open(&call, buffers);
+    session call = session_open(buffers);
     session_release(&call, (int64_t)(wanted.stop - wanted.start));
     fault problem = protobuf_split(parts, wanted, &call.under);
-    return session_close(&call, problem == FAULT_DECLINED ? FAULT_NONE : problem, 0) && !problem;
+    return session_close(&call, problem == FAULT_DECLINED ? FAULT_NONE : problem) && !problem;
 }
 
-static PyObject *split_field(PyObject *self, PyObject *const *args, Py_ssize_t count,
-                             bool is_text) {
+static PyObject *split_field(PyObject *self, PyObject *const *args, bool is_text) {
     char *message, *offsets;
     Py_ssize_t length;
     int64_t start, stop;
     unsigned field;
-    if (!expect_arguments(is_text ? "take_texts" : "find_messages", count, 4) ||
-        PyBytes_AsStringAndSize(args[0], &message, &length) < 0 || !to_count(&start, args[1]) ||
+    if (PyBytes_AsStringAndSize(args[0], &message, &length) < 0 || !to_count(&start, args[1]) ||
         !to_count(&stop, args[2]) || !to_field(&field, args[3]))
         return NULL;
     if (start < 0 || start > stop || stop > length)
@@ -282,32 +279,31 @@ static PyObject *split_field(PyObject *self, PyObject *const *args, Py_ssize_t c
     return tuple_of(3, items);
 }
 
-PyObject *buffers_take_texts(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    return split_field(self, args, count, true);
+PyObject *buffers_take_texts(PyObject *self, PyObject *const *args) {
+    return split_field(self, args, true);
 }
 
-PyObject *buffers_find_messages(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    return split_field(self, args, count, false);
+PyObject *buffers_find_messages(PyObject *self, PyObject *const *args) {
+    return split_field(self, args, false);
 }
 
-PyObject *buffers_write_decimals(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *buffers_write_decimals(PyObject *self, PyObject *const *args) {
     const column *source;
     int64_t precision, scale;
-    if (!expect_arguments("write_decimals", count, 3) || !(source = unwrap_column(args[0])) ||
-        !to_choice(&precision, args[1], 76, "precision") || !to_count(&scale, args[2]))
+    if (!(source = unwrap_column(args[0])) || !to_choice(&precision, args[1], 76, "precision") ||
+        !to_count(&scale, args[2]))
         return NULL;
-    size_t width = precision > 38 ? 32 : 16, row = 0;
+    size_t width = precision > 38 ? 32 : 16;
     char *validity, *values;
     PyObject *items[2];
     items[0] = blank_bytes(&validity, (source->rows + 7) / 8);
     items[1] = blank_bytes(&values, source->rows * width);
     if (items[1]) {
-        session call;
-        session_open(&call, self);
+        session call = session_open(self);
         session_release(&call, source->most_digits);
-        fault problem = column_write_decimals((uint8_t *)values, (uint8_t *)validity, &row, source,
-                                              width, precision, scale, &call.under);
-        if (!session_close(&call, problem, row))
+        fault problem = column_write_decimals((uint8_t *)values, (uint8_t *)validity, &call.index,
+                                              source, width, precision, scale, &call.under);
+        if (!session_close(&call, problem))
             Py_CLEAR(items[1]);
     }
     return tuple_of(2, items);

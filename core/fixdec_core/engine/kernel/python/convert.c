@@ -5,12 +5,6 @@
 /* Past every limit, yet small enough that sums of a few cannot overflow. */
 #define COUNT_CAP (INT64_C(1) << 50)
 
-bool expect_arguments(const char *name, Py_ssize_t given, Py_ssize_t wanted) {
-    if (given != wanted)
-        PyErr_Format(PyExc_TypeError, "%s takes %zd arguments, not %zd", name, wanted, given);
-    return given == wanted;
-}
-
 bool to_count(int64_t *out, PyObject *object) {
     int overflow;
     long long value = PyLong_AsLongLongAndOverflow(object, &overflow);

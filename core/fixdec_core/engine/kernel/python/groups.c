@@ -29,11 +29,10 @@ static bool to_grouping(grouping *out, PyObject *object, const column *values, i
            refuse("the groups do not fit the column");
 }
 
-PyObject *arithmetic_number_at(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_number_at(PyObject *Py_UNUSED(self), PyObject *const *args) {
     const column *values;
     int64_t row;
-    if (!expect_arguments("number_at", count, 2) || !(values = unwrap_column(args[0])) ||
-        !to_count(&row, args[1]) ||
+    if (!(values = unwrap_column(args[0])) || !to_count(&row, args[1]) ||
         ((size_t)row >= values->rows && !refuse("there is no such row")))
         return NULL;
     return copy_of_row(values, (size_t)row);
@@ -45,67 +44,55 @@ PyObject *copy_of_row(const column *values, size_t row) {
     return number_align(&copy, &x, x.places, 0) ? PyErr_NoMemory() : wrap_number(&copy);
 }
 
-PyObject *arithmetic_sequence(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_sequence(PyObject *self, PyObject *const *args) {
     int64_t rows;
-    if (!expect_arguments("sequence", count, 1) || !to_count(&rows, args[0]))
+    if (!to_count(&rows, args[0]))
         return NULL;
 
-    session call;
-    session_open(&call, self);
-    column made = EMPTY_COLUMN;
+    session call = session_open(self);
     fault problem = task_admit(&call.under, rows);
-    if (!problem && !(problem = column_reserve(&made, (size_t)rows))) {
+    if (!problem && !(problem = column_reserve(&call.made, (size_t)rows))) {
         for (int64_t row = 0; row < rows; row++)
-            column_set_short(&made, (size_t)row, row + 1, 0);
-        column_seal(&made, (size_t)rows);
+            column_set_short(&call.made, (size_t)row, row + 1, 0);
+        column_seal(&call.made, (size_t)rows);
     }
-    return close_with_column(&call, problem, 0, &made);
+    return close_with_column(&call, problem);
 }
 
-PyObject *arithmetic_take(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_take(PyObject *self, PyObject *const *args) {
     const column *values;
     const int32_t *rows;
     size_t length;
-    if (!expect_arguments("take", count, 2) || !(values = unwrap_column(args[0])) ||
-        !to_indices(&rows, &length, args[1], values->rows))
+    if (!(values = unwrap_column(args[0])) || !to_indices(&rows, &length, args[1], values->rows))
         return NULL;
 
-    session call;
-    session_open(&call, self);
-    column taken = EMPTY_COLUMN;
-    fault problem = column_take(&taken, values, rows, length, &call.under);
-    return close_with_column(&call, problem, 0, &taken);
+    session call = session_open(self);
+    return close_with_column(&call, column_take(&call.made, values, rows, length, &call.under));
 }
 
-PyObject *arithmetic_fold(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_fold(PyObject *self, PyObject *const *args) {
     int64_t kind, group_count;
     const column *values;
     grouping groups;
-    if (!expect_arguments("fold", count, 4) || !to_choice(&kind, args[0], FOLD_LCM, "fold") ||
-        !(values = unwrap_column(args[1])) || !to_count(&group_count, args[3]) ||
-        !to_grouping(&groups, args[2], values, group_count))
+    if (!to_choice(&kind, args[0], FOLD_LCM, "fold") || !(values = unwrap_column(args[1])) ||
+        !to_count(&group_count, args[3]) || !to_grouping(&groups, args[2], values, group_count))
         return NULL;
     if ((kind == FOLD_MIN || kind == FOLD_MAX) && groups.count > values->rows)
         return PyErr_Format(PyExc_ValueError, "a group has no rows");
 
-    session call;
-    session_open(&call, self);
-    column folded = EMPTY_COLUMN;
-    fault problem = column_fold(&folded, (fold)kind, values, groups, &call.under);
-    return close_with_column(&call, problem, 0, &folded);
+    session call = session_open(self);
+    return close_with_column(&call,
+                             column_fold(&call.made, (fold)kind, values, groups, &call.under));
 }
 
-PyObject *arithmetic_mark_largest(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_mark_largest(PyObject *self, PyObject *const *args) {
     const column *values, *counts;
     grouping groups;
-    if (!expect_arguments("mark_largest", count, 3) || !(values = unwrap_column(args[0])) ||
-        !(counts = unwrap_column(args[2])) ||
+    if (!(values = unwrap_column(args[0])) || !(counts = unwrap_column(args[2])) ||
         !to_grouping(&groups, args[1], values, (int64_t)counts->rows))
         return NULL;
 
-    session call;
-    session_open(&call, self);
-    column marks = EMPTY_COLUMN;
-    fault problem = column_mark_largest(&marks, values, groups, counts, &call.under);
-    return close_with_column(&call, problem, 0, &marks);
+    session call = session_open(self);
+    return close_with_column(&call,
+                             column_mark_largest(&call.made, values, groups, counts, &call.under));
 }

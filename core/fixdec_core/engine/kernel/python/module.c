@@ -1,7 +1,7 @@
 /* The fixdec_core.engine._kernel module. */
 #include "binding.h"
 
-#include "../routine/routine.h"
+#include "../bounds/bounds.h"
 
 PyObject *number_type, *column_type, *engine_fault;
 PyObject *announce_name, *check_cancelled_name, *chunks_name;
@@ -35,7 +35,7 @@ static bool fill(PyObject *module) {
         !(chunks_name = PyUnicode_InternFromString("chunks")))
         return false;
 
-    routine_setup();
+    bounds_setup();
     return add_type(module, &arithmetic_spec) && add_type(module, &buffers_spec) &&
            PyModule_AddStringConstant(module, "INSTRUCTIONS", natural_setup()) == 0;
 }

@@ -36,25 +36,22 @@ static fault calculate(written texts[2], bool *inexact, size_t *index, const cal
     return problem;
 }
 
-PyObject *arithmetic_calculate(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_calculate(PyObject *self, PyObject *const *args) {
     calculation how;
     operand operands[2];
     bool trim, inexact;
-    if (!expect_arguments("calculate", count, 6) ||
-        !to_calculation(&how, args[0], args[3], args[4]) ||
+    if (!to_calculation(&how, args[0], args[3], args[4]) ||
         !(operands[0].start = to_text(&operands[0].length, args[1])) ||
         !(operands[1].start = to_text(&operands[1].length, args[2])) || !to_flag(&trim, args[5]))
         return NULL;
 
-    session call;
-    session_open(&call, self);
+    session call = session_open(self);
     written texts[2];
     texts[0].heap = texts[1].heap = NULL;
-    size_t index = 0;
-    fault problem = calculate(texts, &inexact, &index, &how, operands, trim, &call.under);
+    fault problem = calculate(texts, &inexact, &call.index, &how, operands, trim, &call.under);
 
     PyObject *items[3] = {NULL, NULL, NULL};
-    if (session_close(&call, problem, index) && (items[0] = written_to_str(&texts[0])))
+    if (session_close(&call, problem) && (items[0] = written_to_str(&texts[0])))
         items[1] = how.kind == OPERATION_DIV_MOD ? written_to_str(&texts[1]) : Py_NewRef(Py_None);
     written_clear(&texts[0]);
     written_clear(&texts[1]);
@@ -63,20 +60,19 @@ PyObject *arithmetic_calculate(PyObject *self, PyObject *const *args, Py_ssize_t
 }
 
 static PyObject *close_with_number(session *call, fault problem, number *value) {
-    if (session_close(call, problem, 0))
+    if (session_close(call, problem))
         return wrap_number(value);
     number_clear(value);
     return NULL;
 }
 
-PyObject *arithmetic_read(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_read(PyObject *self, PyObject *const *args) {
     size_t length;
     const char *text;
-    if (!expect_arguments("read", count, 1) || !(text = to_text(&length, args[0])))
+    if (!(text = to_text(&length, args[0])))
         return NULL;
 
-    session call;
-    session_open(&call, self);
+    session call = session_open(self);
     number value = EMPTY_NUMBER;
     fault problem = task_admit(&call.under, (int64_t)length);
     if (!problem)
@@ -91,31 +87,28 @@ static fault admit_result(task *under, const number *x, int64_t digits) {
     return task_admit(under, digits);
 }
 
-PyObject *arithmetic_write(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_write(PyObject *self, PyObject *const *args) {
     const number *x;
     bool trim;
-    if (!expect_arguments("write", count, 2) || !(x = unwrap_number(args[0])) ||
-        !to_flag(&trim, args[1]))
+    if (!(x = unwrap_number(args[0])) || !to_flag(&trim, args[1]))
         return NULL;
 
-    session call;
-    session_open(&call, self);
+    session call = session_open(self);
     written text;
     fault problem = admit_result(&call.under, x, number_written_digits(x));
     if (!problem)
         problem = written_from(&text, x, trim);
-    return session_close(&call, problem, 0) ? written_to_str(&text) : NULL;
+    return session_close(&call, problem) ? written_to_str(&text) : NULL;
 }
 
-PyObject *arithmetic_apply(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_apply(PyObject *self, PyObject *const *args) {
     calculation how;
     const number *a, *b;
-    if (!expect_arguments("apply", count, 5) || !to_calculation(&how, args[0], args[3], args[4]) ||
-        !(a = unwrap_number(args[1])) || !(b = unwrap_number(args[2])))
+    if (!to_calculation(&how, args[0], args[3], args[4]) || !(a = unwrap_number(args[1])) ||
+        !(b = unwrap_number(args[2])))
         return NULL;
 
-    session call;
-    session_open(&call, self);
+    session call = session_open(self);
     answer found = EMPTY_ANSWER;
     fault problem = calculation_apply(&found, &how, a, b, &call.under);
     PyObject *result = close_with_number(&call, problem, &found.result);
@@ -128,23 +121,20 @@ PyObject *arithmetic_apply(PyObject *self, PyObject *const *args, Py_ssize_t cou
     return tuple_of(3, (PyObject *[]){result, remainder, PyBool_FromLong(found.inexact)});
 }
 
-PyObject *arithmetic_compare(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_compare(PyObject *Py_UNUSED(self), PyObject *const *args) {
     const number *a, *b;
-    if (!expect_arguments("compare", count, 2) || !(a = unwrap_number(args[0])) ||
-        !(b = unwrap_number(args[1])))
+    if (!(a = unwrap_number(args[0])) || !(b = unwrap_number(args[1])))
         return NULL;
     return PyLong_FromLong(number_compare(a, b));
 }
 
-PyObject *arithmetic_shift(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_shift(PyObject *self, PyObject *const *args) {
     const number *x;
     int64_t places;
-    if (!expect_arguments("shift", count, 2) || !(x = unwrap_number(args[0])) ||
-        !to_count(&places, args[1]))
+    if (!(x = unwrap_number(args[0])) || !to_count(&places, args[1]))
         return NULL;
 
-    session call;
-    session_open(&call, self);
+    session call = session_open(self);
     /* `moved` borrows x's limbs. A zero needs no negative places, which could otherwise pile up. */
     number moved = *x, copy = EMPTY_NUMBER;
     moved.places = x->count ? x->places - places : larger(0, number_scale(x) - places);

@@ -27,8 +27,8 @@ static fault to_answer(answer *out, PyObject *returned) {
 
 /* Asks Python for a row. The GIL stays taken until the next poll, since the next row may well need
  * it too. */
-static fault ask_fallback(answer *out, size_t row, task *under) {
-    routine_session *self = (routine_session *)under;
+static fault ask_fallback(answer *out, size_t row, void *owner) {
+    routine_session *self = owner;
     session_take_gil(&self->call);
     PyObject *returned = PyObject_CallFunction(self->fallback, "n", (Py_ssize_t)row);
     fault problem = returned ? to_answer(out, returned) : FAULT_STOPPED;
@@ -69,20 +69,17 @@ static bool to_routine(routine *out, PyObject *fields, PyObject *inputs, size_t 
            PyErr_Format(PyExc_ValueError, "the routine is malformed");
 }
 
-PyObject *arithmetic_run_routine(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+PyObject *arithmetic_run_routine(PyObject *self, PyObject *const *args) {
     routine program = {0};
     int64_t rows;
     PyObject *outcome = NULL;
-    if (expect_arguments("run_routine", count, 6) && to_count(&rows, args[2]) &&
-        to_precision(&program.precision, args[3], args[4]) &&
+    if (to_count(&rows, args[2]) && to_precision(&program.precision, args[3], args[4]) &&
         to_routine(&program, args[0], args[1], (size_t)rows, NULL, 0)) {
-        routine_session run = {.fallback = args[5]};
-        session_open(&run.call, self);
-        column results = EMPTY_COLUMN;
+        routine_session run = {session_open(self), args[5]};
         size_t taken[TIERS] = {0};
-        fault problem =
-            routine_run(&results, taken, &program, (size_t)rows, ask_fallback, &run.call.under);
-        if ((outcome = close_with_column(&run.call, problem, 0, &results)))
+        fault problem = routine_run(&run.call.made, taken, &program, (size_t)rows, ask_fallback,
+                                    &run, &run.call.under);
+        if ((outcome = close_with_column(&run.call, problem)))
             outcome = tuple_of(2, (PyObject *[]){outcome, Py_BuildValue("nnnn", taken[0], taken[1],
                                                                         taken[2], taken[3])});
     }
@@ -112,12 +109,12 @@ static fault ask_for_row(answer *out, const column *before, size_t count, size_t
     return problem;
 }
 
-PyObject *arithmetic_run_recurrence(PyObject *self, PyObject *const *args, Py_ssize_t given) {
+PyObject *arithmetic_run_recurrence(PyObject *self, PyObject *const *args) {
     int64_t rows;
     calculation exactly;
     Py_ssize_t count;
-    if (!expect_arguments("run_recurrence", given, 4) || (count = PyTuple_Size(args[0])) < 0 ||
-        !to_count(&rows, args[1]) || !to_precision(&exactly, Py_None, args[2]))
+    if ((count = PyTuple_Size(args[0])) < 0 || !to_count(&rows, args[1]) ||
+        !to_precision(&exactly, Py_None, args[2]))
         return NULL;
     routine *routines = PyMem_Calloc((size_t)count, sizeof(routine) + sizeof(column));
     if (!routines)
@@ -133,15 +130,14 @@ PyObject *arithmetic_run_recurrence(PyObject *self, PyObject *const *args, Py_ss
 
     PyObject *results = NULL;
     if (is_ready) {
-        routine_session run = {.fallback = args[3]};
-        session_open(&run.call, self);
+        routine_session run = {session_open(self), args[3]};
         fault problem = recurrence_run(out, routines, (size_t)count, (size_t)larger(0, rows),
                                        ask_for_row, &run.call.under);
-        results = session_close(&run.call, problem, 0) ? PyTuple_New(count) : NULL;
+        results = session_close(&run.call, problem) ? PyTuple_New(count) : NULL;
     }
     for (Py_ssize_t i = 0; i < count; i++) {
         PyMem_Free(routines[i].inputs);
-        PyObject *wrapped = results ? wrap_column(&out[i]) : NULL;
+        PyObject *wrapped = results ? wrap_column(&out[i], NULL) : NULL;
         if (!results)
             column_clear(&out[i]);
         else if (!wrapped || PyTuple_SetItem(results, i, wrapped) < 0)

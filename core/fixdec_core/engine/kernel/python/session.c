@@ -61,9 +61,9 @@ static bool should_stop(cancellation *cancel) {
     return now() - self->polled_at >= POLL_NANOSECONDS && !consult(self, 0);
 }
 
-void session_open(session *self, PyObject *arithmetic) {
+session session_open(PyObject *arithmetic) {
     const ArithmeticObject *owner = (ArithmeticObject *)arithmetic;
-    *self = (session){
+    return (session){
         .under = {.cancel = {.should_stop = should_stop},
                   .admit = admit,
                   .max_digits = owner->max_digits,
@@ -72,16 +72,23 @@ void session_open(session *self, PyObject *arithmetic) {
     };
 }
 
-bool session_close(session *self, fault problem, size_t index) {
+bool session_close(session *self, fault problem) {
     session_take_gil(self);
     if (problem == FAULT_NO_MEMORY) {
         PyErr_NoMemory();
     } else if (problem && problem != FAULT_STOPPED) {
         PyObject *error =
-            PyObject_CallFunction(engine_fault, "in", (int)problem, (Py_ssize_t)index);
+            PyObject_CallFunction(engine_fault, "in", (int)problem, (Py_ssize_t)self->index);
         if (error)
             PyErr_SetObject(engine_fault, error);
         Py_XDECREF(error);
     }
     return !problem;
+}
+
+PyObject *close_with_column(session *self, fault problem) {
+    if (session_close(self, problem))
+        return wrap_column(&self->made, NULL);
+    column_clear(&self->made);
+    return NULL;
 }

@@ -9,7 +9,8 @@ typedef struct {
 typedef struct {
     PyObject ob_base;
     column value;
-    summary sizes; /* This is filled in when it is first asked for, under the GIL. */
+    summary sizes;   /* This is filled in when it is first asked for, under the GIL. */
+    PyObject *owner; /* This keeps a borrowed column's buffers alive. */
 } ColumnObject;
 
 #define NUMBER(object) (&((NumberObject *)(object))->value)
@@ -80,14 +81,18 @@ PyType_Spec number_spec = {
     .slots = number_slots,
 };
 
-PyObject *wrap_column(column *value) {
+static void release_column(column *value, PyObject *owner) {
+    PyMem_Free((void *)value->chunks);
+    Py_XDECREF(owner);
+    column_clear(value);
+}
+
+PyObject *wrap_column(column *value, PyObject *owner) {
     ColumnObject *object = PyObject_New(ColumnObject, (PyTypeObject *)column_type);
-    if (object) {
-        object->value = *value;
-        object->sizes = (summary){0};
-    } else {
-        column_clear(value);
-    }
+    if (object)
+        *object = (ColumnObject){object->ob_base, *value, {0}, owner};
+    else
+        release_column(value, owner);
     return (PyObject *)object;
 }
 
@@ -96,7 +101,7 @@ const column *unwrap_column(PyObject *object) {
 }
 
 static void column_dealloc(PyObject *self) {
-    column_clear(COLUMN(self));
+    release_column(COLUMN(self), ((ColumnObject *)self)->owner);
     free_object(self);
 }
 
@@ -120,10 +125,12 @@ INTEGER_GETTER(get_column_magnitude, sizes_of(self)->magnitude)
 
 static PyObject *get_first_negative(PyObject *self, void *Py_UNUSED(closure)) {
     const column *values = COLUMN(self);
-    for (size_t row = 0; row < values->rows; row++)
-        if (column_tag(values, row) == TAG_LONG ? values->longs[row].negative
-                                                : values->coefficients[row] < 0)
+    for (size_t row = 0; row < values->rows; row++) {
+        number x;
+        column_get(&x, values, row);
+        if (x.negative)
             return PyLong_FromSize_t(row);
+    }
     return Py_NewRef(Py_None);
 }
 
@@ -132,7 +139,7 @@ static inline PyObject *byte_a_row(const column values, bool of_faults) {
     char *bytes = made ? PyBytes_AsString(made) : NULL;
     for (size_t row = 0; bytes && row < values.rows; row++)
         bytes[row] =
-            of_faults ? (char)column_fault(&values, row) : (char)(values.tags[row] / TAG_INEXACT);
+            of_faults ? (char)column_fault(&values, row) : (char)column_is_inexact(&values, row);
     return made;
 }
 
@@ -150,7 +157,7 @@ static PyObject *column_failed_instruction(PyObject *self, PyObject *argument) {
     if (!to_count(&row, argument))
         return NULL;
     bool is_bad = (size_t)row < values->rows && column_fault(values, (size_t)row);
-    return PyLong_FromLongLong(is_bad ? values->coefficients[row] - 1 : -1);
+    return PyLong_FromLongLong(is_bad ? column_coefficient(values, row) - 1 : -1);
 }
 
 static PyGetSetDef column_properties[] = {

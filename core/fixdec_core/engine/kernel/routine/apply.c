@@ -1,97 +1,55 @@
 /* Works one calculation on each row of a column or two. */
 #include "words.h"
 
-/* Fetches a row's operands, and returns the fault of the first that is bad. */
-static inline fault operands_at(number *x, number *y, const column *a, const column *b,
-                                size_t row) {
-    size_t i = column_index(a, row), j = column_index(b, row);
-    column_get(x, a, i);
-    column_get(y, b, j);
-    return column_fault(a, i) ? column_fault(a, i) : column_fault(b, j);
-}
-
-/* Refuses results that are plainly too large, and announces the rest. */
-static fault admit_rows(size_t *row, size_t rows, const calculation *how, const column *a,
-                        const column *b, task *under) {
-    int64_t digits = 0, pending = 0;
-    fault problem = FAULT_NONE;
-    for (size_t i = 0; i < rows && !problem; i++) {
-        number x, y;
-        plan shape = {0};
-        problem = operands_at(&x, &y, a, b, i);
-        if (!problem)
-            problem = calculation_plan(&shape, how, &x, &y, under->max_digits);
-        if (problem && !is_row_fault(problem)) {
-            *row = i;
-            return problem;
-        }
-        digits += shape.digits;
-        problem =
-            digits > under->max_total ? FAULT_TOTAL_TOO_LARGE : task_progress(under, &pending, 0);
-    }
-    return problem ? problem : task_admit(under, a->most_digits + b->most_digits + digits);
-}
-
 typedef struct {
-    column *results;
     column *remainders; /* This is NULL unless the calculation is DIV_MOD. */
+    size_t *row;
     const calculation *how;
     const column *a, *b;
     task *under;
-    /* These count the digits of the rows that were set one at a time. */
-    int64_t digits;
+    int64_t digits; /* This counts those of quotients and remainders together. */
     int64_t pending;
 } application;
 
-/* Sets a row of the results, and of the remainders if there are any. */
-static fault apply_to_row(application *self, size_t row) {
-    number x, y;
-    answer found = EMPTY_ANSWER;
+/* Refuses results that are plainly too large, and announces the rest. */
+static fault admit_rows(application *self, size_t rows) {
     int64_t digits = 0;
-    fault problem = operands_at(&x, &y, self->a, self->b, row);
-    if (!problem)
-        problem = calculation_apply(&found, self->how, &x, &y, self->under);
-    if (!problem) {
-        digits = number_written_digits(&found.result);
-        problem = column_set(self->results, row, &found.result, found.inexact);
+    fault problem = FAULT_NONE;
+    for (size_t row = 0; row < rows && !problem; row++) {
+        size_t i = column_index(self->a, row), j = column_index(self->b, row);
+        number x, y;
+        column_get(&x, self->a, i);
+        column_get(&y, self->b, j);
+        plan shape = {0};
+        if (!column_fault(self->a, i) && !column_fault(self->b, j) &&
+            calculation_plan(&shape, self->how, &x, &y, self->under->max_digits) ==
+                FAULT_RESULT_TOO_LARGE) {
+            *self->row = row;
+            return FAULT_RESULT_TOO_LARGE;
+        }
+        digits += shape.digits;
+        problem = digits > self->under->max_total ? FAULT_TOTAL_TOO_LARGE
+                                                  : task_progress(self->under, &self->pending, 0);
     }
-    if (!problem && self->remainders) {
-        digits += number_written_digits(&found.remainder);
-        problem = column_set(self->remainders, row, &found.remainder, false);
-    }
-    answer_clear(&found);
-    if (is_row_fault(problem)) {
-        column_set_bad(self->results, row, problem);
-        if (self->remainders)
-            column_set_bad(self->remainders, row, problem);
-    } else if (problem) {
-        return problem;
-    }
-    self->digits += digits;
-    if (self->digits > self->under->max_total)
-        return FAULT_TOTAL_TOO_LARGE;
-    return task_progress(self->under, &self->pending,
-                         digits + LIMB_DIGITS * ((int64_t)x.count + y.count));
+    digits += self->a->most_digits + self->b->most_digits;
+    return problem ? problem : task_admit(self->under, digits);
 }
 
-static fault apply_to_rows(application *self, size_t *row, size_t rows, word_machine *words) {
-    for (size_t start = 0; start < rows; start += BLOCK_ROWS) {
-        size_t count = rows - start < BLOCK_ROWS ? rows - start : BLOCK_ROWS;
-        uint8_t open[BLOCK_ROWS];
-        words_run(self->results, open, words, start, count);
-        fault problem = task_progress(self->under, &self->pending, BLOCK_ROWS * SHORT_DIGITS);
-        for (size_t i = 0; !problem && (i = next_open(open, i, count)) < count; i++)
-            if ((problem = apply_to_row(self, start + i)) == FAULT_RESULT_TOO_LARGE)
-                *row = start + i;
-        if (problem)
-            return problem;
-        column_seal(self->results, start + count);
-        if (self->remainders)
-            column_seal(self->remainders, start + count);
+static fault apply_to_row(answer *out, size_t row, void *owner) {
+    application *self = owner;
+    number x, y;
+    column_get(&x, self->a, column_index(self->a, row));
+    column_get(&y, self->b, column_index(self->b, row));
+    fault problem = calculation_apply(out, self->how, &x, &y, self->under);
+    *self->row = problem == FAULT_RESULT_TOO_LARGE ? row : 0;
+    int64_t digits = problem ? 0 : number_written_digits(&out->result);
+    if (!problem && self->remainders) {
+        self->digits += digits + number_written_digits(&out->remainder);
+        if (!(problem = task_admit_results(self->under, self->digits)))
+            problem = column_set(self->remainders, row, &out->remainder, false);
     }
-    if (words && column_exceeds(&(summary){0}, self->results, self->under->max_total))
-        return FAULT_TOTAL_TOO_LARGE;
-    return task_admit(self->under, words ? self->results->most_written_digits : self->digits);
+    digits += number_written_digits(&x) + number_written_digits(&y);
+    return task_progress(self->under, &self->pending, digits) ? FAULT_STOPPED : problem;
 }
 
 fault routine_apply(column *results, column *remainders, size_t *row, const calculation *how,
@@ -112,26 +70,24 @@ fault routine_apply(column *results, column *remainders, size_t *row, const calc
         .result = only_rounds ? 0 : 2,
         .precision = {how->kind, how->mode, how->has_scale || only_rounds, how->scale},
         .exact_digits = under->max_digits / 3,
+        .words_only = true,
     };
     size_t rows = a->rows == 1 ? b->rows : a->rows;
-    bool takes_words = words_can_run(&program);
-
-    /* Short operands at a scale that the word tier takes cannot have a long result. */
-    fault problem = takes_words && !a->longs && !b->longs
-                        ? task_admit(under, a->most_digits + b->most_digits + (int64_t)rows)
-                        : admit_rows(row, rows, how, a, b, under);
-    if (!problem)
-        problem = column_reserve(results, rows);
-    if (how->kind != OPERATION_DIV_MOD)
-        remainders = NULL;
-    if (!problem && remainders)
+    application work = {
+        how->kind == OPERATION_DIV_MOD ? remainders : NULL, row, how, a, b, under, 0, 0};
+    /* Short or borrowed operands, at a scale that the word tier takes, have no vast result. */
+    bool is_short = words_can_run(&program) && !a->longs && !b->longs;
+    fault problem = is_short ? FAULT_NONE : admit_rows(&work, rows);
+    if (!problem && work.remainders)
         problem = column_reserve(remainders, rows);
-    word_machine *words = NULL;
-    if (!problem && takes_words && !(words = word_machine_new(&program, rows)))
-        problem = FAULT_NO_MEMORY;
     if (!problem)
-        problem = apply_to_rows(&(application){results, remainders, how, a, b, under, 0, 0}, row,
-                                rows, words);
-    memory_release(words);
-    return problem;
+        problem =
+            routine_run(results, (size_t[TIERS]){0}, &program, rows, apply_to_row, &work, under);
+    if (problem || !work.remainders)
+        return problem;
+    for (size_t i = 0; i < rows; i++)
+        if (column_fault(results, i))
+            column_set_bad(remainders, i, column_fault(results, i));
+    column_seal(remainders, rows);
+    return FAULT_NONE;
 }

@@ -3,8 +3,7 @@
  * A function fills an empty `out`, which its caller clears whether or not it failed. The fault is
  * RESULT_TOO_LARGE if a numerator or a denominator would pass the task's max_digits.
  */
-#ifndef FIXDEC_FRACTION_H
-#define FIXDEC_FRACTION_H
+#pragma once
 
 #include "../decimal/calculation.h"
 
@@ -39,5 +38,3 @@ fault fraction_compare(int *order, const fraction *a, const fraction *b, task *u
 fault fraction_round(answer *out, const fraction *x, int64_t scale, rounding mode, task *under);
 /* Writes x at the smallest scale from `least_scale` up that holds it. */
 fault fraction_exact(answer *out, const fraction *x, int64_t least_scale, task *under);
-
-#endif

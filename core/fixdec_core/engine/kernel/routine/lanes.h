@@ -3,10 +3,8 @@
  * No result here is ever approximate. A row that overflows is marked as open and goes on with the
  * harmless value 1, so that denominators stay positive whatever happens.
  */
-#ifndef FIXDEC_LANES_H
-#define FIXDEC_LANES_H
+#pragma once
 
-#include "../bounds/wide.h"
 #include "words.h"
 
 typedef int64_t lanes[BLOCK_ROWS];
@@ -58,50 +56,60 @@ static inline const int64_t *lanes_shift(int64_t *room, const int64_t *x, int ze
     return x;
 }
 
-/* Tabulates rounds_away as bits, since a branch on the digits would be mispredicted. */
-static inline unsigned rounding_table(rounding mode) {
-    unsigned table = 0;
-    for (unsigned bit = 0; bit < 16; bit++)
-        table |= (unsigned)(bit % 4 && rounds_away(mode, bit & 8, bit & 4, (int)(bit % 4) - 2))
-                 << bit;
-    return table;
-}
+/* A quotient is rounded by adding a bias to the dividend's size and cutting off the remainder.
+ * This tells the bias without a branch on the digits, which would be mispredicted. */
+typedef struct {
+    /* The bias is (divisor - less) >> shift. Each has an entry for either sign. */
+    uint8_t less[2], shift[2];
+    /* For HALF_EVEN, this takes a tie that went up to an odd quotient down again. */
+    uint64_t tie_mask;
+} biases;
 
-/* Rounds a quotient whose sign is that of `dividend`. The divisor is below 2^63. */
-static inline int64_t rounded_word(int64_t dividend, uint64_t quotient, uint64_t remainder,
-                                   uint64_t divisor, unsigned table) {
-    uint64_t negative = (uint64_t)dividend >> 63, twice = 2 * remainder;
-    uint64_t dropped = (uint64_t)(twice > 0) + (twice >= divisor) + (twice > divisor);
-    quotient += table >> (8 * negative + 4 * (quotient & 1) + dropped) & 1;
-    return (int64_t)((quotient ^ -negative) + negative);
+static inline biases biases_for(rounding mode) {
+    biases made = {.tie_mask = mode == ROUND_HALF_EVEN};
+    for (int negative = 0; negative < 2; negative++) {
+        bool below = rounds_away(mode, negative, true, -1);
+        made.less[negative] = below || !rounds_away(mode, negative, true, 0);
+        made.shift[negative] = below ? 0 : rounds_away(mode, negative, true, 1) ? 1 : 63;
+    }
+    return made;
 }
 
 /* Divides by positive divisors, and sets `inexact` to TAG_INEXACT or 0. */
 static inline void lanes_divide(int64_t *out, uint8_t *inexact, const int64_t *x,
                                 const int64_t *divisors, rounding mode, const block *rows) {
-    unsigned table = rounding_table(mode);
+    biases by = biases_for(mode);
     EACH_ROW (i, rows) {
-        uint64_t size = magnitude_of(x[i]), divisor = (uint64_t)divisors[i];
-        uint64_t remainder = size % divisor;
-        out[i] = rounded_word(x[i], size / divisor, remainder, divisor, table);
-        inexact[i] = remainder ? TAG_INEXACT : 0;
+        uint64_t size = magnitude_of(x[i]), divisor = (uint64_t)divisors[i], negative = x[i] < 0;
+        uint64_t quotient =
+            (size + ((divisor - by.less[negative]) >> by.shift[negative])) / divisor;
+        uint64_t excess = quotient * divisor - size;
+        quotient -= quotient & by.tie_mask & (excess << 1 == divisor);
+        out[i] = (int64_t)((quotient ^ -negative) + negative);
+        inexact[i] = excess ? TAG_INEXACT : 0;
     }
 }
 
-/* Does the same for one divisor d, by multiplying with m = floor((2^64 - 1) / d).
- * As m > 2^64 / d - 2 and x <= 2^63, x * m / 2^64 is under x / d by less than 1. So its floor is
- * the quotient or one less, and the remainder shows which. */
+/* Does the same for one even divisor d, by multiplying with m = floor(2^(64 + s) / d) + 1, where
+ * 2^s < d <= 2^(s + 1). For any n below 2^63, n * m / 2^(64 + s) is over n / d by less than
+ * 2^-(s + 1). That is at most 1 / d, so both have the same floor. */
 static inline void lanes_divide_by(int64_t *out, uint8_t *inexact, const int64_t *x,
                                    uint64_t divisor, rounding mode, const block *rows) {
-    unsigned table = rounding_table(mode);
-    uint64_t reciprocal = UINT64_MAX / divisor;
+    biases by = biases_for(mode);
+    uint64_t bias[2] = {(divisor - by.less[0]) >> by.shift[0],
+                        (divisor - by.less[1]) >> by.shift[1]};
+    int shift = 63 - __builtin_clzll(divisor - 1);
+    uint64_t reciprocal = (uint64_t)(((wide)1 << (64 + shift)) / divisor) + 1;
+    uint64_t tie = by.tie_mask ? divisor / 2 : divisor;
     EACH_ROW (i, rows) {
-        uint64_t size = magnitude_of(x[i]), quotient = (uint64_t)((wide)size * reciprocal >> 64);
-        uint64_t remainder = size - quotient * divisor, is_short = remainder >= divisor;
-        remainder -= divisor & -is_short;
-        out[i] = rounded_word(x[i], quotient + is_short, remainder, divisor, table);
-        inexact[i] = remainder ? TAG_INEXACT : 0;
+        uint64_t negative = (uint64_t)x[i] >> 63, size = magnitude_of(x[i]);
+        uint64_t biased = size + bias[negative];
+        if (biased >> 63)
+            leave_open(rows, i);
+        uint64_t quotient = (uint64_t)((wide)biased * reciprocal >> 64) >> shift;
+        uint64_t excess = quotient * divisor - size;
+        quotient -= quotient & (excess == tie);
+        out[i] = (int64_t)((quotient ^ -negative) + negative);
+        inexact[i] = excess ? TAG_INEXACT : 0;
     }
 }
-
-#endif

@@ -2,8 +2,6 @@
  *
  * A row's results are stored one row down, so a routine reads them as it does any other input.
  */
-#include <string.h>
-
 #include "row.h"
 
 typedef struct {
@@ -31,9 +29,7 @@ static fault run_row(recurrence *self, size_t row) {
             problem = column_set(&self->out[i], row + 1, &self->found[i].result, false);
         answer_clear(&self->found[i]);
     }
-    if (problem || self->digits > self->under->max_total)
-        return problem ? problem : FAULT_TOTAL_TOO_LARGE;
-    return task_admit_growing(self->under, self->digits);
+    return problem ? problem : task_admit_results(self->under, self->digits);
 }
 
 fault recurrence_run(column *out, const routine *routines, size_t count, size_t rows,

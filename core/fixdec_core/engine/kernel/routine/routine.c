@@ -3,11 +3,6 @@
 #include "row.h"
 #include "words.h"
 
-void routine_setup(void) {
-    bounds_setup();
-    elementary_setup();
-}
-
 static bool is_register(const routine *self, int32_t index) {
     return index >= 0 && (size_t)index < self->register_count;
 }
@@ -33,8 +28,8 @@ bool routine_is_valid(const routine *self, size_t rows) {
                  self->input_count <= self->register_count && self->exact_digits >= 0;
     /* A column with no memory yet is one that a recurrence fills as it goes. */
     for (size_t i = 0; valid && i < self->input_count; i++)
-        valid =
-            !self->inputs[i]->tags || self->inputs[i]->rows == 1 || self->inputs[i]->rows == rows;
+        valid = (!self->inputs[i]->tags && !self->inputs[i]->chunks) ||
+                self->inputs[i]->rows == 1 || self->inputs[i]->rows == rows;
     for (size_t at = 0; valid && at < self->length; at++)
         valid = is_valid_instruction(self, at);
     return valid;
@@ -47,6 +42,7 @@ typedef struct {
     word_machine *words; /* This is NULL if the word tier cannot run the routine. */
     row_machine *by_row;
     row_fallback *fallback;
+    void *owner;
     task *under;
     int64_t pending;
     summary counted;
@@ -65,10 +61,11 @@ static fault run_row(runner *self, size_t row, int64_t *digits) {
     answer found = EMPTY_ANSWER;
     row_report report = {TIER_FRACTIONS, -1};
     fault problem = has_bad_input(self->program, row) ? FAULT_INVALID_NUMBER
+                    : self->program->words_only       ? FAULT_DECLINED
                                                       : row_run(&found, &report, self->by_row, row);
     if (problem == FAULT_DECLINED) {
         report = (row_report){TIER_FALLBACK, -1};
-        problem = self->fallback(&found, row, self->under);
+        problem = self->fallback(&found, row, self->owner);
     }
     self->taken[report.tier]++;
     if (!problem) {
@@ -86,19 +83,22 @@ static fault run_row(runner *self, size_t row, int64_t *digits) {
 /* Refuses results that together pass the limit, and otherwise announces them. `unsealed` is the
  * digits of the rows that are not sealed yet. */
 static fault admit_results(runner *self, int64_t unsealed) {
-    if (column_exceeds(&self->counted, self->out, self->under->max_total - unsealed))
+    if (self->out->most_written_digits + unsealed > self->under->max_total)
+        column_summarise(&self->counted, self->out);
+    if (self->counted.written_digits + unsealed > self->under->max_total)
         return FAULT_TOTAL_TOO_LARGE;
     return task_admit_growing(self->under, self->out->most_written_digits + unsealed);
 }
 
 static fault run_block(runner *self, size_t start, size_t count) {
     int64_t row_effort = (int64_t)self->program->length * DIGITS_AN_INSTRUCTION, digits = 0;
-    uint8_t open[BLOCK_ROWS];
-    words_run(self->out, open, self->words, start, count);
+    uint8_t open[BLOCK_ROWS] = {0};
+    if (!self->words || !words_run(self->out, open, self->words, start, count))
+        memset(open, 1, count);
     self->taken[TIER_WORDS] += count;
-    for (size_t i = 0; (i = next_open(open, i, count)) < count; i++) {
+    for (const uint8_t *at = open; (at = memchr(at, 1, (size_t)(open + count - at))); at++) {
         self->taken[TIER_WORDS]--;
-        fault problem = run_row(self, start + i, &digits);
+        fault problem = run_row(self, start + (size_t)(at - open), &digits);
         if (problem || (problem = admit_results(self, digits)) ||
             (problem = task_progress(self->under, &self->pending, row_effort)))
             return problem;
@@ -109,8 +109,8 @@ static fault run_block(runner *self, size_t start, size_t count) {
 }
 
 fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
-                  row_fallback *fallback, task *under) {
-    runner run = {out, taken, self, NULL, NULL, fallback, under, 0, {0}};
+                  row_fallback *fallback, void *owner, task *under) {
+    runner run = {out, taken, self, NULL, NULL, fallback, owner, under, 0, {0}};
     int64_t digits = (int64_t)rows;
     for (size_t i = 0; i < self->input_count; i++)
         digits += self->inputs[i]->most_digits;
@@ -122,7 +122,7 @@ fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t 
     if (!problem && words_can_run(self) && !(run.words = word_machine_new(self, rows)))
         problem = FAULT_NO_MEMORY;
     for (size_t start = 0; start < rows && !problem; start += BLOCK_ROWS)
-        problem = run_block(&run, start, rows - start < BLOCK_ROWS ? rows - start : BLOCK_ROWS);
+        problem = run_block(&run, start, block_rows(start, rows));
     row_machine_free(run.by_row);
     memory_release(run.words);
     return problem;

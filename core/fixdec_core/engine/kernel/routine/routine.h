@@ -6,8 +6,7 @@
  *
  * engine/routine.py documents the instructions.
  */
-#ifndef FIXDEC_ROUTINE_H
-#define FIXDEC_ROUTINE_H
+#pragma once
 
 #include "../column/column.h"
 
@@ -61,6 +60,7 @@ typedef struct {
     calculation precision;
     int64_t exact_digits;
     bool allows_bounds;
+    bool words_only; /* What the word tier leaves open goes straight to the fallback. */
 } routine;
 
 enum {
@@ -86,7 +86,7 @@ static inline rounding round_mode(const routine *self, instruction it) {
 }
 
 /* Answers a row that no tier could prove, or returns the row's fault or the call's. */
-typedef fault row_fallback(answer *out, size_t row, task *under);
+typedef fault row_fallback(answer *out, size_t row, void *owner);
 
 enum {
     TIER_WORDS,
@@ -96,15 +96,12 @@ enum {
     TIERS
 };
 
-/* Fills the tables of the bounds. Call it once, before any routine runs. */
-void routine_setup(void);
-
 /* Checks that every register and jump is in range, so that running it is safe. */
 bool routine_is_valid(const routine *self, size_t rows);
 
 /* Fills a column with the routine's results, and counts the rows that each tier took. */
 fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
-                  row_fallback *fallback, task *under);
+                  row_fallback *fallback, void *owner, task *under);
 
 /* Gives all the results of a recurrence's row, from what its columns hold in that row. */
 typedef fault recurrence_fallback(answer *out, const column *before, size_t count, size_t row,
@@ -119,5 +116,3 @@ fault recurrence_run(column *out, const routine *routines, size_t count, size_t 
  * `remainders` is filled for DIV_MOD. On RESULT_TOO_LARGE, *row is the row at fault. */
 fault routine_apply(column *results, column *remainders, size_t *row, const calculation *how,
                     const column *a, const column *b, task *under);
-
-#endif

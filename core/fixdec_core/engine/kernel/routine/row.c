@@ -1,7 +1,5 @@
 #include "row.h"
 
-#include <string.h>
-
 struct row_machine {
     const routine *program;
     row_context context;

@@ -1,6 +1,5 @@
 /* The second tier: runs a routine on one row, in the evaluator's order. */
-#ifndef FIXDEC_ROW_H
-#define FIXDEC_ROW_H
+#pragma once
 
 #include "routine.h"
 #include "value.h"
@@ -23,5 +22,3 @@ typedef struct {
 /* Answers a row whose inputs are all good.
  * Returns the row's fault, DECLINED with `out` empty, or NO_MEMORY. */
 fault row_run(answer *out, row_report *report, row_machine *self, size_t row);
-
-#endif

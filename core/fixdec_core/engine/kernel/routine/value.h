@@ -4,8 +4,7 @@
  * A function fills an empty `out`, which its caller clears whether or not it failed. It returns
  * a row's fault only where that is certain, and DECLINED where it is not.
  */
-#ifndef FIXDEC_VALUE_H
-#define FIXDEC_VALUE_H
+#pragma once
 
 #include "../bounds/bounds.h"
 #include "fraction.h"
@@ -77,5 +76,3 @@ fault value_root(value *out, const value *x, const value *degree, row_context *c
 fault value_exp(value *out, const value *x, row_context *context);
 fault value_ln(value *out, const value *x, row_context *context);
 fault value_log(value *out, const value *x, const value *base, row_context *context);
-
-#endif

@@ -7,14 +7,18 @@
 #define DEEPEST_BRANCH 32
 /* A value here has at most 19 whole digits and this many places. */
 #define LARGEST_SCALE 36
+/* This keeps natural scales within a byte. */
+#define MOST_PADDING 200
 
 /* Each row's value is numerator / (denominator * 10^scale). */
 typedef struct {
     const int64_t *numerator;
     const int64_t *denominator; /* These are positive. NULL stands for 1. */
     int scale;
+    /* The evaluator's terms are longer than these by at most so many zeros. */
+    int padding;
     /* These are as in formula/primitives/scales.py. They only count if the request has no scale,
-     * and then a row stays open unless its own is at most `scale`. */
+     * and then a row stays open unless its own is at most scale + padding. */
     uint8_t natural_scales[BLOCK_ROWS];
     lanes numerator_room, denominator_room;
 } word_register;
@@ -56,6 +60,7 @@ word_machine *word_machine_new(const routine *program, size_t rows) {
         it->numerator = it->numerator_room;
         it->denominator = NULL;
         it->scale = is_constant ? column_tag(input, 0) : 0;
+        it->padding = 0;
         memset(it->natural_scales, it->scale, self->rows.count);
         EACH_ROW (i, &self->rows)
             it->numerator_room[i] = is_constant ? input->coefficients[0] : 0;
@@ -63,22 +68,13 @@ word_machine *word_machine_new(const routine *program, size_t rows) {
     return self;
 }
 
-/* Brings a block of a column to its largest scale. If all rows share one, nothing is copied. */
-static void load(word_register *out, const column *input, size_t start, const block *rows) {
-    out->numerator = input->coefficients + start;
-    if (column_common_scale(&out->scale, input, start, rows->count)) {
-        memset(out->natural_scales, out->scale, rows->count);
-        return;
-    }
-    EACH_ROW (i, rows) {
-        out->natural_scales[i] = (uint8_t)column_tag(input, start + i);
-        int zeros = out->scale - out->natural_scales[i];
-        int64_t aligned;
-        bool fails = zeros < 0 || __builtin_mul_overflow(out->numerator[i],
-                                                         (int64_t)POWERS_OF_TEN[zeros], &aligned);
-        out->numerator_room[i] = fails ? leave_open(rows, i) : aligned;
-    }
-    out->numerator = out->numerator_room;
+static void load(word_register *out, const column *input, size_t start, word_machine *self) {
+    column_block found = {
+        .room = out->numerator_room, .own_scales = out->natural_scales, .misfits = self->rows.open};
+    column_load(&found, input, start, self->rows.count);
+    out->numerator = found.coefficients;
+    out->scale = found.scale;
+    out->padding = found.padding;
 }
 
 /* Copies an array into `room` unless it is there already. NULL stays NULL. */
@@ -228,7 +224,8 @@ static bool compute(word_machine *self, instruction it) {
         if (!self->program->precision.has_scale)
             EACH_ROW (i, rows) {
                 int64_t scale = larger(0, a->natural_scales[i] - b->natural_scales[i]);
-                natural[i] = (uint8_t)(scale <= out->scale ? scale : leave_open(rows, i));
+                bool fits = scale <= out->scale + a->padding;
+                natural[i] = (uint8_t)(fits ? scale : leave_open(rows, i));
             }
         return true;
     case OP_NEGATE:
@@ -255,6 +252,17 @@ static bool compute(word_machine *self, instruction it) {
     }
 }
 
+/* Returns false if the zeros that loading left out could take the evaluator past a limit. */
+static bool count_padding(word_machine *self, instruction it) {
+    word_register *out = &self->registers[it.out];
+    int a = self->registers[it.a].padding, b = self->registers[it.b].padding;
+    out->padding = out->denominator || it.opcode == OP_MULTIPLY ? a + b : (int)larger(a, b);
+    if (it.opcode == OP_ROUND || it.opcode == OP_COMPARE)
+        out->padding = 0;
+    return out->padding <= MOST_PADDING &&
+           out->padding + WORD_DIGITS + LARGEST_SCALE < self->program->exact_digits;
+}
+
 static bool execute(word_machine *self, instruction it) {
     const int64_t *condition = self->registers[it.a].numerator;
     if (it.opcode == OP_IF || it.opcode == OP_ELSE) {
@@ -265,12 +273,12 @@ static bool execute(word_machine *self, instruction it) {
             if (!condition[i])
                 leave_open(&self->rows, i);
     } else {
-        return compute(self, it);
+        return compute(self, it) && count_padding(self, it);
     }
     return true;
 }
 
-/* Brings each row to its natural scale, which takes off the zeros that aligning put on. */
+/* Brings each row to its natural scale, by undoing what loading and aligning did to its zeros. */
 static void write_exact(int64_t *coefficients, uint8_t *tags, const word_register *result,
                         const block *rows) {
     memcpy(tags, result->natural_scales, rows->count);
@@ -278,15 +286,15 @@ static void write_exact(int64_t *coefficients, uint8_t *tags, const word_registe
         return;
     EACH_ROW (i, rows) {
         int64_t coefficient = coefficients[i];
-        unsigned zeros = (unsigned)(result->scale - tags[i]);
-        if (zeros > SHORT_DIGITS || (zeros && coefficient % (int64_t)POWERS_OF_TEN[zeros])) {
+        int zeros = result->scale - tags[i];
+        int64_t power = tags[i] <= SHORT_DIGITS ? (int64_t)POWERS_OF_TEN[magnitude_of(zeros)] : 0;
+        if (!power || (zeros > 0 ? coefficient % power != 0
+                                 : __builtin_mul_overflow(coefficient, power, &coefficient))) {
             leave_open(rows, i);
             /* Until the row is set again, its tag must not claim that it is long. */
             tags[i] = 0;
-        } else if (zeros) {
-            coefficient /= (int64_t)POWERS_OF_TEN[zeros];
         }
-        coefficients[i] = coefficient;
+        coefficients[i] = power && zeros > 0 ? coefficient / power : coefficient;
     }
 }
 
@@ -311,13 +319,13 @@ static bool finish(column *out, word_machine *self, size_t start) {
     return true;
 }
 
-/* Returns false if the whole block is left open. */
-static bool run_block(column *out, word_machine *self, size_t start) {
+bool words_run(column *out, uint8_t *open, word_machine *self, size_t start, size_t count) {
     const routine *program = self->program;
+    self->rows = (block){count, open, self->active[0]};
     self->depth = 0;
     for (size_t i = 0; i < program->input_count; i++) {
         if (program->inputs[i]->rows > 1)
-            load(&self->registers[i], program->inputs[i], start, &self->rows);
+            load(&self->registers[i], program->inputs[i], start, self);
         else if (self->registers[i].scale >= TAG_LONG)
             return false;
     }
@@ -325,11 +333,4 @@ static bool run_block(column *out, word_machine *self, size_t start) {
         if (!memchr(self->rows.open, 0, self->rows.count) || !execute(self, program->code[at]))
             return false;
     return finish(out, self, start);
-}
-
-void words_run(column *out, uint8_t *open, word_machine *self, size_t start, size_t count) {
-    if (self)
-        self->rows = (block){count, memset(open, 0, count), self->active[0]};
-    if (!self || !run_block(out, self, start))
-        memset(open, 1, count);
 }

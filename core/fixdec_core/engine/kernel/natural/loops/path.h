@@ -3,8 +3,7 @@
  * A path_*.c file defines vectors of LANES words, `lanes` of 32 bits and `wide` of 64, and a few
  * operations on them. Then it includes limbs.h and transform.h, which are written in those alone.
  */
-#ifndef FIXDEC_PATH_H
-#define FIXDEC_PATH_H
+#pragma once
 
 #include "../natural.h"
 #include "../primes.h"
@@ -63,5 +62,3 @@ extern const path avx2_path;
 
 /* Set by natural_setup, and never again. */
 extern const path *chosen_path;
-
-#endif

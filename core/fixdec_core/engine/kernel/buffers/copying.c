@@ -1,0 +1,112 @@
+#include "copying.h"
+
+#include "../decimal/exact.h"
+#include "../decimal/text.h"
+
+inline fault column_read_text(column *out, size_t row, const char *text, size_t length,
+                              task *under) {
+    amount found;
+    if (length <= SHORT_DIGITS && (int64_t)length <= under->max_digits &&
+        text_read_amount(&found, text, text + length)) {
+        int64_t digits = (int64_t)found.digits;
+        column_set_short(out, row, found.negative ? -digits : digits, found.places);
+        return FAULT_NONE;
+    }
+    number x = EMPTY_NUMBER;
+    fault problem = text_read(&x, text, length, under->max_digits);
+    if (problem != FAULT_INVALID_NUMBER)
+        return problem ? problem : column_set(out, row, &x, false);
+    column_set_bad(out, row, problem);
+    return FAULT_NONE;
+}
+
+static fault read_row(column *out, const chunk *source, size_t row, int64_t *pending, task *under) {
+    if (chunk_is_null(source, row) && !source->null_is_zero) {
+        column_set_bad(out, source->start + row, FAULT_INVALID_NUMBER);
+        return FAULT_NONE;
+    }
+    size_t length = 0;
+    const char *text = source->kind == CHUNK_TEXTS && !chunk_is_null(source, row)
+                           ? chunk_text(&length, source, row)
+                           : NULL;
+    fault problem = task_progress(under, pending, (int64_t)length);
+    if (problem || text)
+        return problem ? problem : column_read_text(out, source->start + row, text, length, under);
+    number x;
+    chunk_number(&x, source, row);
+    return number_digits(&x) > under->max_digits ? FAULT_OPERAND_TOO_LARGE
+                                                 : column_set(out, source->start + row, &x, false);
+}
+
+fault column_read_chunk(column *out, const chunk *source, task *under) {
+    size_t row = 0;
+    int64_t pending = 0;
+    fault problem = FAULT_NONE;
+    /* Rows are sealed while they are still in the processor's cache. */
+    while (row < source->rows && !(problem = read_row(out, source, row, &pending, under)))
+        if (++row % BLOCK_ROWS == 0)
+            column_seal(out, source->start + row);
+    column_seal(out, source->start + row);
+    return problem;
+}
+
+/* Writes any number that fits, by Horner's rule on 32-bit pieces. */
+static fault write_decimal(uint8_t *at, const number *x, size_t width, int64_t precision,
+                           int64_t scale) {
+    if (x->count && number_magnitude(x) + scale > precision)
+        return FAULT_RESULT_TOO_LARGE;
+    number aligned = EMPTY_NUMBER;
+    bool inexact = false;
+    fault problem = rescale(&aligned, &inexact, x, scale, ROUND_DOWN);
+
+    uint32_t pieces[WIDEST_BYTES / 4] = {0};
+    size_t count = width / 4;
+    for (size_t rank = aligned.count; rank--;) {
+        uint64_t carry = number_limbs(&aligned)[rank];
+        for (size_t i = 0; i < count; i++, carry >>= 32) {
+            carry += (uint64_t)pieces[i] * LIMB_BASE;
+            pieces[i] = (uint32_t)carry;
+        }
+    }
+    if (aligned.negative)
+        negate_pieces(pieces, count);
+    for (size_t i = 0; i < count; i++)
+        memcpy(at + 4 * piece_at(i, count), &pieces[i], 4);
+    number_clear(&aligned);
+    return problem ? problem : inexact ? FAULT_RESULT_TOO_LARGE : FAULT_NONE;
+}
+
+/* Writes rows for as long as they are short and have the scale, and returns the first other. */
+static inline size_t write_short_run(uint8_t *values, const column source, size_t words,
+                                     int64_t scale, size_t row) {
+    for (; row < source.rows && column_tag(&source, row) == scale; row++) {
+        int64_t low = source.coefficients[row], sign = -(low < 0);
+        for (size_t i = 0; i < words; i++)
+            memcpy(values + 8 * (row * words + piece_at(i, words)), i ? &sign : &low, 8);
+    }
+    return row;
+}
+
+fault column_write_decimals(uint8_t *values, uint8_t *validity, size_t *row, const column *source,
+                            size_t width, int64_t precision, int64_t scale, task *under) {
+    memset(validity, 0xFF, (source->rows + 7) / 8);
+    bool short_rows_fit = scale <= SHORT_DIGITS && precision >= SHORT_DIGITS;
+    int64_t pending = 0;
+    for (size_t i = 0; i < source->rows; i++) {
+        if (short_rows_fit)
+            i = width == 16 ? write_short_run(values, *source, 2, scale, i)
+                            : write_short_run(values, *source, 4, scale, i);
+        if (i == source->rows)
+            break;
+        number x;
+        column_get(&x, source, i);
+        if (column_fault(source, i))
+            validity[i / 8] &= (uint8_t)~(1u << i % 8);
+        fault problem = write_decimal(values + i * width, &x, width, precision, scale);
+        if (problem || (problem = task_progress(under, &pending, precision))) {
+            *row = i;
+            return problem;
+        }
+    }
+    return FAULT_NONE;
+}
