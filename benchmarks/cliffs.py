@@ -99,10 +99,10 @@ def known_cliffs():
     )
 
 
-def with_bad_rows(label, bad):
+def with_bad_rows(label, bad, rows=100_000):
     """Times a column of quotients, and the error of each row whose divisor is `bad`."""
     client, divisor = Client(), half(bad, cents)
-    columns = {"x": [cents() for _ in range(ROWS)], "y": [divisor() for _ in range(ROWS)]}
+    columns = {"x": [cents() for _ in range(rows)], "y": [divisor() for _ in range(rows)]}
 
     def ours():
         answer = client.evaluate_batch("x / y", columns, scale=2, errors="collect")
@@ -115,14 +115,14 @@ def with_bad_rows(label, bad):
                 texts.append(str((Decimal(x) / Decimal(y)).quantize(CENT)))
             except (ArithmeticError, TypeError) as error:
                 texts.append("")
-                errors[row] = error
+                errors[row] = error.with_traceback(None)
         return texts, errors
 
     (texts, errors), (wanted, bad_rows) = ours(), rival()
     assert texts == wanted, label
     assert [error.index for error in errors.values()] == list(errors) == list(bad_rows), label
     seconds, loop = best_times([ours, rival])
-    times = (f"{it / ROWS * 1e9:,.0f}" for it in (seconds, loop))
+    times = (f"{it / rows * 1e9:,.0f}" for it in (seconds, loop))
     verdict = "met" if loop / seconds >= LEVEL else "MISSED"
     return label, *times, f"{loop / seconds:.2f}", f"level: {verdict}"
 

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 
@@ -118,6 +118,16 @@ def error_for(
     error.limit, error._max_rows = details.get("limit"), details.get("max_rows")
     error.args = (_message(error),)
     return error
+
+
+def errors_like(model: FixdecError, rows: Iterable[int]) -> dict[int, FixdecError]:
+    """Makes a bad row's error again for each of those rows, at far less cost than `error_for`."""
+    kind, attributes, message = type(model), vars(model), str(model).partition(": ")[2]
+    errors = {}
+    for row in rows:
+        error = errors[row] = kind(f"row {row}: {message}")
+        error.__dict__ = {**attributes, "index": row}
+    return errors
 
 
 def count_rows_from(error: FixdecError, start: int) -> None:

@@ -144,3 +144,20 @@ def test_every_row_error_has_its_field_and_position(any_client):
     assert places == [("expression", 7), ('columns["x"]', 4)] * rows
     errors = any_client.batch("div", *columns.values(), errors="collect").errors
     assert [(it.field, it.position) for it in errors.values()] == [("b", None), ("a", 4)] * rows
+
+
+@pytest.mark.parametrize("make", [list, pa.array])
+def test_rows_that_fail_alike_each_have_an_error_of_their_own(any_client, make):
+    columns = {"x": ["1", None, "1", "?", None] * 40, "y": ["0", "1", None, "1", None] * 40}
+    columns = {name: make(values) for name, values in columns.items()}
+    errors = any_client.evaluate_batch("x / y", columns, errors="collect").errors
+    x, y = 'columns["x"]', 'columns["y"]'
+    places = [("expression", 3), (x, None), (y, None), (x, 1), (x, None)] * 40
+    reasons = ["DIVISION_BY_ZERO", *["INVALID_NUMBER"] * 4] * 40
+    for found in errors, pickle.loads(pickle.dumps(errors)):
+        assert type(found) is dict and list(found) == list(range(200))
+        assert [type(error).reason for error in found.values()] == reasons
+        assert [(error.field, error.position) for error in found.values()] == places
+        for row, error in found.items():
+            assert (error.index, str(error)) == (row, f"row {row}: {error.field}: {error.cause}")
+            assert ("is missing" in error.cause) == (error.position is None)

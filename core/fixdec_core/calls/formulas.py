@@ -4,8 +4,8 @@ The engine answers each row that it can prove quickly. The exact evaluator answe
 explains the errors.
 """
 
-from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 
 from ..context import UNSET, Context
 from ..engine.interface import Column, EngineFault, FaultCode, Number, Precision
@@ -22,6 +22,8 @@ from .rows import ROW_MESSAGES, InexactFlags, Place, ResultColumn, RowErrors
 
 # A longer value would most likely be read twice, since the engine would leave it to the evaluator.
 _SHORT_CHARACTERS = 100
+# Looking up an enum's member costs as much as the rest of locating an error.
+_INVALID_NUMBER = FaultCode.INVALID_NUMBER
 
 
 def evaluate(
@@ -155,12 +157,20 @@ class _ExactRows:
         return error
 
     def locate(self, results: Column, row: int, code: int) -> Place:
-        if code == FaultCode.INVALID_NUMBER:
-            used, text = self._bad_operands.find(row)
-            return field_of("columns", name_of(used)), inputs.position_in(used, text)
         instruction = results.failed_instruction(row)
-        position = self._failed_at.get(row, 0) if instruction < 0 else self._positions[instruction]
+        if instruction >= 0:
+            return "expression", self._positions[instruction]
+        if code == _INVALID_NUMBER:
+            return self._place_of(*self._bad_operands.find(row))
+        position = self._failed_at.get(row, 0)
         return "expression" if position else "", position
+
+    @cached_property
+    def _place_of(self) -> Callable[[Input, str], Place]:
+        # The bad values of a column are mostly the same few.
+        return lru_cache(
+            lambda used, text: (field_of("columns", name_of(used)), inputs.position_in(used, text))
+        )
 
     @cached_property
     def _evaluator(self) -> Evaluator:

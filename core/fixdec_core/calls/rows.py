@@ -1,10 +1,11 @@
 """A response's repeated fields. They stay in the engine's columns until someone wants objects."""
 
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, TypeVar, overload
+from typing import Any, NamedTuple, TypeVar
 
 from ..context import Context
 from ..engine.interface import Column, FaultCode
@@ -29,20 +30,11 @@ class _LazyList(Sequence[T]):
     def _list(self) -> list[T]:
         return list(iter(self))
 
-    @overload
-    def __getitem__(self, at: int) -> T: ...
-
-    @overload
-    def __getitem__(self, at: slice) -> list[T]: ...
-
-    def __getitem__(self, at: int | slice) -> T | list[T]:
+    def __getitem__(self, at: Any) -> Any:
         return self._list[at]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and self._list == list(other)
-
-    def __repr__(self) -> str:
-        return repr(self._list)
 
 
 class ResultColumn(_LazyList[str]):
@@ -113,3 +105,10 @@ class RowErrors(_LazyList[RowError]):
         for row, code in faults_of(self._column):
             message = self._messages.get(row, "")
             yield RowError(row, _REASONS[code], message, *self._locate(row, code))
+
+    def by_cause(self) -> dict[tuple[str, str, str, int], list[int]]:
+        """Lists the rows that have each reason, message, field and position."""
+        alike, locate, messages = defaultdict(list), self._locate, self._messages
+        for row, code in faults_of(self._column):
+            alike[code, messages.get(row, ""), locate(row, code)].append(row)
+        return {(_REASONS[code], text, *at): rows for (code, text, at), rows in alike.items()}
