@@ -6,7 +6,6 @@ from typing import Any, Concatenate, ParamSpec
 
 from ._calls import Exchange, T
 from ._client import Client, ClientSettings
-from ._connection import Connection
 from ._errors import FixdecError
 
 P = ParamSpec("P")
@@ -43,14 +42,7 @@ class AsyncClient(ClientSettings):
     It takes Client's arguments, and raises the same errors.
     """
 
-    def _open(self, connection: Connection | None) -> Any:
-        if connection is None:
-            from ._transport.local import AsyncLocalTransport
-
-            return AsyncLocalTransport()
-        from ._transport.remote import AsyncRemoteTransport
-
-        return AsyncRemoteTransport(connection)
+    _is_async = True
 
     async def __aenter__(self) -> "AsyncClient":
         return self

@@ -4,17 +4,23 @@ A method is an Exchange: a generator that yields each request and is sent its re
 call's error thrown into it. The two clients differ only in how they wait.
 """
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from typing import Any, Literal, TypeVar
 
 from fixdec_core.engine.interface import Precision
 
-from ._columns.frames import Frame, Table, read_operands, read_table, read_variables
+from ._columns.frames import (
+    Frame,
+    Table,
+    read_operands,
+    read_sheet_inputs,
+    read_table,
+    read_variables,
+)
 from ._columns.parts import BatchResponses, Parts
 from ._columns.reading import Values, in_wire_form, read_column
-from ._columns.sheets import read_sheet_inputs
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for, warn
 from ._operands import Operand, checked_scale, operation_number, rounding_number, text_of
 from ._results import BatchResult, Result, batch_result
@@ -32,6 +38,7 @@ HEALTH = "Health"
 
 _UNNECESSARY = rounding_number("unnecessary")
 _EXACT = Precision(rounding=_UNNECESSARY)
+_MISSING_AS_ZERO = 'pass missing="zero" to count it as 0'
 _MODE_DROPPED = (
     "this call gives its own scale, so it rounds half_even and not by the client's rounding;"
     " pass rounding= with the scale"
@@ -88,25 +95,18 @@ class Calls:
 
     def sum(self, values: Values, precision: Precision, missing: OnMissing) -> Exchange[Result]:
         _check_choice("missing", missing, "error", "zero")
-        column = read_column(values, missing == "zero")
-        with _explaining_missing(
-            {"values": column.missing}, 'pass missing="zero" to count it as 0'
-        ):
-            return (yield from self._total(column.texts, precision))
-
-    def _total(self, texts: Sequence[str], precision: Precision) -> Exchange[Result]:
-        while True:
-            # Subtotals are exact, so that the total is still rounded once.
-            parts = yield from self._in_parts(
-                "Sum", {"values": texts}, {"precision": precision}, {"precision": _EXACT}
-            )
-            if len(parts) == 1:
-                return Result(parts[0][1].result, parts[0][1].inexact)
-            if len(parts) == len(texts):
-                break
-            texts = [response.result for _, response in parts]
-        # Values this long gain nothing from splitting; let the server take them or refuse.
-        response = yield "Sum", {"values": texts, "precision": precision}
+        texts, marks = read_column(values, missing == "zero")
+        # Subtotals are exact, so that the total is still rounded once.
+        rounded, exact = {"precision": precision}, {"precision": _EXACT}
+        with _explaining_missing({"values": marks}, _MISSING_AS_ZERO):
+            parts = yield from self._in_parts("Sum", {"values": texts}, rounded, exact)
+            while 1 < len(parts) < len(texts):
+                texts = [response.result for _, response in parts]
+                parts = yield from self._in_parts("Sum", {"values": texts}, rounded, exact)
+            response = parts[0][1]
+            if len(parts) > 1:
+                # Values this long gain nothing from splitting; let the server take them or refuse.
+                response = yield "Sum", {"values": texts, **rounded}
         return Result(response.result, response.inexact)
 
     def allocate(
@@ -134,11 +134,8 @@ class Calls:
     def evaluate(
         self, expression: str, variables: Mapping[str, Operand | date] | None, precision: Precision
     ) -> Exchange[Result]:
-        texts = read_variables(variables, expression)
-        response = yield (
-            "Evaluate",
-            {"expression": expression, "variables": texts, "precision": precision},
-        )
+        fields = {"expression": expression, "variables": read_variables(variables, expression)}
+        response = yield "Evaluate", {**fields, "precision": precision}
         return Result(response.result, response.inexact)
 
     def evaluate_batch(
@@ -164,7 +161,7 @@ class Calls:
         _check_choice("missing", missing, "error", "zero")
         texts, frame, sheet = read_sheet_inputs(text, variables, columns, missing == "zero")
         fields = {"sheet": text, "variables": texts, "columns": frame.columns}
-        with _explaining_missing(frame.missing, 'pass missing="zero" to count it as 0'):
+        with _explaining_missing(frame.missing, _MISSING_AS_ZERO):
             response = yield "EvaluateSheet", {**fields, "precision": precision}
         return sheet_result(response, sheet, precision.scale)
 

@@ -17,6 +17,8 @@ from ._sheet_result import SheetResult
 class ClientSettings:
     """What both clients are made from, and pickle as."""
 
+    _is_async = False
+
     def __init__(
         self,
         target: str | None = None,
@@ -36,18 +38,24 @@ class ClientSettings:
         self._connection = (
             None if target is None else Connection(target, timeout, tls, *files, max_message_bytes)
         )
-        self._transport = self._open(self._connection)
+        self._transport = self._open()
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_transport"}
 
     def __setstate__(self, settings: dict[str, Any]) -> None:
         vars(self).update(settings)
-        self._transport = self._open(self._connection)
+        self._transport = self._open()
 
-    def _open(self, connection: Connection | None) -> Any:
+    def _open(self) -> Any:
         """Returns a transport. Each is imported only here, so that none pays for another."""
-        raise NotImplementedError
+        if self._connection is None:
+            from ._transport.local import AsyncLocalTransport, LocalTransport
+
+            return AsyncLocalTransport() if self._is_async else LocalTransport()
+        from ._transport.remote import AsyncRemoteTransport, RemoteTransport
+
+        return (AsyncRemoteTransport if self._is_async else RemoteTransport)(self._connection)
 
 
 class Client(ClientSettings):
@@ -74,15 +82,6 @@ class Client(ClientSettings):
     exact, InvalidRequestError for an unknown mode, and LimitExceededError. With a server it may
     also raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
     """
-
-    def _open(self, connection: Connection | None) -> Any:
-        if connection is None:
-            from ._transport.local import LocalTransport
-
-            return LocalTransport()
-        from ._transport.remote import RemoteTransport
-
-        return RemoteTransport(connection)
 
     def __enter__(self) -> "Client":
         return self

@@ -1,9 +1,9 @@
-"""Lines up the columns of one batch, whether they come one by one or as a table."""
+"""Lines up the columns of one batch or sheet, whether they come one by one or as a table."""
 
 import sys
 from collections.abc import Callable, Collection, Container, Mapping
-from itertools import pairwise
-from typing import Any, NamedTuple
+from itertools import chain, pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fixdec_core.engine.interface import Meter
 from fixdec_core.errors import CallError, quote
@@ -12,20 +12,15 @@ from .._errors import error_for, warn
 from .._operands import Operand, text_of
 from .._splitting import Columns
 from . import arrow
-from .reading import (
-    ArrowStream,
-    Values,
-    is_lone,
-    length_of,
-    read_column,
-    read_lone,
-    read_texts,
-)
+from .reading import ArrowStream, Values, is_lone, read_column, read_lone, read_texts, rows_in
+
+if TYPE_CHECKING:
+    from fixdec_core.sheet.reading import Sheet
 
 Table = Mapping[str, Operand | Values | None] | ArrowStream
 
 # The service refuses more columns than this, and a table may have many more.
-MAX_COLUMNS = 1_000
+_MAX_COLUMNS = 1_000
 
 
 class Frame(NamedTuple):
@@ -62,18 +57,18 @@ def read_operands(
 
 def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
     """Reads the columns that the formula names. The others only count the rows."""
-    named = named_columns(table)
+    named = _named_columns(table)
     used, text_names = _names_in(expression, {name for name, _ in named})
-    operands = pick_columns(named, used)
+    operands = _pick_columns(named, used)
     unused = {name: rows_in(values) for name, values in named if name not in used}
     if 0 in unused.values():
         operands = {name: [] if is_lone(values) else values for name, values in operands.items()}
-    frame = read_operands(operands, missing_is_zero, column_field, text_names)
+    frame = read_operands(operands, missing_is_zero, _column_field, text_names)
     _add_stand_ins(frame.columns, unused, may_drop=not isinstance(table, Mapping))
     return frame
 
 
-def column_field(name: str) -> str:
+def _column_field(name: str) -> str:
     """Names a formula's column as the service's errors do."""
     return f"columns[{quote(name)}]"
 
@@ -108,12 +103,12 @@ def _names_in(expression: str, names: Collection[str]) -> tuple[Container[str], 
     return program.variables, program.variables.keys() - program.inputs.keys()
 
 
-def pick_columns(named: list[tuple[str, Any]], used: Container[str]) -> dict[str, Any]:
+def _pick_columns(named: list[tuple[str, Any]], used: Container[str]) -> dict[str, Any]:
     operands: dict[str, Any] = {}
     for name, values in named:
         if name in operands:
             cause = "two columns have this name; rename one"
-            raise error_for("INVALID_REQUEST", cause, column_field(name))
+            raise error_for("INVALID_REQUEST", cause, _column_field(name))
         if name in used:
             operands[name] = values
     return operands
@@ -142,15 +137,11 @@ def _add_stand_ins(columns: Columns, unused: Mapping[str, int | None], may_drop:
         if length is not None and length not in lengths:
             columns[name] = [""] * length
             lengths.add(length)
-        elif not may_drop or len(columns) < MAX_COLUMNS:
+        elif not may_drop or len(columns) < _MAX_COLUMNS:
             columns[name] = [""] * shortest
 
 
-def rows_in(values: Any) -> int | None:
-    return None if is_lone(values) or isinstance(values, bytes) else length_of(values)
-
-
-def named_columns(table: Any) -> list[tuple[str, Any]]:
+def _named_columns(table: Any) -> list[tuple[str, Any]]:
     kind = type(table)
     if hasattr(kind, "items"):
         # This serves pandas too, whose labels need not be strings.
@@ -166,3 +157,37 @@ def named_columns(table: Any) -> list[tuple[str, Any]]:
         if array is not None and arrow.kind_of(array) == "table":
             return list(zip((field.name for field in array.type), array.flatten(), strict=True))
     raise TypeError(f"columns is a table, or a mapping from names to columns, not {kind.__name__}")
+
+
+def read_sheet_inputs(
+    text: str, variables: Mapping[str, Any] | None, table: Any, missing_is_zero: bool
+) -> tuple[dict[str, str], Frame, "Sheet"]:
+    """Returns the variables, the columns, and the sheet as it was read. Raises FixdecError."""
+    from fixdec_core.sheet.reading import read_sheet  # Slow to import, and only sheets need it.
+
+    given = {} if variables is None else dict(variables)
+    named = [] if table is None else _named_columns(table)
+    names = {*given, *(name for name, _ in named)}
+    try:
+        sheet = read_sheet(text, names)
+    except CallError as error:
+        raise error_for(error.reason.value, error.cause, error.field, error.details) from None
+    text_names = sheet.variables.keys() - sheet.inputs.keys()
+    texts = read_variables(given, text_names)
+    if not names.issuperset(sheet.variables):
+        # The service will refuse the sheet, and can offer the nearest of these names.
+        offered = sorted(names.difference(given, sheet.steps))[:_MAX_COLUMNS]
+        return texts, Frame({name: [] for name in offered}, {}), sheet
+
+    operands = _pick_columns(named, sheet.variables)
+    frame = read_operands(operands, missing_is_zero, _column_field, text_names)
+    lone = [name for name, values in operands.items() if is_lone(values)]
+    lengths = (len(column) for name, column in frame.columns.items() if name not in lone)
+    counts = chain(lengths, (rows_in(values) for _, values in named))
+    rows = next((count for count in counts if count is not None), 1)
+    for name in lone:
+        frame.columns[name] = list(frame.columns[name]) * rows
+    if named and not operands:
+        # This column only counts the rows, and no step can have its name.
+        frame.columns["]"] = [""] * rows
+    return texts, frame, sheet

@@ -54,16 +54,12 @@ def read_lone(value: Any, missing_is_zero: bool) -> Column:
     return Column([text_of(value)])
 
 
-def read_column(values: Any, missing_is_zero: bool = False) -> Column:
-    return _read(values, missing_is_zero, as_text=False)
-
-
 def read_texts(values: Any) -> Column:
     """Reads a column that is used only as text. It may hold dates, and a missing value is empty."""
-    return Column(_read([values] if is_lone(values) else values, False, as_text=True).texts)
+    return Column(read_column([values] if is_lone(values) else values, as_text=True).texts)
 
 
-def _read(values: Any, missing_is_zero: bool, as_text: bool) -> Column:
+def read_column(values: Any, missing_is_zero: bool = False, as_text: bool = False) -> Column:
     if type(values) is list:
         return _read_items(_as_texts(values) if as_text else values, missing_is_zero)
     if isinstance(values, str | bytes | bytearray | Mapping):
@@ -85,8 +81,10 @@ def _read(values: Any, missing_is_zero: bool, as_text: bool) -> Column:
     return _read_items(_as_texts(items) if as_text else items, missing_is_zero, not dtype)
 
 
-def length_of(values: Any) -> int:
-    """Counts a column's rows without reading its values."""
+def rows_in(values: Any) -> int | None:
+    """Counts a column's rows without reading its values. A lone value has no count."""
+    if is_lone(values) or isinstance(values, bytes):
+        return None
     if isinstance(values, Sized):
         return len(values)
     if isinstance(values, Iterable):

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from .._typed.formulas import TypedFormula
 from .._typed.operands import split_binding
 from .._typed.problems import BadInput, quote
-from .reading.header import Wanted
-from .reading.names import key_of, position_of
+from .reading.header import Wanted, key_of, position_of
 
 
 class Kind(Enum):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from .._typed.numbers import POINT, readings
 from .._typed.problems import BadInput, quote
 from .assignments import Assignment, Kind, columns_of
+from .reading.header import key_of, position_of
 from .reading.hints import explain_missing_column, reference_to
 from .reading.layout import Layout
-from .reading.names import key_of, position_of
 
 
 class Plan:

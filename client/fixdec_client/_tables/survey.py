@@ -9,9 +9,9 @@ from .._typed.problems import BadInput, quote
 from .assignments import Assignment, Kind
 from .plan import Plan
 from .reading.body import Rows
+from .reading.header import key_of
 from .reading.hints import LEAVE_OUT
 from .reading.layout import Layout
-from .reading.names import key_of
 
 
 class Survey:

@@ -14,11 +14,9 @@ from .assignments import Assignment, Kind
 from .plan import Plan
 from .reading.body import Progress, Rows, read_body
 from .reading.cells import ROW_COUNTER, Cells, Columns, Faults
-from .reading.header import Wanted
+from .reading.header import Wanted, key_of
 from .reading.hints import brackets_hint
-from .reading.layout import Layout
-from .reading.names import key_of
-from .reading.options import TableOptions
+from .reading.layout import Layout, TableOptions
 from .selection import Condition
 from .survey import Survey
 

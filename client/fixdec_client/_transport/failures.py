@@ -5,6 +5,7 @@ connection, so its own text is the only evidence of those.
 """
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from google.protobuf.message import DecodeError
@@ -14,6 +15,7 @@ from grpc import StatusCode
 from .._connection import Connection
 from .._errors import FixdecError, error_for
 
+_DETAILS = "grpc-status-details-bin"
 _HUNG_UP = re.compile("Socket closed|Connection reset|Broken pipe|End of TCP stream")
 _WHY_BROKEN_OFF = (
     "the server may be stopping, or a proxy such as haproxy before 3.2 may have lost its refusal"
@@ -36,15 +38,14 @@ class Failure:
 
         self._info = error_details_pb2.ErrorInfo()
         self._request = error_details_pb2.BadRequest()
-        self._retry = error_details_pb2.RetryInfo()
-        for key, value in rpc_error.trailing_metadata() or ():
-            if key == "grpc-status-details-bin":
-                self._read_details(value)
-
-    @property
-    def advised_pause(self) -> float:
-        """Returns the seconds that the server asks us to wait before the next try."""
-        return float(self._retry.retry_delay.ToNanoseconds() / 1e9)
+        retry = error_details_pb2.RetryInfo()
+        status = dict(iter(rpc_error.trailing_metadata() or ())).get(_DETAILS, b"")
+        with suppress(DecodeError):
+            for detail in status_pb2.Status.FromString(status).details:
+                for known in (self._info, self._request, retry):
+                    detail.Unpack(known)
+        # The server asks us to wait this many seconds before the next try.
+        self.advised_pause: float = retry.retry_delay.ToNanoseconds() / 1e9
 
     def error(self, connection: Connection, timed_out: bool) -> FixdecError:
         """Makes the error to raise. `timed_out` says that the client's own deadline has passed."""
@@ -69,14 +70,6 @@ class Failure:
         elif code != StatusCode.DEADLINE_EXCEEDED:
             text = f"{target} answered {code.name}: {text}"
         return error_for(code.name, text)
-
-    def _read_details(self, status: bytes) -> None:
-        try:
-            for detail in status_pb2.Status.FromString(status).details:
-                for known in (self._info, self._request, self._retry):
-                    detail.Unpack(known)
-        except DecodeError:
-            pass
 
     def _refusal(self) -> FixdecError:
         metadata = self._info.metadata

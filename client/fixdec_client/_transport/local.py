@@ -12,11 +12,6 @@ from .._calls import HEALTH
 from .._errors import error_for
 
 
-def engine_name() -> str:
-    """Returns a name such as "kernel (avx2)". Raises ValueError for a bad FIXDEC_ENGINE."""
-    return str(load_engine())
-
-
 class LocalTransport:
     def __init__(self, meter: Meter | None = None) -> None:
         self._context = Context(Settings(load_engine()), meter)

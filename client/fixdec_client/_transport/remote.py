@@ -84,13 +84,10 @@ class RemoteTransport(_Remote):
         self._channel = self._open(grpc)
 
     def call(self, method: str, fields: Fields) -> Any:
-        return self._response(method, self._call(method, _request(method, fields)))
-
-    def _call(self, method: str, request: Any) -> Any:
-        attempts = Attempts(self._connection)
+        request, attempts = _request(method, fields), Attempts(self._connection)
         while True:
             try:
-                return self._send(method, request, attempts)
+                return self._response(method, self._send(method, request, attempts))
             except grpc.RpcError as failure:
                 pause = attempts.pause_after(failure)
             time.sleep(pause)
@@ -115,21 +112,18 @@ class AsyncRemoteTransport(_Remote):
         if self._loop is not (loop := asyncio.get_running_loop()):
             self._loop, self._channel = loop, self._open(grpc.aio)
             _aio_objects.add(self._channel)
-        return self._response(method, await self._call(method, _request(method, fields)))
-
-    def _send(self, method: str, request: Any, attempts: Attempts) -> Any:
-        _aio_objects.add(call := super()._send(method, request, attempts))
-        return call
-
-    async def _call(self, method: str, request: Any) -> Any:
-        attempts = Attempts(self._connection)
+        request, attempts = _request(method, fields), Attempts(self._connection)
         while True:
             try:
-                return await self._send(method, request, attempts)
+                return self._response(method, await self._send(method, request, attempts))
             except grpc.RpcError as failure:
                 # The traceback holds the call, and the caller may keep the error.
                 pause = attempts.pause_after(failure.with_traceback(None))
             await asyncio.sleep(pause)
+
+    def _send(self, method: str, request: Any, attempts: Attempts) -> Any:
+        _aio_objects.add(call := super()._send(method, request, attempts))
+        return call
 
     async def close(self) -> None:
         self._closed = True

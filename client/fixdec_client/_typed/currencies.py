@@ -1,7 +1,7 @@
 """The currencies that may stand beside an amount, and which of their names mean the same."""
 
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 # Every currency symbol of Unicode is folded to this one before a number is read.
 ANY_SYMBOL = "¤"
@@ -39,6 +39,7 @@ _COUNTRIES = {
 _MEANINGS = _ABBREVIATIONS | _WORDS | _SYMBOLS
 
 
+@cache
 def pattern() -> str:
     """Returns a regular expression for any currency in a folded text."""
     # The longest come first, so that USDT is not read as USD.

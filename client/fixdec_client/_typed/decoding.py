@@ -63,10 +63,7 @@ def open_bytes(path: str) -> Iterator[Source]:
     """Opens a file, or standard input for "-". Its stream has no encoding until it is decoded."""
     name = "standard input" if path == STANDARD_STREAM else path
     with ExitStack() as stack:
-        if path != STANDARD_STREAM:
-            file: IO[bytes] = stack.enter_context(open(path, "rb"))
-        else:
-            file = stack.enter_context(_open_standard_input())
+        file: IO[bytes] = stack.enter_context(_open(path))
         status = os.fstat(file.fileno())
         if not stat.S_ISREG(status.st_mode) or file.tell():
             file = stack.enter_context(_copy(file))
@@ -84,10 +81,8 @@ def decode(
     found = _find_encoding(source, encoding, f"save it as UTF-8{hint}", warnings)
     source.stream.reconfigure(encoding=found)
     source.rewind()
-    marked, guessed = (
-        source.stream.read(1) == BYTE_ORDER_MARK,
-        not encoding and found not in _UNICODE,
-    )
+    marked = source.stream.read(1) == BYTE_ORDER_MARK
+    guessed = not encoding and found not in _UNICODE
     return source._replace(has_byte_order_mark=marked, encoding_is_guessed=guessed)
 
 
@@ -102,14 +97,16 @@ def lines_as_they_come() -> Iterator[str]:
 
     The encoding is what a byte-order mark names, or else UTF-8. A bad byte spoils only its line.
     """
-    with _open_standard_input() as file:
+    with _open(STANDARD_STREAM) as file:
         start = file.peek()
         encoding = next((known for known in _UNICODE if start.startswith(_mark_of(known))), "utf-8")
         for line in io.TextIOWrapper(file, encoding, errors="replace"):
             yield line.removeprefix(BYTE_ORDER_MARK)
 
 
-def _open_standard_input() -> io.BufferedReader:
+def _open(path: str) -> io.BufferedReader:
+    if path != STANDARD_STREAM:
+        return open(path, "rb")
     if sys.stdin is None:
         raise OSError(errno.EBADF, os.strerror(errno.EBADF), "standard input")
     return open(sys.stdin.fileno(), "rb", closefd=False)

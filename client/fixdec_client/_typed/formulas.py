@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from .._errors import FixdecError, error_for
 from . import currencies, language
@@ -26,18 +25,14 @@ _HIDDEN = "\0"
 _CALL_HINT = 'inside a call, numbers are plain unless ";" separates the arguments'
 
 
-class _Number(NamedTuple):
-    start: int
-    text: str
-
-
 class TypedFormula:
     """Holds a formula as it was typed. One that the service takes as it is stays unchanged."""
 
     def __init__(self, text: str, form: Form = "formula", bound: Collection[str] = ()) -> None:
         """A sheet has only plain numbers. Names that are `bound` already are not listed."""
         self.text, self._form = text, form
-        self._numbers: list[_Number] = []
+        # Each typed number is kept under the index at which it starts.
+        self._numbers: dict[int, str] = {}
         # The draft has each number under any mark that fits it. It serves to check the syntax.
         self.draft = language.without_comments(text) if form == "sheet" else text
         self._hint = ""
@@ -58,7 +53,7 @@ class TypedFormula:
 
     def add_to(self, evidence: Evidence) -> None:
         """Gives the formula's typed numbers, if it has any, their say in the decimal mark."""
-        evidence.observe([number.text for number in self._numbers], lambda _: "in the formula")
+        evidence.observe(list(self._numbers.values()), lambda _: "in the formula")
 
     def adds(self) -> bool:
         """Tells whether the formula has a plus or a minus, and so may be a sum."""
@@ -67,13 +62,13 @@ class TypedFormula:
     def literals(self) -> list[str]:
         """Lists the formula's numbers as they were typed."""
         plain = [t.text for t in language.tokens(self.draft) if t.kind in language.LITERALS]
-        return [*(number.text for number in self._numbers), *plain]
+        return [*self._numbers.values(), *plain]
 
     def for_service(
         self, mark: str, mark_is_given: bool, is_name: Callable[[str], bool], warnings: list[str]
     ) -> str:
         """Returns the formula with plain numbers, each in the place of the typed one."""
-        for _, text in self._numbers:
+        for text in self._numbers.values():
             found, currency = readings(text), currency_of(text)
             if currency and is_name(currency):
                 raise BadInput(
@@ -133,10 +128,10 @@ class TypedFormula:
             raise BadFormula(message, self.text, error.position) from None
 
 
-def _find_numbers(text: str, tokens: list[Token], in_calls: bool) -> list[_Number]:
+def _find_numbers(text: str, tokens: list[Token], in_calls: bool) -> dict[int, str]:
     """Finds the typed numbers, but none that is a name or within one, as in `CHF5` or `[1,5]`."""
     if not tokens:
-        return []
+        return {}
     characters = list(fold(text))
     name_ends: dict[int, int] = {}
     hidden = set[int]() if in_calls else set[int]().union(*language.calls(tokens).values())
@@ -147,22 +142,20 @@ def _find_numbers(text: str, tokens: list[Token], in_calls: bool) -> list[_Numbe
         elif token.kind == language.NAME:
             name_ends.update(dict.fromkeys(range(start, end), end))
     folded = "".join(characters)
-    return [
-        _Number(found.start(), text[found.start() : found.end()])
+    return {
+        found.start(): text[found.start() : found.end()]
         for found in re.finditer(_CANDIDATE, folded)
         if found.end() > name_ends.get(found.start(), 0)
         # Without its sign, the 2$ of `2$3` would join the digit that follows.
         and not re.match(r"[\w.]", folded[found.end() : found.end() + 1])
         and readings(found[0])
-    ]
+    }
 
 
-def _rewrite(text: str, numbers: list[_Number], mark: str | None) -> str:
+def _rewrite(text: str, numbers: dict[int, str], mark: str | None) -> str:
     """Writes each number plainly under that mark, or under any if it is None."""
-    if not numbers:
-        return text
     characters = list(text)
-    for start, typed in numbers:
+    for start, typed in numbers.items():
         found = readings(typed)
         plain = found[mark or next(iter(found))]
         if fold(typed).endswith("%"):

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from . import currencies
 from .problems import quote
@@ -84,22 +84,20 @@ def is_blank(text: str) -> bool:
     return not text or (text[0] in _INVISIBLE and not visible(text))
 
 
-def are_plain(lines: str, mark: str) -> bool:
-    """Tells whether each line is empty or like -12.5: nothing but a minus, digits and that mark."""
-    if not lines.isascii():
-        return False
+def joined_if_plain(texts: list[str], mark: str) -> str | None:
+    """Joins the texts, a line each, if all are plain. That saves reading them one by one.
+
+    A plain text is empty or like -12.5: nothing but a minus, digits and that mark.
+    """
+    lines = "\n".join(texts)
+    if not lines.isascii() or lines.count("\n") != len(texts) - 1:
+        return None
     text, point = f"\n{lines}\n".encode(), mark.encode()
     skeleton = text.translate(None, b"0123456789")
     if skeleton.translate(None, b"\n-" + point) or point * 2 in skeleton or point + b"\n" in text:
-        return False
+        return None
     minuses = skeleton.count(b"-")
-    return not minuses or (minuses == text.count(b"\n-") and b"-\n" not in text)
-
-
-def joined_if_plain(texts: list[str], mark: str) -> str | None:
-    """Joins the texts, a line each, if all are plain. That saves reading them one by one."""
-    lines = "\n".join(texts)
-    return lines if are_plain(lines, mark) and lines.count("\n") == len(texts) - 1 else None
+    return lines if not minuses or (minuses == text.count(b"\n-") and b"-\n" not in text) else None
 
 
 def to_wire(texts: list[str], mark: str) -> list[str]:
@@ -133,7 +131,7 @@ def currency_of(number: str) -> str | None:
     """Returns the currency sign of a number, as it was typed."""
     if number[:1].isdigit() and number[-1].isdigit():
         return None
-    found = _currency().search(fold(number))
+    found = re.search(currencies.pattern(), fold(number))
     return number[found.start() : found.end()] if found else None
 
 
@@ -190,11 +188,5 @@ def _sign(before: str, after: str) -> str | None:
         frame = frame[1:-1]
     if frame in _SIGNS:
         return _SIGNS[frame]
-    frame = _currency().sub("%", frame).replace("%", "", 1)
+    frame = re.sub(currencies.pattern(), "%", frame).replace("%", "", 1)
     return _SIGNS.get("".join(frame.split()))
-
-
-@cache
-def _currency() -> re.Pattern[str]:
-    """Compiles the pattern on first use, since that takes longer than adding two plain numbers."""
-    return re.compile(currencies.pattern())

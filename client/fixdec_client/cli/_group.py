@@ -38,11 +38,11 @@ def _show_version(ctx: click.Context, param: click.Parameter, wanted: bool) -> N
         return
     from importlib.metadata import version
 
-    from .._transport.local import engine_name
+    from fixdec_core.engine import load_engine
 
     try:
-        emit(f"fixdec {version('fixdec')}, engine {engine_name()}\n")
-    except ValueError as error:
+        emit(f"fixdec {version('fixdec')}, engine {load_engine()}\n")
+    except ValueError as error:  # FIXDEC_ENGINE is bad.
         raise click.UsageError(str(error)) from None
     ctx.exit()
 

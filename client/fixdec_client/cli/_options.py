@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 import click
+from click import option
 from click.core import ParameterSource
 
 from .._calculator.precision import PrecisionArguments
@@ -77,12 +78,6 @@ def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
         return command
 
     return apply
-
-
-def option(*names: str, **settings: Any) -> Callable[[F], F]:
-    """Works as `click.option`, but makes one Option for all commands, which starts them sooner."""
-    made = click.Option(names, **settings)
-    return click.option(cls=cast(type[click.Option], lambda *_, **__: made))
 
 
 def _mark_of(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:

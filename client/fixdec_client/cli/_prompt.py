@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Iterator
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
-from prompt_toolkit.history import InMemoryHistory
 from prompt_toolkit.output import create_output
 from prompt_toolkit.shortcuts import CompleteStyle
 
@@ -16,7 +15,6 @@ def line_reader(variables: Collection[str]) -> Callable[[], str]:
     """Returns a function that asks for input. It completes `variables` as they are by then."""
     prompt: PromptSession[str] = PromptSession(
         "> ",
-        history=InMemoryHistory(),
         completer=_Names(variables),
         complete_style=CompleteStyle.READLINE_LIKE,
         enable_suspend=True,

@@ -11,7 +11,7 @@ from .._tables.assignments import Assignment, Kind
 from .._tables.computing.calculator import ComputedBatch
 from .._tables.computing.totals import doubts_about_groups
 from .._tables.reading.cells import ROW_COUNTER, Columns
-from .._tables.reading.options import TableOptions
+from .._tables.reading.layout import TableOptions
 from .._tables.rendering import lines_of_columns, table_with_columns
 from .._tables.table import Table
 from .._typed.formulas import TypedFormula

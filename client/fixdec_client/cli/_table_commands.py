@@ -7,14 +7,15 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
+from click import option
 
 from .._typed.decoding import STANDARD_STREAM
 from .._typed.operands import split_bindings
 from ._group import command
-from ._options import Command, Flags, OperandCommand, arithmetic_flags, has_server, option, stack
+from ._options import Command, Flags, OperandCommand, arithmetic_flags, has_server, stack
 
 if TYPE_CHECKING:
-    from .._tables.reading.options import TableOptions
+    from .._tables.reading.layout import TableOptions
 
 
 class _FormulasCommand(OperandCommand):
@@ -49,7 +50,7 @@ def _with_options(run: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(run)
     def gather(*, file: str, na: tuple[str, ...], missing: str, **others: Any) -> None:
-        from .._tables.reading.options import TableOptions
+        from .._tables.reading.layout import TableOptions
 
         given = {name: others.pop(name, None) for name in TableOptions._fields}
         options = TableOptions(

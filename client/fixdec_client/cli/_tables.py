@@ -15,8 +15,7 @@ from .._tables.computing.totals import Totals, doubts_about_groups
 from .._tables.output import STANDARD_OUTPUT, is_file, writing_to
 from .._tables.reading.header import Wanted
 from .._tables.reading.hints import LEAVE_OUT
-from .._tables.reading.layout import Layout, find_layout
-from .._tables.reading.options import TableOptions
+from .._tables.reading.layout import Layout, TableOptions, find_layout
 from .._tables.rendering import Renderer, lines_of_columns
 from .._tables.table import Table, checked, open_table
 from .._typed.decoding import STANDARD_STREAM

@@ -11,8 +11,8 @@ from ..._typed import currencies
 from ..._typed.numbers import is_blank
 from ..._typed.problems import quote
 from ..reading.cells import Cells
+from ..reading.header import key_of
 from ..reading.hints import LEAVE_OUT, reference_to
-from ..reading.names import key_of
 from ..table import Table
 
 _END_ROWS = 10

@@ -15,7 +15,7 @@ from ..._results import BatchResult, Result
 from ..._typed import language
 from ..._typed.problems import BadInput, quote
 from ..reading.cells import ROW_COUNTER
-from ..reading.names import key_of
+from ..reading.header import key_of
 from ..table import Table
 from .calculator import ComputedBatch, rounded
 

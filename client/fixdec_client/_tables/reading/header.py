@@ -1,12 +1,13 @@
-"""Tells a table's header from a title above it and from the data under it."""
+"""Tells a table's header from a title above it and the data under it, and matches its names."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..._typed.numbers import is_blank, readings
-from .names import key_of
+from ..._typed.numbers import is_blank, readings, visible
 from .records import Record
 
 # This many rows under a possible header show what its columns hold.
@@ -28,6 +29,17 @@ class Choice(NamedTuple):
     matches: int
     # This other line may start a table too, since numbers stand in the wanted columns.
     rival_line: int | None = None
+
+
+def key_of(name: str) -> str:
+    """Returns a key that is equal for names that differ only in case, spacing or Unicode form."""
+    return " ".join(visible(unicodedata.normalize("NFKC", name)).casefold().split())
+
+
+def position_of(name: str) -> int | None:
+    """Returns the index of the column that a name such as "#3" stands for."""
+    found = re.fullmatch("#([1-9][0-9]{0,8})", key_of(name))
+    return int(found[1]) - 1 if found else None
 
 
 def choose_header(records: list[Record], wanted: Wanted) -> Choice:

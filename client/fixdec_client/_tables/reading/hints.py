@@ -7,9 +7,8 @@ from itertools import islice
 from ..._typed import language
 from ..._typed.numbers import is_blank
 from ..._typed.problems import quote
-from .header import has_number
+from .header import has_number, key_of, position_of
 from .layout import Layout
-from .names import key_of, position_of
 
 LEAVE_OUT = "to leave rows out, give --where or --last-line"
 

@@ -10,9 +10,7 @@ from typing import NamedTuple
 from ..._typed.decoding import Source
 from ..._typed.numbers import COMMA, is_blank, readings
 from ..._typed.problems import BadInput, quote
-from .header import Choice, Wanted, choose_header, count_labels
-from .names import key_of
-from .options import TableOptions
+from .header import Choice, Wanted, choose_header, count_labels, key_of
 from .records import Record, read_record
 
 # On a tie the earlier wins: a comma is the likeliest to be part of a cell.
@@ -21,6 +19,27 @@ _SAMPLE_LINES = 1000
 _SAMPLE_CHARACTERS = 1 << 18
 # Excel reads such a first line as naming the separator.
 _DECLARATION = re.compile(r'"?sep=([^"\s]|\t)"?[\t;,]*\s*', re.IGNORECASE)
+
+
+class TableOptions(NamedTuple):
+    """Holds the flags on which table to read, and how. What is None is detected."""
+
+    path: str
+    encoding: str | None = None
+    separator: str | None = None
+    decimal_mark: str | None = None
+    no_header: bool = False
+    header_line: int | None = None
+    last_line: int = sys.maxsize
+    worksheet: str | None = None
+    # A row counts if it meets all these conditions, and these columns name its group.
+    where: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    # A cell that holds one of these texts counts as empty.
+    empty_texts: frozenset[str] = frozenset()
+    empty_is_zero: bool = False
+    # A server gets longer batches.
+    on_server: bool = False
 
 
 class Layout(NamedTuple):

@@ -17,8 +17,8 @@ from zipfile import ZipFile
 from ..._typed.decoding import XLSX, Source
 from ..._typed.numbers import COMMA, POINT, readings
 from ..._typed.problems import BadInput, quote
-from .names import key_of
-from .options import TableOptions
+from .header import key_of
+from .layout import TableOptions
 from .records import as_cell, as_text
 
 MAX_BYTES = 500_000_000
