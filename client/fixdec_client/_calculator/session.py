@@ -5,6 +5,7 @@ from .._typed import language
 from .._typed.formulas import TypedFormula
 from .._typed.numbers import readings
 from .._typed.operands import Arguments
+from .._typed.problems import Warn
 from .non_terminating import Answer, evaluate
 from .precision import PrecisionArguments, one_digit_at_most
 
@@ -23,23 +24,23 @@ class Session:
         # Rounding has left these one significant digit or none, and no warning has said so yet.
         self._coarse: set[str] = set()
 
-    def answer(self, line: str, warnings: list[str]) -> Answer:
+    def answer(self, line: str, warn: Warn) -> Answer:
         """Answers `FORMULA` or `NAME = FORMULA`. A line that fails changes no variable."""
         name, text = _split_assignment(line)
         formula = TypedFormula(text)
-        arguments = Arguments(self._decimal_mark, warnings)
+        arguments = Arguments(self._decimal_mark, warn)
         expression, _ = arguments.read_formula(formula, {}, self.variables)
-        formula.warn_of_added_percentages(self._percentages, warnings)
+        formula.warn_of_added_percentages(self._percentages, warn)
         for used in filter(self._coarse.__contains__, formula.names):
             self._coarse.remove(used)
-            warnings.append(
+            warn(
                 f"{language.spelling_of(used)} is used as it was rounded, {self.variables[used]};"
                 " give a larger --scale, or use fixdec sheet, whose steps stay exact"
             )
         with formula.pointing_at_faults():
             answer = evaluate(self._client, expression, self._values_for(formula), self._precision)
         if name.lower() == "scale" and text.lstrip("-").isdigit():
-            warnings.append(
+            warn(
                 f"{name} is kept as a variable, and sets no places; for that, start fixdec calc"
                 f" with --scale {text}"
             )

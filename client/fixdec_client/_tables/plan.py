@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .._typed.numbers import POINT, readings
-from .._typed.problems import BadInput, quote
+from .._typed.problems import BadInput, Warn, quote
 from .assignments import Assignment, Kind, columns_of
 from .reading.header import key_of, position_of
 from .reading.hints import explain_missing_column, reference_to
@@ -35,25 +35,25 @@ class Plan:
     def is_name(self, word: str) -> bool:
         return key_of(word) in (*self._assigned, *map(key_of, self._layout.header.cells))
 
-    def warn_of_data_as_header(self, warnings: list[str]) -> None:
+    def warn_of_data_as_header(self, warn: Warn) -> None:
         header = self._layout.header
         for column in sorted(self.in_use(self.every)):
             found = readings(header.cells[column]).values()
             is_amount = "+" in header.cells[column] or any(POINT in n or "-" in n for n in found)
             if found and (is_amount or column in self._reached_by_position):
-                warnings.append(
+                warn(
                     f"line {header.line} is read as the header, though it has the number"
                     f" {self._layout.label(column)}; if it is data, give --no-header, or else"
                     f" --header-line {header.line}"
                 )
                 return
 
-    def warn_of_literals_as_names(self, warnings: list[str]) -> None:
+    def warn_of_literals_as_names(self, warn: Warn) -> None:
         columns = {key_of(cell): column for column, cell in enumerate(self._layout.header.cells)}
         for bound in self.every:
             for literal in bound.formula.literals():
                 if (column := columns.get(key_of(literal))) is not None:
-                    warnings.append(
+                    warn(
                         f"{quote(literal)} in the formula is read as a number; for the column of"
                         f" that name, write {reference_to(column, self._layout)}"
                     )

@@ -99,7 +99,7 @@ class Survey:
         found = list(self._warnings.values())
         found += filter(None, (column.mixed_currencies() for column in self._inputs.values()))
         if not self._given_mark and not self._shown_by_others():
-            self._evidence.warn_of_assumed_point(found)
+            self._evidence.warn_of_assumed_point(found.append)
         for mark, shown in self._evidence.shown.items():
             if self._given_mark or mark == self._usual_mark:
                 continue
@@ -114,7 +114,7 @@ class Survey:
         for bound in self._assignments:
             own = [column for column in bound.reads() if self._inputs[column].has_percentage]
             names = [name for name, column in bound.operands.items() if column in own]
-            bound.formula.warn_of_added_percentages(names, found)
+            bound.formula.warn_of_added_percentages(names, found.append)
             found += (
                 f"{name.text} of one argument is that value, row by row; for the {name.text} of a"
                 " whole column, use fixdec sheet"

@@ -9,7 +9,7 @@ from .._client import Client
 from .._typed.decoding import WORKBOOKS, Source, decode, open_bytes
 from .._typed.evidence import MARK_HINT
 from .._typed.formulas import TypedFormula
-from .._typed.problems import BadFormula, BadInput, quote
+from .._typed.problems import BadFormula, BadInput, Warn, quote
 from .assignments import Assignment, Kind
 from .plan import Plan
 from .reading.body import Progress, Rows, read_body
@@ -22,16 +22,16 @@ from .survey import Survey
 
 
 @contextmanager
-def open_table(options: TableOptions, warnings: list[str]) -> Iterator[Source]:
+def open_table(options: TableOptions, warn: Warn) -> Iterator[Source]:
     with open_bytes(options.path) as source:
         if source.start.startswith(WORKBOOKS):
             from .reading.workbook import read_worksheet
 
-            yield read_worksheet(source, options, warnings)
+            yield read_worksheet(source, options, warn)
         elif options.worksheet is not None:
             raise BadInput(f"{source.name} is no xlsx or xls workbook; leave out --worksheet")
         else:
-            yield decode(source, warnings, options.encoding, " or give --encoding")
+            yield decode(source, warn, options.encoding, " or give --encoding")
 
 
 def checked(
@@ -78,14 +78,14 @@ class Table:
         assignments: Sequence[Assignment],
         precision: PrecisionArguments,
         progress: Progress,
-        warnings: list[str],
+        warn: Warn,
     ) -> None:
         # The precision has a server's defaults, for what is worked out in this process.
         self.layout, self.source, self.precision = layout, layout.source, precision
         self.plan = plan = Plan(layout, assignments)
         if not layout.options.header_line:
-            plan.warn_of_data_as_header(warnings)
-        plan.warn_of_literals_as_names(warnings)
+            plan.warn_of_data_as_header(warn)
+        plan.warn_of_literals_as_names(warn)
 
         # These names of groups get back a space in front.
         self.runnable: set[str] = set()
@@ -98,10 +98,11 @@ class Table:
         # New numbers are written with this mark and this separator.
         self.mark: str = survey.mark()
         self.separator = survey.separator(self.mark)
-        warnings += survey.warnings()
-        self._conditions = self._conditions_for(warnings)
+        for warning in survey.warnings():
+            warn(warning)
+        self._conditions = self._conditions_for(warn)
         formulas = (it for it in plan.assignments if it.kind is not Kind.SHEET)
-        self.expressions = [self._for_service(bound, warnings) for bound in formulas]
+        self.expressions = [self._for_service(bound, warn) for bound in formulas]
 
     def heading(self, column: int) -> str:
         return self.layout.header.cells[column].strip() or f"[#{column + 1}]"
@@ -120,7 +121,7 @@ class Table:
     def _survey(self, mark: str | None, progress: Progress) -> Survey:
         survey = Survey(self.layout, self.plan)
         self.mark = mark or survey.likely_mark()
-        conditions = self._conditions_for([])
+        conditions = self._conditions_for(lambda _: None)
         for rows in read_body(self.layout, progress):
             for condition in conditions:
                 survey.add_condition(rows, condition.bound)
@@ -130,10 +131,10 @@ class Table:
                 self.runnable.update(rows.runnable_once_trimmed(column))
         return survey
 
-    def _conditions_for(self, warnings: list[str]) -> list[Condition]:
+    def _conditions_for(self, warn: Warn) -> list[Condition]:
         every, mode = self.plan.conditions, self.precision["rounding"]
-        return [Condition(it, self._for_service(it, warnings), self.mark, mode) for it in every]
+        return [Condition(it, self._for_service(it, warn), self.mark, mode) for it in every]
 
-    def _for_service(self, bound: Assignment, warnings: list[str]) -> str:
+    def _for_service(self, bound: Assignment, warn: Warn) -> str:
         formula, is_given = bound.formula, bool(self.layout.options.decimal_mark)
-        return formula.for_service(self.mark, is_given, self.plan.is_name, warnings)
+        return formula.for_service(self.mark, is_given, self.plan.is_name, warn)

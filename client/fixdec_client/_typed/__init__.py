@@ -1,4 +1,4 @@
 """Reads numbers, formulas and files as people type and save them.
 
-Nothing here prints. A fault is an exception, and a warning is added to a list that the caller owns.
+Nothing here prints. A fault is an exception, and a warning goes to a function of the caller.
 """

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import IO, NamedTuple
 
-from .problems import BadInput
+from .problems import BadInput, Warn
 
 STANDARD_STREAM = "-"
 BYTE_ORDER_MARK = "\ufeff"
@@ -71,14 +71,12 @@ def open_bytes(path: str) -> Iterator[Source]:
         yield Source(name, io.TextIOWrapper(file, newline=""), file, size, start, status)
 
 
-def decode(
-    source: Source, warnings: list[str], encoding: str | None = None, hint: str = ""
-) -> Source:
+def decode(source: Source, warn: Warn, encoding: str | None = None, hint: str = "") -> Source:
     """Detects the encoding unless one is given.
 
     `hint` is what a user can do about a wrong encoding, besides saving the file again.
     """
-    found = _find_encoding(source, encoding, f"save it as UTF-8{hint}", warnings)
+    found = _find_encoding(source, encoding, f"save it as UTF-8{hint}", warn)
     source.stream.reconfigure(encoding=found)
     source.rewind()
     marked = source.stream.read(1) == BYTE_ORDER_MARK
@@ -86,9 +84,9 @@ def decode(
     return source._replace(has_byte_order_mark=marked, encoding_is_guessed=guessed)
 
 
-def read_text(path: str, warnings: list[str]) -> str:
+def read_text(path: str, warn: Warn) -> str:
     with open_bytes(path) as source:
-        decode(source, warnings).rewind()
+        decode(source, warn).rewind()
         return source.stream.read()
 
 
@@ -129,7 +127,7 @@ def _copy(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def _find_encoding(source: Source, given: str | None, hint: str, warnings: list[str]) -> str:
+def _find_encoding(source: Source, given: str | None, hint: str, warn: Warn) -> str:
     """Finds a codec that reads the whole file, and that takes a byte-order mark as a character."""
     file, name, sample = source.file, source.name, source.start
     for start, cause in _NOT_TEXT.items():
@@ -153,7 +151,7 @@ def _find_encoding(source: Source, given: str | None, hint: str, warnings: list[
         raise BadInput(f"{problem}; {hint}")
     if _first_bad_line(file, "cp1252") is not None:
         raise BadInput(f"{problem}, nor is the file Windows-1252; {hint}")
-    warnings.append(f"{problem}, so all of it is read as Windows-1252; if that is wrong, {hint}")
+    warn(f"{problem}, so all of it is read as Windows-1252; if that is wrong, {hint}")
     return "cp1252"
 
 

@@ -1,12 +1,11 @@
 """Warns of a formula that is valid, but may not mean what was intended."""
 
 import re
-from collections.abc import Iterator
 
 from . import language
 from .language import Token
 from .numbers import COMMA
-from .problems import quote
+from .problems import Warn, quote
 
 _YEAR, _MONTH, _DAY = "(?:19|20)[0-9]{2}", "(?:0[1-9]|1[0-2])", "(?:0[1-9]|[12][0-9]|3[01])"
 _SHORT_DAY = f"(?:[1-9]|{_DAY})"
@@ -17,19 +16,20 @@ _DATE = (
 _THOUSANDS = r"[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?"
 
 
-def doubts_about(formula: str, mark: str) -> Iterator[str]:
+def warn_of_doubts(formula: str, mark: str, warn: Warn) -> None:
     tokens = language.tokens(formula)
     numbers = {token.position - 1 for token in tokens if token.kind in language.LITERALS}
     for date in re.finditer(_DATE, formula) if formula.count("-") + formula.count("/") > 1 else ():
         if date.start() in numbers:
-            yield (
+            warn(
                 f"{quote(date[0])} is worked out as arithmetic; for a date, write"
                 ' datevalue("YYYY-MM-DD"), or else put spaces around its operators'
             )
             break
-    if COMMA in formula:
-        doubts = (_doubtful_comma(tokens, *call, mark) for call in language.calls(tokens).items())
-        yield from [doubt for doubt in doubts if doubt][:1]
+    for call in language.calls(tokens).items() if COMMA in formula else ():
+        if doubt := _doubtful_comma(tokens, *call, mark):
+            warn(doubt)
+            break
 
 
 def _doubtful_comma(tokens: list[Token], name: int, own: list[int], mark: str) -> str | None:

@@ -14,7 +14,7 @@ from .numbers import (
     joined_if_plain,
     readings,
 )
-from .problems import BadInput, quote
+from .problems import BadInput, Warn, quote
 
 MARK_HINT = "name the decimal mark with --decimal-mark point or --decimal-mark comma"
 
@@ -85,10 +85,10 @@ class Evidence:
                 )
         return POINT if self.doubtful else None
 
-    def warn_of_assumed_point(self, warnings: list[str]) -> None:
+    def warn_of_assumed_point(self, warn: Warn) -> None:
         """Warns if all the points are like that of Rp15.000, as money rarely has three places."""
         if POINT in self.doubtful and not self.shown and not self._has_point_without_currency:
-            warnings.append(
+            warn(
                 f"the point of {self.doubtful[POINT]} is read as the decimal mark; if it groups"
                 " thousands, give --decimal-mark comma"
             )

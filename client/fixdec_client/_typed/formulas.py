@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 from .._errors import FixdecError, error_for
 from . import currencies, language
-from .doubts import doubts_about
+from .doubts import warn_of_doubts
 from .evidence import MARK_HINT, Evidence
 from .language import Form, Token
 from .numbers import COMMA, POINT, currency_of, diagnose, fold, readings
-from .problems import BadFormula, BadInput, quote
+from .problems import BadFormula, BadInput, Warn, quote
 
 _CURRENCY = f"(?:{currencies.pattern()})"
 # This finds what may be a number in a folded text, and `readings` then judges it. A spaced percent
@@ -65,7 +65,7 @@ class TypedFormula:
         return [*self._numbers.values(), *plain]
 
     def for_service(
-        self, mark: str, mark_is_given: bool, is_name: Callable[[str], bool], warnings: list[str]
+        self, mark: str, mark_is_given: bool, is_name: Callable[[str], bool], warn: Warn
     ) -> str:
         """Returns the formula with plain numbers, each in the place of the typed one."""
         for text in self._numbers.values():
@@ -85,7 +85,7 @@ class TypedFormula:
                 )
         formula = _rewrite(self.text, self._numbers, mark) if self._numbers else self.draft
         if self.is_valid:
-            warnings += doubts_about(formula, mark)
+            warn_of_doubts(formula, mark, warn)
         return self.as_sent(formula)
 
     def as_sent(self, text: str) -> str:
@@ -100,7 +100,7 @@ class TypedFormula:
         cause = error.cause.replace(f"position {error.position}", f"position {position}")
         return error_for(error.reason, cause, error.field, {"position": position})
 
-    def warn_of_added_percentages(self, names: Collection[str], warnings: list[str]) -> None:
+    def warn_of_added_percentages(self, names: Collection[str], warn: Warn) -> None:
         """Warns if the service would refuse a literal percentage in the place of those names."""
         used, text = [name for name in self.names if name in names], list(self.draft)
         tokens = language.tokens(self.draft) if used else []
@@ -110,7 +110,7 @@ class TypedFormula:
             if language.name_of(token) in used and after != "(" and {before, after} & {"+", "-"}:
                 text[token.position - 1 : token.end - 1] = " 1% "
         if used and not language.outline("".join(text), self._form):
-            warnings.append(
+            warn(
                 f"{' or '.join(map(quote, used))} is a percentage, but is added or taken away as a"
                 " plain number, 5% as 0.05; for a share, write amount * (1 + rate), or (1 - rate)"
             )

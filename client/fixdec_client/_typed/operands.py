@@ -10,7 +10,7 @@ from .._errors import InvalidNumberError, error_for
 from .decoding import STANDARD_STREAM, read_text
 from .evidence import Evidence
 from .numbers import COMMA, POINT, diagnose, fold, is_blank, joined_if_plain, readings, to_wire
-from .problems import BadUsage, quote
+from .problems import BadUsage, Warn, quote
 
 if TYPE_CHECKING:
     from .formulas import TypedFormula
@@ -32,8 +32,8 @@ class Typed(NamedTuple):
 class Arguments:
     """Reads one command's arguments, of which only one can be standard input."""
 
-    def __init__(self, decimal_mark: str | None, warnings: list[str], table: str = "") -> None:
-        self._mark, self._warnings = decimal_mark, warnings
+    def __init__(self, decimal_mark: str | None, warn: Warn, table: str = "") -> None:
+        self._mark, self._warn = decimal_mark, warn
         self._took_standard_input = table == STANDARD_STREAM
         # Beside a table with decimal commas, the point of 1.200 is in doubt.
         self.assume_point = True
@@ -46,7 +46,7 @@ class Arguments:
             if self._took_standard_input:
                 raise BadUsage("only one operand can be read from standard input")
             self._took_standard_input = True
-        return read_text(path, self._warnings).rstrip()
+        return read_text(path, self._warn).rstrip()
 
     def one(self, field: str, argument: str) -> Typed:
         text = self.text(argument)
@@ -83,12 +83,12 @@ class Arguments:
         variables = {name: typed.texts[0].strip() for name, typed in bindings.items()}
         variables |= {name: _numbers_of(typed, mark)[0] for name, typed in numbers.items()}
         percentages = [name for name, typed in numbers.items() if "%" in fold(typed.texts[0][:99])]
-        formula.warn_of_added_percentages(percentages, self._warnings)
+        formula.warn_of_added_percentages(percentages, self._warn)
 
         def is_name(word: str) -> bool:
             return word in bindings or word in other_names
 
-        return formula.for_service(mark, bool(self._mark), is_name, self._warnings), variables
+        return formula.for_service(mark, bool(self._mark), is_name, self._warn), variables
 
     def _settle(
         self, groups: Iterable[Typed], evidence: Evidence, is_sum: Callable[[], bool]
@@ -99,15 +99,15 @@ class Arguments:
         evidence.include(operands)
         mark = self._mark or evidence.settle(assume_point=self.assume_point) or POINT
         if not self._mark:
-            evidence.warn_of_assumed_point(self._warnings)
+            evidence.warn_of_assumed_point(self._warn)
             if mark == COMMA and POINT in operands.doubtful:
-                self._warnings.append(
+                self._warn(
                     f"the point of {operands.doubtful[POINT]} is read as grouping thousands, since"
                     f" {evidence.shown[COMMA]} has a decimal comma; confirm it with --decimal-mark"
                     " comma, or write the numbers alike"
                 )
         if (mixture := evidence.mixed_currencies()) and is_sum():
-            self._warnings.append(mixture)
+            self._warn(mixture)
         return mark
 
     def _lines(self, argument: str) -> Typed:
@@ -120,9 +120,7 @@ class Arguments:
             numbers = list(filter(None, lines))
         name = _name_of(argument)
         if len(numbers) == 1 and re.fullmatch(_MAY_BE_A_LIST, numbers[0].strip()):
-            self._warnings.append(
-                f"{quote(numbers[0])} is read as one number; put each on its own line"
-            )
+            self._warn(f"{quote(numbers[0])} is read as one number; put each on its own line")
 
         def place(index: int) -> str:
             filled = compress(count(1), lines)

@@ -1,6 +1,10 @@
 """The faults in what a user gives, and how a message quotes the user's text."""
 
+from collections.abc import Callable
+
 _QUOTED_CHARACTERS = 40
+
+Warn = Callable[[str], None]
 
 
 class BadInput(Exception):

@@ -1,15 +1,15 @@
 """Runs `fixdec calc`, on piped lines or in a terminal."""
 
 from collections.abc import Callable
+from functools import partial
 
-from .._calculator.non_terminating import Answer
 from .._calculator.session import Session
 from .._errors import FixdecError
 from .._typed.decoding import lines_as_they_come
 from .._typed.language import FUNCTIONS, without_comments
 from .._typed.numbers import is_blank, visible
 from .._typed.problems import BadInput
-from ._messages import INPUT_REASONS, emit, print_answer, report, reporting, say
+from ._messages import INPUT_REASONS, emit, print_answer, report, say, warn
 
 _GREETING = "Type a formula, or NAME = FORMULA. help lists the functions, and Ctrl-D leaves."
 _HELP = """\
@@ -34,7 +34,8 @@ def answer_piped_lines(session: Session, as_json: bool) -> bool:
             elif _command_in(line, session) == "help":
                 emit(" ".join(FUNCTIONS) + "\n")
             else:
-                print_answer(_answer(session, line, place), as_json, place)
+                answer = session.answer(visible(line), partial(warn, place=place))
+                print_answer(answer, as_json, place)
         except (BadInput, FixdecError) as error:
             if isinstance(error, FixdecError) and error.reason not in INPUT_REASONS:
                 raise
@@ -57,18 +58,13 @@ def converse(session: Session, as_json: bool, read_line: Callable[[], str]) -> N
                 if command == "help":
                     emit(_help())
                 elif command != "":
-                    print_answer(_answer(session, line), as_json)
+                    print_answer(session.answer(visible(line), warn), as_json)
         except (BadInput, FixdecError, MemoryError) as error:
             report(error)
         except KeyboardInterrupt:
             say(" Stopped.")
         except EOFError:
             return
-
-
-def _answer(session: Session, line: str, place: str = "") -> Answer:
-    with reporting(place) as warnings:
-        return session.answer(visible(line), warnings)
 
 
 def _command_in(line: str, session: Session) -> str | None:

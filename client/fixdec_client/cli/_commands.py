@@ -1,8 +1,7 @@
 """The commands on numbers and formulas, and their help."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from typing import Any
 
 import click
 
@@ -11,8 +10,8 @@ from .._typed.decoding import STANDARD_STREAM
 from .._typed.operands import Arguments, split_bindings
 from . import _options, _table_commands
 from ._group import command, fixdec
-from ._messages import emit, print_answer, print_response, print_result, reporting
-from ._options import Command, Flags, arithmetic_flags, common_flags
+from ._messages import emit, print_answer, print_response, print_result, warn
+from ._options import Flags, arithmetic_flags, common_flags
 
 # Importing the commands on tables adds them to `fixdec`.
 __all__ = ["_table_commands", "fixdec"]
@@ -20,15 +19,9 @@ __all__ = ["_table_commands", "fixdec"]
 _DEFAULT_SERVER = "127.0.0.1:50051"
 
 
-@contextmanager
-def _reading(flags: Flags) -> Iterator[Arguments]:
-    with reporting() as warnings:
-        yield Arguments(flags.decimal_mark, warnings)
-
-
 def _numbers(flags: Flags, summed: bool = False, **operands: str) -> list[str]:
-    with _reading(flags) as arguments:
-        return arguments.read([arguments.one(*operand) for operand in operands.items()], summed)
+    arguments = Arguments(flags.decimal_mark, warn)
+    return arguments.read([arguments.one(*operand) for operand in operands.items()], summed)
 
 
 def _add_exact_pair(name: str, help: str, *examples: str) -> None:
@@ -101,8 +94,8 @@ def sum_(values: tuple[str, ...], flags: Flags) -> None:
     """
     if not values and sys.stdin and sys.stdin.isatty():
         raise click.UsageError("give the values, or @FILE, or - to type them one a line")
-    with _reading(flags) as arguments:
-        numbers = arguments.read(arguments.many("value", values or [STANDARD_STREAM]), summed=True)
+    arguments = Arguments(flags.decimal_mark, warn)
+    numbers = arguments.read(arguments.many("value", values or [STANDARD_STREAM]), summed=True)
     print_result(flags.client.sum(numbers, **flags.precision), flags.as_json)
 
 
@@ -117,9 +110,9 @@ def allocate(amount: str, weights: tuple[str, ...], flags: Flags) -> None:
     The shares add up to the amount exactly, and have its scale by default. @FILE and - hold one
     weight a line.
     """
-    with _reading(flags) as arguments:
-        typed = [arguments.one("amount", amount), *arguments.many("weight", weights)]
-        whole, *parts = arguments.read(typed)
+    arguments = Arguments(flags.decimal_mark, warn)
+    typed = [arguments.one("amount", amount), *arguments.many("weight", weights)]
+    whole, *parts = arguments.read(typed)
     shares = list(map(str, flags.client.allocate(whole, parts, scale=flags.precision["scale"])))
     print_response(flags.as_json, "\n".join(shares), shares=shares)
 
@@ -137,15 +130,15 @@ def eval_(formula: str, bindings: tuple[str, ...], flags: Flags) -> None:
     from .._typed.formulas import TypedFormula
 
     values = split_bindings(bindings)
-    with _reading(flags) as arguments:
-        typed = TypedFormula(arguments.text(formula))
-        expression, variables = arguments.read_formula(typed, values)
+    arguments = Arguments(flags.decimal_mark, warn)
+    typed = TypedFormula(arguments.text(formula))
+    expression, variables = arguments.read_formula(typed, values)
     with typed.pointing_at_faults():
         answer = non_terminating.evaluate(flags.client, expression, variables, flags.precision)
     print_answer(answer, flags.as_json)
 
 
-@command("calc", "calc", "calc --scale 2 < formulas.txt", cls=Command)
+@command("calc", "calc", "calc --scale 2 < formulas.txt", cls=click.Command)
 @arithmetic_flags
 def calc(flags: Flags) -> None:
     """Answer a formula a line.
@@ -178,9 +171,9 @@ def sqrt(a: str, flags: Flags) -> None:
     print_answer(answer, flags.as_json)
 
 
-@command("health", "health", "health --server localhost:50051 --timeout 2", cls=Command)
+@command("health", "health", "health --server localhost:50051 --timeout 2", cls=click.Command)
 @_options.connection_flags(f"The server to ask, by default {_DEFAULT_SERVER}.")
-def health() -> None:
+def health(**settings: Any) -> None:
     """Print SERVING if the server is, or exit with status 3."""
-    _options.connect(_DEFAULT_SERVER).check_health()
+    _options.connect(settings, _DEFAULT_SERVER).check_health()
     emit("SERVING\n")

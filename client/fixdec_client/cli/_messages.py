@@ -5,8 +5,6 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import click
 
@@ -65,19 +63,9 @@ def say(*lines: str) -> None:
     click.echo("\n".join(map(escape, lines)), err=True)
 
 
-def warn(warnings: list[str], place: str = "") -> None:
+def warn(*warnings: str, place: str = "") -> None:
     for warning in warnings:
         say(f"Warning: {place}{warning}")
-
-
-@contextmanager
-def reporting(place: str = "") -> Iterator[list[str]]:
-    """Gives a list for warnings, and prints them at the end, even if an error follows."""
-    warnings: list[str] = []
-    try:
-        yield warnings
-    finally:
-        warn(warnings, place)
 
 
 def report(error: BadInput | FixdecError | MemoryError, place: str = "") -> None:

@@ -18,20 +18,11 @@ from .._typed.problems import BadUsage
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_CONNECTION = ("server", "timeout", "tls", "ca_file", "cert_file", "key_file", "token_file")
 _FLAG = re.compile(r"--?(?P<word>[A-Za-z]\w*)[\w-]*(?:=.*)?", re.DOTALL)
 
 
-class Command(click.Command):
-    """Shows its own usage with a BadUsage."""
-
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except BadUsage as error:
-            raise click.UsageError(str(error), ctx) from None
-
-
-class OperandCommand(Command):
+class OperandCommand(click.Command):
     """Takes -5, -CHF5 and -2^2 as operands, and -x if x=... binds it. --scael is still a flag."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -85,20 +76,8 @@ def _mark_of(ctx: click.Context, param: click.Parameter, name: str | None) -> st
 
 
 def _connection_flag(name: str, help: str, **settings: Any) -> Callable[[F], F]:
-    """Makes a flag that keeps its value in the context, where `connect` finds it."""
-
-    def keep(ctx: click.Context, param: click.Parameter, value: object) -> None:
-        ctx.ensure_object(dict)[param.name] = value
-
-    return option(
-        f"--{name}",
-        envvar=f"FIXDEC_{name.upper().replace('-', '_')}",
-        show_envvar=True,
-        expose_value=False,
-        callback=keep,
-        help=help,
-        **settings,
-    )
+    variable = f"FIXDEC_{name.upper().replace('-', '_')}"
+    return option(f"--{name}", envvar=variable, show_envvar=True, help=help, **settings)
 
 
 def _file_flag(name: str, help: str) -> Callable[[F], F]:
@@ -131,6 +110,7 @@ class Flags(NamedTuple):
     precision: PrecisionArguments
     decimal_mark: str | None
     as_json: bool
+    on_server: bool
 
 
 def _with_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -138,7 +118,12 @@ def _with_flags(command: Callable[..., None]) -> Callable[..., None]:
     def run(*, decimal_mark: str | None, as_json: bool, **others: Any) -> None:
         scale, rounding, trim = (others.pop(name, None) for name in ("scale", "rounding", "trim"))
         precision = PrecisionArguments(scale=scale, rounding=rounding, trim=bool(trim))
-        command(flags=Flags(connect(), precision, decimal_mark, as_json), **others)
+        on_server = others["server"] is not None
+        client = connect({name: others.pop(name) for name in _CONNECTION})
+        try:
+            command(flags=Flags(client, precision, decimal_mark, as_json, on_server), **others)
+        except BadUsage as error:
+            raise click.UsageError(str(error)) from None
 
     return run
 
@@ -172,14 +157,9 @@ arithmetic_flags = stack(
 )
 
 
-def has_server() -> bool:
-    return click.get_current_context().ensure_object(dict)["server"] is not None
-
-
-def connect(default_server: str | None = None) -> Client:
+def connect(settings: dict[str, Any], default_server: str | None = None) -> Client:
     """Returns the client that the connection flags ask for. It closes when the command ends."""
     ctx = click.get_current_context()
-    settings = dict(ctx.ensure_object(dict))
     server = settings.pop("server")
     if server is None:
         server = default_server

@@ -3,6 +3,8 @@
 import sys
 from time import monotonic
 
+from ._messages import warn
+
 _QUIET_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1
 _BAR_WIDTH = 30
@@ -21,6 +23,10 @@ class ProgressBar:
             bar = "#" * round(fraction * _BAR_WIDTH)
             self._drawn = f"{self._label} [{bar:-<{_BAR_WIDTH}}] {fraction:4.0%}"
             print(end=f"\r{self._drawn}", file=sys.stderr, flush=True)
+
+    def warn(self, warning: str) -> None:
+        self.close()
+        warn(warning)
 
     def close(self) -> None:
         """Wipes the bar, so that a message can take its line. `show` draws it again."""

@@ -9,7 +9,7 @@ from .._errors import FixdecError
 from .._sheet_result import SheetResult
 from .._tables.assignments import Assignment, Kind
 from .._tables.computing.calculator import ComputedBatch
-from .._tables.computing.totals import doubts_about_groups
+from .._tables.computing.totals import warn_of_like_groups
 from .._tables.reading.cells import ROW_COUNTER, Columns
 from .._tables.reading.layout import TableOptions
 from .._tables.rendering import lines_of_columns, table_with_columns
@@ -19,7 +19,7 @@ from .._typed.language import spelling_of
 from .._typed.numbers import POINT
 from .._typed.operands import Arguments
 from .._typed.problems import BadFormula, BadInput
-from ._messages import emit, reporting, say, warn
+from ._messages import emit, say, warn
 from ._options import Flags
 from ._tables import compute, emit_lines, refuse_bad_rows, surveyed
 
@@ -29,15 +29,14 @@ def print_sheet(
 ) -> None:
     table, columns, lines = None, Columns(), list[int]()
     with ExitStack() as stack:
-        with reporting() as warnings:
-            arguments = Arguments(flags.decimal_mark, warnings, options.path)
-            sheet = TypedFormula(arguments.text(text), "sheet")
-            if options.path and sheet.is_valid:
-                reader = Assignment("", TypedFormula(sheet.text, "sheet", bindings), Kind.SHEET)
-                table = stack.enter_context(surveyed(flags, options, [reader]))
-                arguments.assume_point = table.mark == POINT
-                columns, lines = _read_columns(flags, table)
-            _, variables = arguments.read_formula(sheet, bindings)
+        arguments = Arguments(flags.decimal_mark, warn, options.path)
+        sheet = TypedFormula(arguments.text(text), "sheet")
+        if options.path and sheet.is_valid:
+            reader = Assignment("", TypedFormula(sheet.text, "sheet", bindings), Kind.SHEET)
+            table = stack.enter_context(surveyed(flags, options, [reader]))
+            arguments.assume_point = table.mark == POINT
+            columns, lines = _read_columns(flags, table)
+        _, variables = arguments.read_formula(sheet, bindings)
         try:
             result = flags.client.evaluate_sheet(sheet.text, variables, columns, **flags.precision)
         except FixdecError as error:
@@ -46,7 +45,7 @@ def print_sheet(
             raise _explained(error, sheet.text, lines) from None
 
         keys = {name: cells for name, cells in result.groups.items() if name not in result.names}
-        warn(doubts_about_groups(zip(*keys.values(), strict=True)))
+        warn_of_like_groups(zip(*keys.values(), strict=True), warn)
         if result.inexact:
             say(f"Note: the scale has rounded {', '.join(map(spelling_of, result.inexact))}")
         parts = _parts(result, table, sheet.texts)

@@ -12,7 +12,7 @@ from click import option
 from .._typed.decoding import STANDARD_STREAM
 from .._typed.operands import split_bindings
 from ._group import command
-from ._options import Command, Flags, OperandCommand, arithmetic_flags, has_server, stack
+from ._options import Flags, OperandCommand, arithmetic_flags, stack
 
 if TYPE_CHECKING:
     from .._tables.reading.layout import TableOptions
@@ -63,10 +63,8 @@ def _with_options(run: Callable[..., None]) -> Callable[..., None]:
             raise click.UsageError("give --header-line or --no-header, not both")
         if not file and options != TableOptions(""):
             raise click.UsageError("the flags on how to read a table need --table")
-        options = options._replace(
-            decimal_mark=others["flags"].decimal_mark, on_server=has_server()
-        )
-        run(options=options, **others)
+        mark, on_server = others["flags"].decimal_mark, others["flags"].on_server
+        run(options=options._replace(decimal_mark=mark, on_server=on_server), **others)
 
     return gather
 
@@ -125,7 +123,7 @@ _table_flags = stack(
     "csv orders.csv 'total = qty * price' --scale 2",
     "csv orders.csv 'net = qty * [unit price]' 'vat = round(net * 19%, 2)' -o out.csv",
     "csv bank.csv 'balance += credit - debit' --missing zero",
-    cls=Command,
+    cls=click.Command,
 )
 @_file
 @click.argument("assignments", nargs=-1, required=True, metavar="'NAME = FORMULA'...")

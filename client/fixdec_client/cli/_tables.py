@@ -11,7 +11,7 @@ from .._calculator.precision import with_defaults
 from .._client import Client
 from .._tables.assignments import Assignment, Kind, wanted_by
 from .._tables.computing.calculator import Calculator, ComputedBatch
-from .._tables.computing.totals import Totals, doubts_about_groups
+from .._tables.computing.totals import Totals, warn_of_like_groups
 from .._tables.output import STANDARD_OUTPUT, is_file, writing_to
 from .._tables.reading.header import Wanted
 from .._tables.reading.hints import LEAVE_OUT
@@ -21,7 +21,7 @@ from .._tables.table import Table, checked, open_table
 from .._typed.decoding import STANDARD_STREAM
 from .._typed.formulas import TypedFormula
 from .._typed.problems import BadInput
-from ._messages import emit, reporting, say, warn
+from ._messages import emit, say, warn
 from ._options import Flags
 from ._progress import ProgressBar
 from ._responses import Responses, lines_of_sums
@@ -59,7 +59,7 @@ def print_table(
                     renderer.refuse_to_erase()
         if responses:
             responses.print()
-    warn(renderer.warnings())
+    warn(*renderer.warnings())
     if bad_rows:
         raise BadInput(f"{bad_rows:,} {'row has' if bad_rows == 1 else 'rows have'} no result")
 
@@ -70,7 +70,7 @@ def print_totals(flags: Flags, options: TableOptions, formulas: Iterable[str]) -
     with surveyed(flags, options, terms) as table:
         totals = Totals(table)
         refuse_bad_rows(compute(flags.client, table, totals.add), "there is no total")
-    warn(doubts_about_groups(totals.sums))
+    warn_of_like_groups(totals.sums, warn)
     results = [totals.results(index, table.precision) for index in range(len(terms))]
     if totals.places:
         say(f"Note: rounded to {totals.places:,} places; --scale sets how many")
@@ -89,26 +89,26 @@ def print_totals(flags: Flags, options: TableOptions, formulas: Iterable[str]) -
 def surveyed(flags: Flags, options: TableOptions, formulas: list[Assignment]) -> Iterator[Table]:
     client, precision, *_ = flags
     with ExitStack() as stack:
-        with reporting() as warnings, closing(ProgressBar("Checking")) as bar:
-            # A bad formula is reported first, with a hint from the table if that can be opened.
-            source = cache(lambda: stack.enter_context(open_table(options, warnings)))
+        # A bad formula is reported first, with a hint from the table if that can be opened.
+        source = cache(lambda: stack.enter_context(open_table(options, warn)))
 
-            def peek(wanted: Wanted) -> Layout:
-                if options.path == STANDARD_STREAM and sys.stdin and sys.stdin.isatty():
-                    raise BadInput("the table is still to be typed")
-                return find_layout(source(), wanted, options, [])
+        def peek(wanted: Wanted) -> Layout:
+            if options.path == STANDARD_STREAM and sys.stdin and sys.stdin.isatty():
+                raise BadInput("the table is still to be typed")
+            return find_layout(source(), wanted, options, lambda _: None)
 
-            typed = (TypedFormula(condition, "condition") for condition in options.where)
-            where = (Assignment(it.text, it, Kind.CONDITION) for it in typed)
-            every = [checked(Client(), condition, precision, peek) for condition in where]
-            every += (checked(client, formula, precision, peek) for formula in formulas)
-            if is_file(STANDARD_OUTPUT, source().status):
-                raise BadInput(
-                    f"standard output is {source().name} itself; write to another file, or use -o"
-                    " of fixdec csv to replace a table"
-                )
-            layout = find_layout(source(), wanted_by(every, options.by), options, warnings)
-            table = Table(layout, every, with_defaults(client, precision), bar.show, warnings)
+        typed = (TypedFormula(condition, "condition") for condition in options.where)
+        where = (Assignment(it.text, it, Kind.CONDITION) for it in typed)
+        every = [checked(Client(), condition, precision, peek) for condition in where]
+        every += (checked(client, formula, precision, peek) for formula in formulas)
+        if is_file(STANDARD_OUTPUT, source().status):
+            raise BadInput(
+                f"standard output is {source().name} itself; write to another file, or use -o of"
+                " fixdec csv to replace a table"
+            )
+        layout = find_layout(source(), wanted_by(every, options.by), options, warn)
+        with closing(ProgressBar("Checking")) as bar:
+            table = Table(layout, every, with_defaults(client, precision), bar.show, bar.warn)
         yield table
 
 
@@ -140,7 +140,7 @@ def compute(
         if (more := count - _SHOWN_OF_A_KIND) > 0:
             where = f" in {label}" if label else ""
             say(f"and {more:,} more of that kind{where}, up to line {last_line} [{reason}]")
-    warn(calculator.warnings())
+    warn(*calculator.warnings())
     for note in calculator.notes():
         say(f"Note: {note}")
     return bad_rows

@@ -13,7 +13,7 @@ from ..._client import Client
 from ..._errors import FixdecError, error_for
 from ..._results import BatchResult, Result
 from ..._typed import language
-from ..._typed.problems import BadInput, quote
+from ..._typed.problems import BadInput, Warn, quote
 from ..reading.cells import ROW_COUNTER
 from ..reading.header import key_of
 from ..table import Table
@@ -134,10 +134,9 @@ class Totals:
         return self._client.evaluate_sheet(sheet, {rest: exact}, columns, **precision).values[total]
 
 
-def doubts_about_groups(groups: Iterable[Group]) -> list[str]:
+def warn_of_like_groups(groups: Iterable[Group], warn: Warn) -> None:
     firsts: dict[Group, Group] = {}
     for group in groups:
         if (first := firsts.setdefault(tuple(map(key_of, group)), group)) != group:
             both = f"{quote(', '.join(first))} and {quote(', '.join(group))}"
-            return [f"{both} are separate groups; to join them, write them alike"]
-    return []
+            return warn(f"{both} are separate groups; to join them, write them alike")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..._typed.decoding import Source
 from ..._typed.numbers import COMMA, is_blank, readings
-from ..._typed.problems import BadInput, quote
+from ..._typed.problems import BadInput, Warn, quote
 from .header import Choice, Wanted, choose_header, count_labels, key_of
 from .records import Record, read_record
 
@@ -111,9 +111,7 @@ class _Reading(NamedTuple):
         return self.choice.matches, reaches, count_labels(self.header) > 0, width > 1, even
 
 
-def find_layout(
-    source: Source, wanted: Wanted, options: TableOptions, warnings: list[str]
-) -> Layout:
+def find_layout(source: Source, wanted: Wanted, options: TableOptions, warn: Warn) -> Layout:
     """Tries each separator on the table's first lines, and takes the one that fits best."""
     start = min(options.header_line or 1, sys.maxsize) - 1
     lines = _first_lines(source, start)[: options.last_line]
@@ -135,14 +133,14 @@ def find_layout(
     separator, header, body, choice = best
     width = len(header.cells)
     if rival := choice.rival_line:
-        warnings.append(
+        warn(
             f"line {rival} may start a table too, but line {header.line} is taken as the header"
             f"{', and all above it as a title' if rival < header.line else ''}; say which lines"
             " hold the table with --header-line and --last-line"
         )
     may_be_one_column = separator == COMMA and not given and wanted.positions == {0}
     if may_be_one_column and not header.text and all(readings(r.text) for r in body):
-        warnings.append(
+        warn(
             "commas are read as separating cells, though each line may be one number; name the"
             " separator with --separator, as ; for a table of one column"
         )

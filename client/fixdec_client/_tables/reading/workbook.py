@@ -16,7 +16,7 @@ from zipfile import ZipFile
 
 from ..._typed.decoding import XLSX, Source
 from ..._typed.numbers import COMMA, POINT, readings
-from ..._typed.problems import BadInput, quote
+from ..._typed.problems import BadInput, Warn, quote
 from .header import key_of
 from .layout import TableOptions
 from .records import as_cell, as_text
@@ -36,7 +36,7 @@ Worksheets = dict[str, Iterator[list[str]]]
 Show = Callable[[object, str], str]
 
 
-def read_worksheet(workbook: Source, options: TableOptions, warnings: list[str]) -> Source:
+def read_worksheet(workbook: Source, options: TableOptions, warn: Warn) -> Source:
     name, wanted = workbook.name, options.worksheet
     read = _read_xlsx if workbook.start.startswith(XLSX) else _read_xls
     try:
@@ -60,7 +60,7 @@ def read_worksheet(workbook: Source, options: TableOptions, warnings: list[str])
             " password, a zip archive or in another format; save the table as xlsx or CSV"
         ) from None
     if others:
-        warnings.append(
+        warn(
             f"only the first worksheet, {quote(title)}, is read; name another with --worksheet:"
             f" {', '.join(others)}"
         )
