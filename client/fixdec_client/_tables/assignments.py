@@ -1,6 +1,5 @@
 """The formulas that a user gives for a table, and the names that they need of it."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
@@ -35,8 +34,7 @@ class Assignment(NamedTuple):
 
     @property
     def adds_rows(self) -> bool:
-        is_plain = not re.search(r"(?i)\b(?:sum|avg|prev|allocate)\s*\(", self.formula.draft)
-        return not (self.kind is Kind.VALUE or (self.kind is Kind.SHEET and is_plain))
+        return self.kind in (Kind.TERM, Kind.RUNNING_TOTAL) or self.formula.keys is not None
 
     def reads(self, as_text: bool = False) -> list[int]:
         """Lists the table's own columns that it reads as numbers, or as text."""

@@ -23,10 +23,15 @@ class Plan:
         self.conditions = [bound for bound in every if bound.kind is Kind.CONDITION]
         self.assignments = every[len(self.conditions) :]
         self.inputs = columns_of(self.assignments)
-        self.group_columns = list(map(self._group_column, layout.options.by))
+        self.by = list(map(self._group_column, layout.options.by))
+        # Rows are added together only if they agree in these columns.
+        self.group_columns = self.by.copy()
+        for bound in self.assignments:
+            keys = bound.formula.keys or ()
+            self.group_columns += (bound.operands[key] for key in keys if key in bound.operands)
         sheets = [bound for bound in every if bound.kind is Kind.SHEET]
         # These columns may name groups.
-        self.keys = self.group_columns + columns_of(sheets, as_text=True)
+        self.keys = self.by + columns_of(sheets, as_text=True)
 
     def in_use(self, formulas: Sequence[Assignment]) -> set[int]:
         """Returns the table's own columns that those formulas read, or that name a group."""

@@ -29,7 +29,7 @@ class Condition(NamedTuple):
         return rows.without(failing | bad_rows.keys())
 
     def _judge(self, rows: Rows) -> tuple[set[int], Faults]:
-        cells = Cells(rows, [self.bound], self.mark, {})
+        cells = Cells(rows, [self.bound], [], self.mark, {})
         columns, judged, faults = cells.operands_of(self.bound, {})
         try:
             answers = evaluate_rows(Client(), self.expression, columns, rounding=self.rounding)

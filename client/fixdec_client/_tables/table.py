@@ -116,7 +116,7 @@ class Table:
         bad_rows: Faults = {}
         for condition in self._conditions:
             rows = condition.apply(rows, bad_rows)
-        return Cells(rows, self.plan.assignments, self.mark, bad_rows)
+        return Cells(rows, self.plan.assignments, self.plan.by, self.mark, bad_rows)
 
     def _survey(self, mark: str | None, progress: Progress) -> Survey:
         survey = Survey(self.layout, self.plan)

@@ -48,7 +48,7 @@ class TypedFormula:
             elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None), form):
                 self._hint = f"; {_CALL_HINT}"
         self.is_valid = outline is not None
-        *names, self.texts = outline or ([], [], set())
+        *names, self.texts, self.keys = outline or language.Outline([], [], set())
         self.names, self.constants = ([it for it in each if it not in bound] for each in names)
 
     def add_to(self, evidence: Evidence) -> None:

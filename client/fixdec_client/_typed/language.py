@@ -25,6 +25,7 @@ __all__ = ["CONSTANTS", "FUNCTIONS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
 
 LITERALS, ENCLOSING = (NUMBER, PERCENT), (BRACKETED, TEXT)
 BEFORE_CONDITION = "if(("
+_ADDING = ("sum", "avg", "prev", "allocate")
 
 Form = Literal["formula", "condition", "sheet"]
 
@@ -36,6 +37,8 @@ class Outline(NamedTuple):
     constants: list[str]
     # These of the names are read only as text.
     texts: set[str]
+    # If a sheet adds rows together, it keeps them apart by these names, which may be none.
+    keys: tuple[str, ...] | None = None
 
 
 def outline(text: str, form: Form = "formula") -> Outline | None:
@@ -54,7 +57,10 @@ def outline(text: str, form: Form = "formula") -> Outline | None:
         return None
     used = read(CONSTANTS).variables if any(constant in text for constant in CONSTANTS) else ()
     constants = [name for name in CONSTANTS if name in used and name not in names]
-    return Outline(names, constants, set(names).difference(inputs))
+    nodes = program.nodes.values() if form == "sheet" else ()
+    by_group = {node.is_by_group for node in nodes if node.kind in _ADDING}
+    keys = (program.keys if all(by_group) else ()) if by_group else None
+    return Outline(names, constants, set(names).difference(inputs), keys)
 
 
 def as_formula(condition: str) -> str:

@@ -77,7 +77,7 @@ def print_totals(flags: Flags, options: TableOptions, formulas: Iterable[str]) -
     if flags.as_json:
         emit_lines(lines_of_sums(totals.sums, results))
     elif options.by:
-        headings = enumerate(map(table.heading, table.plan.group_columns))
+        headings = enumerate(map(table.heading, table.plan.by))
         columns = [(name, [group[i] for group in totals.sums], True) for i, name in headings]
         columns += ((term.target, it.texts, False) for term, it in zip(terms, results, strict=True))
         emit_lines(lines_of_columns(columns, table))

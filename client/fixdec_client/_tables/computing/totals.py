@@ -43,11 +43,11 @@ class Totals:
         self._non_terminating = [Counter[tuple[Group, tuple[str, ...]]]() for _ in self._terms]
         # This is the most places that a total was rounded to, for want of a scale.
         self.places = 0
-        self._start([] if table.plan.group_columns else [()])
+        self._start([] if table.plan.by else [()])
 
     def add(self, batch: ComputedBatch) -> None:
-        cells, columns = batch.cells, self._table.plan.group_columns
-        names = [map(_composed, map(str.strip, cells.rows.column(i))) for i in columns]
+        cells, columns = batch.cells, self._table.plan.by
+        names = [map(_composed, cells.texts[column].values) for column in columns]
         groups = list(zip(*names, strict=True)) or [()] * len(cells.rows.lines)
         operands = [cells.operands_of(bound, {}) for bound in self._terms]
         if columns:

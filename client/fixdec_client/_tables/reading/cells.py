@@ -65,16 +65,18 @@ class Column(NamedTuple):
 
 
 class Cells:
-    """Holds the columns that some formulas read. `bad_rows` are bad for all of them."""
+    """Holds the columns that some formulas read, and the keys. `bad_rows` are bad for all."""
 
-    def __init__(self, rows: Rows, formulas: list[Assignment], mark: str, bad_rows: Faults) -> None:
+    def __init__(
+        self, rows: Rows, formulas: list[Assignment], keys: list[int], mark: str, bad_rows: Faults
+    ) -> None:
         self.rows, self._layout, self._mark = rows, rows.layout, mark
         # These rows repeat the header.
         self.headers: set[int] = set()
         self.bad_rows = bad_rows | {row: self._overflow(row) for row in rows.overflowing}
         # `written` has the numbers as they are in the table, before any zeros fill the gaps.
         self.written = self.numbers = {c: self._read(c) for c in columns_of(formulas)}
-        self.texts = {column: self._read_texts(column) for column in columns_of(formulas, True)}
+        self.texts = {c: self._read_texts(c) for c in keys + columns_of(formulas, as_text=True)}
         if self._layout.options.empty_is_zero:
             self.numbers = {column: self._with_zeros(it) for column, it in self.written.items()}
         # A formula has found some of its numbers in this row, but not all.

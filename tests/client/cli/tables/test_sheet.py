@@ -107,6 +107,21 @@ def test_doubts_are_told_once(sheet, fixdec):
     assert sheet(mixed, "s = sum(x by c)").err == sheet(mixed, "y = x").err == ""
 
 
+@pytest.mark.parametrize(
+    ("steps", "is_mixed"),
+    [
+        ("s = sum(x by k)", False),
+        ("s = sum(x by n) * n", False),
+        ("s = sum(x by k)\nall = sum(s)", True),
+        ("s = sum(x by same)", True),
+        ("[sum (x)] = x", False),
+    ],
+)
+def test_currencies_mix_only_within_what_is_added(sheet, steps, is_mixed):
+    done = sheet("k,n,same,x,c\na,1,z,1,EUR\nb,2,z,2,CHF\na,1,z,4,EUR\n", steps)
+    assert (done.status, "face value" in done.err) == (0, is_mixed)
+
+
 def test_bad_usage(fixdec, sheet):
     assert fixdec("sheet", "a = 1", "--where", "a > 0").failed(2, "--table")
     assert fixdec("sheet", "a = b", "b=1", "b=2").failed(2, "twice")

@@ -178,3 +178,11 @@ def test_the_libraries_are_imported_only_for_their_format(shell):
         done = shell(f"echo qty | fixdec total {path} qty", PYTHONPROFILEIMPORTTIME="1")
         modules = {entry.split("|")[-1].strip() for entry in done.err.splitlines()}
         assert done.status == 0 and modules & {"openpyxl", "xlrd"} == wanted
+
+
+def test_an_error_cell_names_no_group(fixdec):
+    book = Workbook()
+    for row in (["k", "x"], ["a", 1], ["#N/A", 2]):
+        book.active.append(row)
+    book.save("book.xlsx")
+    assert fixdec("total", "book.xlsx", "x", "--by", "k").failed(1, "line 3", "#N/A")
