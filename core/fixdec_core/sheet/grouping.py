@@ -60,7 +60,7 @@ def _refuse_look_alikes(store: Store, name: str, numbers: Indices, texts: list[s
     firsts: dict[str, str] = {}
     for number, text in enumerate(texts):
         store.meter.check_cancelled()
-        shortest = text.rstrip("0").rstrip(".") if _FRACTION.fullmatch(text) else text
+        shortest = (text.rstrip("0").rstrip(".") or "0") if _FRACTION.fullmatch(text) else text
         if (first := firsts.setdefault(shortest, text)) != text:
             store.failed_row = array("i", numbers).index(number)
             raise CallError(

@@ -9,9 +9,9 @@ from ..errors import CallError, quote
 from ..formula.faults import error_at
 from ..formula.language import CONSTANTS, Function
 from ..formula.program import Input, Program, TextUse, name_of
-from ..formula.syntax import parser
+from ..formula.syntax import hints, parser
 from ..formula.syntax.checks import VARIABLES
-from ..formula.syntax.tokens import BRACKETED, END, NAME, NUMBER, PERCENT, Token, tokenize
+from ..formula.syntax.tokens import BRACKETED, END, NAME, NUMBER, PERCENT, STRAY, Token, tokenize
 
 FIELD = "sheet"
 FORMULA, PREV, ALLOCATE, SEQUENCE = "formula", "prev", "allocate", "sequence"
@@ -33,8 +33,9 @@ SHEET_FUNCTIONS = {
 _SHARED_NAMES = ("min", "max", "irr")
 # A hidden node's name holds a "]", as no name in a sheet can. This one counts the rows.
 ROW_NUMBER = "]row"
-
-_COMMENT = re.compile(r'(\[[^\]]*\]|"[^"]*")|#[^\r\n]*')
+_QUOTED_HIDDEN_NAME = re.compile(r'"\[\][^"]*"')
+# An unclosed bracket takes the rest of the text, or else each of many would be searched from.
+_COMMENT = re.compile(r'(\[[^\]]*\]?|"[^"]*")|#[^\r\n]*')
 _LINE_END = re.compile(r"\r\n?|\n")
 # An error's details must stay short.
 _NAMED_CHARACTERS = 200
@@ -93,7 +94,9 @@ class Sheet:
             details["step"] = begun[-1][:_NAMED_CHARACTERS]
         if row is not None:
             details["row"] = row
-        return CallError(error.reason, f"{place}: {error.cause}", FIELD, **details)
+        written = quote(next(tokenize(self.text[position - 1 :])).text)
+        cause = _QUOTED_HIDDEN_NAME.sub(lambda _: written, error.cause)
+        return CallError(error.reason, f"{place}: {cause}", FIELD, **details)
 
 
 def read_sheet(text: str, names: Collection[str] = (), meter: Meter | None = None) -> Sheet:
@@ -128,6 +131,7 @@ class _Reader:
 
     def read(self) -> None:
         sheet, lines = self._sheet, list(self._split())
+        sheet.steps.clear()
         if not lines:
             raise error_at(1, "no step", "write one a line, as in total = net + vat")
         self._steps = {line[0].content for line in lines if line[0].kind in VARIABLES}
@@ -156,7 +160,12 @@ class _Reader:
                 yield line
                 line = []
             line.append(token)
-            if token.kind == "(":
+            if len(line) == 2 and token.text == "=":
+                # An error of this pass names its step too.
+                self._sheet.steps[line[0].content] = line[0].position
+            elif token.kind == STRAY:
+                raise hints.stray_character(token)
+            elif token.kind == "(":
                 opened.append(token)
                 parser.check_nesting(len(opened), token.position)
             elif token.kind == ")" and opened:
@@ -219,7 +228,7 @@ class _Reader:
             raise error_at(target.position, "prev of what is no column or step", hint)
         if target.content not in self._steps:
             self._use(target.content, target.position)
-        before = self._add(Node(self._hidden_name(), PREV, call.position, (target.content,)))
+        before = self._add(Node(f"]prev {target.content}", PREV, call.position, (target.content,)))
 
         def written(text: str) -> list[Token]:
             return [token._replace(position=call.position) for token in tokenize(text)][:-1]
@@ -259,17 +268,18 @@ class _Reader:
             raise error_at(position, "a step where a text belongs", hint)
         elif name not in sheet.nodes:
             hint = "move its step up, or write prev(name, first) for its value in the row before"
+            hint += "; if a column is meant, give the step another name"
             raise error_at(position, f"{quote(name)} is used before it has a value", hint)
 
     def _row_number(self, position: int) -> Token:
-        first = self._sheet.nodes.get(ROW_NUMBER) or Node(ROW_NUMBER, SEQUENCE, position)
-        return self._add(first)._replace(position=position)
+        return self._add(Node(ROW_NUMBER, SEQUENCE, position))
 
     def _hidden_name(self) -> str:
         return f"]{len(self._sheet.nodes)}"
 
     def _add(self, node: Node) -> Token:
-        self._sheet.nodes[node.name] = node
+        """Names the node. One that is asked for twice, as the same `prev` is, is worked once."""
+        self._sheet.nodes.setdefault(node.name, node)
         return Token(BRACKETED, f"[{node.name}]", node.position)
 
 

@@ -153,7 +153,7 @@ def test_bracketed_names(service, name):
         ("npv(0.08, [1, 2])", 11, "by position, without names or brackets"),
         ("npv(0.08, {1, 2})", 11, "by position, without names or brackets"),
         ("irr([-100, 110])", 1, "without brackets"),
-        ("irr(price)", 1, "use a sheet"),
+        ("irr(price)", 1, "in a sheet"),
         ("round_to(1, 2, 3)", 16, "unknown rounding mode"),
         ("1 + abs()", 5, "it takes 1"),
         ("mod(1)", 1, "it takes 2"),

@@ -3,6 +3,7 @@
 import resource
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 
@@ -12,7 +13,7 @@ ROWS = "_s0 = sequence(1000000)\n"
 GREEDY = {
     "many steps": ROWS + "".join(f"_s{n + 1} = _s{n} + 1\n" for n in range(999)),
     "many open steps": ROWS + "".join(f"_s{n + 1} = _s{n} / 3\n" for n in range(999)),
-    "many prevs": ROWS + "a = " + " + ".join(["prev(_s0, 0)"] * 999),
+    "many prevs": ROWS + "".join(f"_s{n + 1} = prev(_s{n}, 0)\n" for n in range(999)),
     "many totals": ROWS + "a = " + " + ".join(f"sum(_s0 + {n})" for n in range(999)),
     "a prev that squares itself": ROWS + "b = prev(b, 2) * prev(b, 2)",
     "a prev to a power": ROWS + "b = prev(b, 1.5)^2",
@@ -102,3 +103,13 @@ def test_totals_that_nest_too_deeply_to_work_exactly_are_refused(fast):
     steps = "".join(f"_s{n + 1} = sum(_s{n} + sqrt(x) - sqrt(x))\n" for n in range(300))
     error = fast.refusal(f"_s0 = sqrt(2)\n{steps}a = _s300", 200, x=["2"])
     assert error.reason is Reason.LIMIT_EXCEEDED
+
+
+def test_a_balance_that_is_never_rounded_does_not_outgrow_its_value(fast):
+    text = "_n = sequence(600)\n_b = prev(_b, 100000) * (1 + 0.05/12) - 500\nb = round(_b, 2)"
+    balance, expected = Fraction(100_000), []
+    for _ in range(600):
+        balance = balance * Fraction(241, 240) - 500
+        expected.append(round(balance, 2))
+    found = fast.under(max_digits=1_000_000).answer(text).columns["b"]
+    assert list(map(Fraction, found)) == expected

@@ -42,7 +42,8 @@ def test_a_kept_sheet_serves_other_inputs(sheets):
         ("a = §allocate(1, sqrt(x), 2)", "ROUNDING_NECESSARY", "a", 1),
         ("a = §allocate(1, x, 0.5)", "OUT_OF_DOMAIN", "a", None),
         ("a = §allocate(sum(1 by k), x - 4, 2)", "OUT_OF_DOMAIN", "a", 2),
-        ("a = §(1\nb = 2", "INVALID_EXPRESSION", None, None),
+        ("a = §(1\nb = 2", "INVALID_EXPRESSION", "a", None),
+        ("a = 1\nb = §[[[", "INVALID_EXPRESSION", "b", None),
         ("a = 1\n§+ 2", "INVALID_EXPRESSION", None, None),
         ("a = 1\n§b == 2", "INVALID_EXPRESSION", None, None),
         ("a = sum(x by k, x) + max(1§; 2)", "INVALID_EXPRESSION", "a", None),
@@ -75,3 +76,25 @@ def test_a_bad_input_names_its_field(sheets):
     assert (error.field, error.details) == ('columns["d"][1]', {"row": 1})
     assert sheets.refusal("a = v", v="1,5").field == 'variables["v"]'
     assert sheets.answer("a = 1", unread="?", neither=["?"]).values == {"a": "1"}
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("a = 2 sum(x)", 'no operator before "sum"'),
+        ("a = sum(x) by k", "as in sum(x by k)"),
+        ("a = count(x)", "write sum(1)"),
+        ("a = average(x)", "write avg(x)"),
+        ("a = if(k = 'b', 1, 0)", "straight double quotes"),
+        ("a = 1; b = 2", "its own line"),
+        ("x = round(x)", "give the step another name"),
+        ("\ufeffa = 1", 'unexpected "\\ufeff"'),
+    ],
+)
+def test_a_slip_is_told_what_to_write(fast, text, said):
+    assert said in fast.refusal(text, x=["1"], k=["b"]).message
+
+
+def test_a_fraction_of_zeros_looks_like_zero_and_not_like_nothing(fast):
+    assert fast.answer("n = sum(1 by k)", k=[".0", ""]).groups["n"] == ["1", "1"]
+    assert fast.refusal("n = sum(1 by k)", k=[".0", "0"]).reason is Reason.OUT_OF_DOMAIN

@@ -110,6 +110,8 @@ def _rounded(work: Workspace, a: Value, scale: int | None, rounding: Rounding | 
 def denominator(work: Workspace, a: Value) -> Ratio:
     """Returns a whole number from 1 up, whose product with `a` is whole."""
     if isinstance(a, Ratio):
+        # Zeros that only pad the natural scale would pile up in a value that `prev` carries.
+        a = Ratio(work.trimmed(a.numerator), a.denominator)
         return Ratio(ratios.whole_terms(work, a, ratios.GCD_STEPS)[1])
     if work.bounded_digits:
         # The value may be a long power, which the evaluator writes out once it sees this.

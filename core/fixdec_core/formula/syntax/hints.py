@@ -18,6 +18,7 @@ REMAINDER = "write mod(a, b) for a remainder"
 _CHARACTERS = {
     "%": f'{REMAINDER}, or x / 100 for a percentage; only a number takes "%", as in 19%',
     '"': "close the text with another",
+    **dict.fromkeys("'\u201c\u201e", "put a text in straight double quotes, and none in a number"),
     "[": 'close the name with "]"',
     "{": _BY_POSITION,
     ".": "a number needs a digit, and has one point at most",
@@ -28,14 +29,14 @@ _CHARACTERS = {
     "\N{SQUARE ROOT}": "write sqrt(x)",
     "\N{CUBE ROOT}": "write root(x, 3)",
 }
-_IN_A_SHEET = "use a sheet: EvaluateSheet, or fixdec sheet"
+_IN_A_SHEET = "in a sheet (EvaluateSheet, or fixdec sheet)"
 # Elsewhere, these functions take another count of arguments.
 OTHER_FORMS = {
     "log": "write ln for base e, log10 for base 10, or log(x, base)",
     "floor": "write floor(x), or round_to(x, step, floor)",
     "ceil": "write ceil(x), or round_to(x, step, ceiling)",
     "trunc": "write trunc(x), or round(x, n, down)",
-    "irr": f"write irr(v0, v1, ...), without brackets; for a column, {_IN_A_SHEET}",
+    "irr": f"write irr(v0, v1, ...), without brackets; for a column, write irr(x) {_IN_A_SHEET}",
 }
 _E = "write exp(1) for e, and exp(x) for e^x"
 # These are the names that spreadsheets and other languages have for what this one can do.
@@ -75,14 +76,13 @@ _OTHER_NAMES = {
     "fact": "write n!",
     "factorial": "write n!",
     "combin": "write n! / (k! * (n - k)!)",
-    "sum": f"write a + b + c; for a total over rows, {_IN_A_SHEET}",
+    "sum": f"write a + b + c; for a total over rows, write sum(x) {_IN_A_SHEET}",
+    "count": f"write sum(1) {_IN_A_SHEET}",
     "product": "write a * b * c",
     **dict.fromkeys(
-        ("average", "avg", "mean"), f"write (a + b + c) / 3; for avg over rows, {_IN_A_SHEET}"
+        ("average", "avg", "mean"), f"write (a + b + c) / 3; over rows, write avg(x) {_IN_A_SHEET}"
     ),
-    **dict.fromkeys(
-        ("sequence", "prev", "allocate", "xirr"), f"it works on rows, so {_IN_A_SHEET}"
-    ),
+    **dict.fromkeys(("sequence", "prev", "allocate", "xirr"), f"it works on rows, {_IN_A_SHEET}"),
     "least": "write min(a, b)",
     "greatest": "write max(a, b)",
     "and": "put it between the conditions, as in x > 0 and x < 5",
@@ -117,7 +117,8 @@ def missing_operand(before: Token, token: Token) -> CallError:
 
 def separator_outside_call(token: Token) -> CallError:
     if token.kind == ";":
-        return error_at(token.position, 'a ";" outside a function\'s arguments', "send one formula")
+        hint = "send one formula, or give each step of a sheet its own line"
+        return error_at(token.position, 'a ";" outside a function\'s arguments', hint)
     hint = 'write the decimal mark as ".", and digits without separators'
     return error_at(token.position, "a comma outside a function's arguments", hint)
 
@@ -126,6 +127,8 @@ def missing_operator(before: Token, token: Token) -> CallError:
     hint = 'put one such as "*" there'
     if before.kind == PERCENT:
         hint += f", as in {quote('35% * 354')}" if token.text == "of" else f", or {REMAINDER}"
+    elif token.text == "by":
+        hint += ", or put by inside a sheet's total, as in sum(x by k)"
     elif unicodedata.decomposition(token.text[0]).startswith("<super>"):
         hint = 'write a power with "^", as in x^2'
     elif before.kind == NAME and before.text.lower() == "if":
