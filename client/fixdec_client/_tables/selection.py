@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .._calculator.non_terminating import evaluate_rows
 from .._client import Client
 from .._errors import LimitExceededError
-from .assignments import Assignment
+from .plan import Assignment
 from .reading.body import Rows
 from .reading.cells import Cells, Faults, problem_of
 

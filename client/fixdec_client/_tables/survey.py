@@ -6,8 +6,7 @@ from .._typed import language
 from .._typed.evidence import MARK_HINT, Evidence
 from .._typed.numbers import COMMA, MARK_NAMES, POINT, is_blank
 from .._typed.problems import BadInput, quote
-from .assignments import Assignment, Kind
-from .plan import Plan
+from .plan import Assignment, Kind, Plan
 from .reading.body import Rows
 from .reading.header import key_of
 from .reading.hints import LEAVE_OUT

@@ -10,8 +10,7 @@ from .._typed.decoding import WORKBOOKS, Source, decode, open_bytes
 from .._typed.evidence import MARK_HINT
 from .._typed.formulas import TypedFormula
 from .._typed.problems import BadFormula, BadInput, Warn, quote
-from .assignments import Assignment, Kind
-from .plan import Plan
+from .plan import Assignment, Kind, Plan
 from .reading.body import Progress, Rows, read_body
 from .reading.cells import ROW_COUNTER, Cells, Columns, Faults
 from .reading.header import Wanted, key_of

@@ -156,9 +156,10 @@ def _numbers_of(group: Typed, mark: str) -> list[str]:
         return numbers
     index = numbers.index("")
     text = group.texts[index]
+    starts_with_letter = text.lstrip(' "')[:1].isalpha()
     if os.path.isfile(text):
         cause = f"{quote(text)} is not a number; put @ before a file to read it"
-    elif index == 0 and len(numbers) > 1 and _may_be_a_heading(text):
+    elif index == 0 and len(numbers) > 1 and starts_with_letter and not readings(text):
         cause = (
             f"{quote(text)} is not a number; if it is a heading, remove it, or add up a column with"
             f" fixdec total {group.path} NAME"
@@ -166,10 +167,6 @@ def _numbers_of(group: Typed, mark: str) -> list[str]:
     else:
         cause = diagnose(text, mark)
     raise error_for(InvalidNumberError.reason, f"{group.place(index)}: {cause}")
-
-
-def _may_be_a_heading(line: str) -> bool:
-    return not readings(line) and line.lstrip(' "')[:1].isalpha()
 
 
 def _path_of(argument: str) -> str | None:

@@ -17,6 +17,7 @@ from ._options import Flags, arithmetic_flags, common_flags
 __all__ = ["_table_commands", "fixdec"]
 
 _DEFAULT_SERVER = "127.0.0.1:50051"
+_two_operands = _options.stack(click.argument("a"), click.argument("b"))
 
 
 def _numbers(flags: Flags, summed: bool = False, **operands: str) -> list[str]:
@@ -26,8 +27,7 @@ def _numbers(flags: Flags, summed: bool = False, **operands: str) -> list[str]:
 
 def _add_exact_pair(name: str, help: str, *examples: str) -> None:
     @command(name, *examples, help=help)
-    @click.argument("a")
-    @click.argument("b")
+    @_two_operands
     @arithmetic_flags
     def run(a: str, b: str, flags: Flags) -> None:
         operands = _numbers(flags, name != "mul", a=a, b=b)
@@ -40,8 +40,7 @@ _add_exact_pair("mul", "Print A * B.", "mul 19.99 19% --scale 2", "mul @a.txt @b
 
 
 @command("div", "div 1 8", "div 2 3 --scale 4 --rounding down")
-@click.argument("a")
-@click.argument("b")
+@_two_operands
 @arithmetic_flags
 def div(a: str, b: str, flags: Flags) -> None:
     """Print A / B.
@@ -53,8 +52,7 @@ def div(a: str, b: str, flags: Flags) -> None:
 
 
 @command("divmod", "divmod 7.5 2", "divmod -7 2 --rounding floor")
-@click.argument("a")
-@click.argument("b")
+@_two_operands
 @arithmetic_flags
 def divmod_(a: str, b: str, flags: Flags) -> None:
     """Print the quotient of A / B and the exact remainder.
@@ -75,8 +73,7 @@ def round_(a: str, flags: Flags) -> None:
 
 
 @command("compare", "compare 1.50 1.5", "compare -2 1e-3")
-@click.argument("a")
-@click.argument("b")
+@_two_operands
 @common_flags
 def compare(a: str, b: str, flags: Flags) -> None:
     """Print -1 if A < B, 0 if they are equal, 1 if A > B."""

@@ -11,7 +11,7 @@ from .._tables.computing.calculator import ComputedBatch
 from .._tables.computing.totals import Group
 from ._messages import emit
 
-_FIELDS = ("results", "inexact", "errors")
+_OPENINGS = ('{"results": [', '], "inexact": [', '], "errors": [')
 _CHUNK_CHARACTERS = 1 << 20
 
 
@@ -23,7 +23,7 @@ class Responses:
 
     def __init__(self, assignments: int, stack: ExitStack) -> None:
         self._items: list[list[IO[str]]] = [
-            [stack.enter_context(tempfile.TemporaryFile("w+")) for _ in _FIELDS]  # noqa: SIM115
+            [stack.enter_context(tempfile.TemporaryFile("w+")) for _ in _OPENINGS]  # noqa: SIM115
             for _ in range(assignments)
         ]
         self._rows = 0
@@ -41,13 +41,11 @@ class Responses:
 
     def print(self) -> None:
         for files in self._items:
-            opening = "{"
-            for field, file in zip(_FIELDS, files, strict=True):
-                emit(f'{opening}"{field}": [')
+            for opening, file in zip(_OPENINGS, files, strict=True):
+                emit(opening)
                 file.seek(0)
                 while chunk := file.read(_CHUNK_CHARACTERS):
                     emit(chunk)
-                opening = "], "
             emit("]}\n")
 
 

@@ -7,9 +7,9 @@ from itertools import chain, compress
 
 from .._errors import FixdecError
 from .._sheet_result import SheetResult
-from .._tables.assignments import Assignment, Kind
 from .._tables.computing.calculator import ComputedBatch
 from .._tables.computing.totals import warn_of_like_groups
+from .._tables.plan import Assignment, Kind
 from .._tables.reading.cells import ROW_COUNTER, Columns
 from .._tables.reading.layout import TableOptions
 from .._tables.rendering import lines_of_columns, table_with_columns

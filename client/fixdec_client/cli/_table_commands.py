@@ -143,7 +143,7 @@ def csv(
     it is a running total. FILE may be - for standard input. An empty cell gives an empty result. A
     bad one does too, and is reported.
     """
-    from .._tables.assignments import parse_assignment
+    from .._tables.plan import parse_assignment
     from ._tables import print_table
 
     parsed = list(map(parse_assignment, assignments))

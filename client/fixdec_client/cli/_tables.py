@@ -9,10 +9,10 @@ from itertools import islice
 
 from .._calculator.precision import with_defaults
 from .._client import Client
-from .._tables.assignments import Assignment, Kind, wanted_by
 from .._tables.computing.calculator import Calculator, ComputedBatch
 from .._tables.computing.totals import Totals, warn_of_like_groups
 from .._tables.output import STANDARD_OUTPUT, is_file, writing_to
+from .._tables.plan import Assignment, Kind, wanted_by
 from .._tables.reading.header import Wanted
 from .._tables.reading.hints import LEAVE_OUT
 from .._tables.reading.layout import Layout, TableOptions, find_layout

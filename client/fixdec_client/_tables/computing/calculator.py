@@ -10,7 +10,7 @@ from ..._client import Client
 from ..._errors import LimitExceededError, RoundingNecessaryError, error_for
 from ..._results import BatchResult
 from ..._typed.problems import quote
-from ..assignments import Kind
+from ..plan import Kind
 from ..reading.body import Progress, Rows
 from ..reading.cells import Cells, Column, Columns, Faults, Problem, pick, problem_of
 from ..table import Table

@@ -11,7 +11,7 @@ from ..._errors import FixdecError
 from ..._typed import currencies
 from ..._typed.numbers import diagnose, is_blank, readings, to_wire
 from ..._typed.problems import quote
-from ..assignments import Assignment, columns_of
+from ..plan import Assignment, columns_of
 from .body import Rows
 from .hints import LEAVE_OUT, reference_to
 
