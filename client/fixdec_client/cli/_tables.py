@@ -135,7 +135,7 @@ def compute(
                 kinds[kind] = earlier + 1, problem.line
                 if earlier < _SHOWN_OF_A_KIND:
                     bar.close()
-                    say(f"line {problem.line}: {problem.message}{problem.hint} [{problem.reason}]")
+                    say(str(problem))
     for (label, reason, _), (count, last_line) in kinds.items():
         if (more := count - _SHOWN_OF_A_KIND) > 0:
             where = f" in {label}" if label else ""

@@ -32,15 +32,21 @@ class Problem(NamedTuple):
     cause: str
     # This is a flag that may help, and its use.
     hint: str = ""
+    # Standard error has this in the place of the cause, which --json prints as it was released.
+    likelier_cause: str = ""
 
     @property
     def message(self) -> str:
         return f"{self.label}: {self.cause}" if self.label else self.cause
 
+    def __str__(self) -> str:
+        message = self._replace(cause=self.likelier_cause or self.cause).message
+        return f"line {self.line}: {message}{self.hint} [{self.reason}]"
+
 
 def problem_of(error: FixdecError, line: int, label: str) -> Problem:
     """Leaves out the error's row, which counts within a call and means nothing to the user."""
-    name = (error.field or "expression").removeprefix("columns[").removesuffix("]")
+    name = re.sub(r'^columns\[(".*"\.*)\]$', r"\1", error.field or "expression")
     cause = error.cause if name == "expression" else f"{name}: {error.cause}"
     return Problem(line, label, error.reason, cause)
 
@@ -137,11 +143,13 @@ class Cells:
 
     def _overflow(self, row: int) -> Problem:
         cells, separator = self.rows.cells[row], quote(self._layout.separator)
-        hint = f"put quotes around any cell that holds {separator}"
+        count = f"has {len(cells)} cells, but {self._layout.describe_width()}"
+        cause, likelier = f"{count}; put quotes around any cell that holds {separator}", ""
         if is_blank("".join(cells[self._layout.width :])):
-            hint = f"remove the spare {separator} at its end, unless an earlier one splits a cell"
-        cause = f"has {len(cells)} cells, but {self._layout.describe_width()}; {hint}"
-        return Problem(self.rows.lines[row], "", "INVALID_REQUEST", cause, f"; {LEAVE_OUT}")
+            likelier = f"{count}; remove the spare {separator} at its end, unless an earlier one"
+            likelier += " splits a cell"
+        line = self.rows.lines[row]
+        return Problem(line, "", "INVALID_REQUEST", cause, f"; {LEAVE_OUT}", likelier)
 
     def _read(self, column: int) -> Column:
         cells = self.rows.amounts(column)
@@ -168,10 +176,10 @@ class Cells:
         if self._layout.source.is_worksheet and _ERROR_CELL.fullmatch(cell):
             cause = f"the cell holds {cell}; correct it in a spreadsheet, and save the file again"
         elif currencies.is_known(cell.strip()):
-            cause, own = f"{quote(cell)} is a currency, not an amount", self.rows.cells[row]
+            hint, own = f"; {quote(cell)} is a currency, not an amount", self.rows.cells[row]
             beside = (c for c in (column + 1, column - 1) if 0 <= c < self._layout.width)
             if found := [c for c in beside if c < len(own) and readings(own[c])]:
-                hint = f"; the amounts may be in {reference_to(found[0], self._layout)}"
+                hint += f"; the amounts may be in {reference_to(found[0], self._layout)}"
         elif len(cell) <= _PLACEHOLDER_CHARACTERS and not any(map(str.isdigit, cell)):
             hint = f", or give --na {shlex.quote(cell.strip())} if it stands for an empty cell"
             hint += f"; {LEAVE_OUT}"

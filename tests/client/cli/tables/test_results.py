@@ -190,3 +190,16 @@ def test_rows_are_not_kept(fixdec, line):
             tracemalloc.stop()
 
     assert peak(100) * 1.5 > peak(400)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("EUR,1", '"a": "EUR" is not a number; write a number such as -1234.5'),
+        ("1,2,", 'has 3 cells, but the header has 2; put quotes around any cell that holds ","'),
+        ("1e999999999,1", '"c": columns["a"][0]: "1e999999999", written out, is past the limit'),
+    ],
+)
+def test_json_has_the_messages_that_were_released(table, row, message):
+    (error,) = json.loads(table(f"a,b\n1,2\n{row}\n", "c = a", "--json").out)["errors"]
+    assert error["message"].startswith(message)
