@@ -82,3 +82,15 @@ def test_hints(client):
         client.sum(pd.Series([0.5]))
     with pytest.raises(TypeError, match=r"pass its \.value"):
         client.add(decimal_pb2.Decimal(value="1.5"), 1)
+
+
+def test_a_test_for_gaps_that_zeros_have_filled_gets_a_warning(client):
+    formula, columns = 'if(upto = "", 7, upto)', {"upto": ["100", None]}
+    with pytest.warns(UserWarning, match='"upto" is never ""'):
+        client.evaluate_batch(formula, columns, missing="zero")
+    with pytest.warns(UserWarning, match='"upto" is never ""'):
+        client.evaluate_sheet(f"y = {formula}", columns=columns, missing="zero")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        only_text = client.evaluate_batch('if(upto = "", 7, 1)', columns, missing="zero")
+        assert only_text.texts == ["1", "7"]

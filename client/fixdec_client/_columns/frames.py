@@ -58,7 +58,7 @@ def read_operands(
 def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
     """Reads the columns that the formula names. The others only count the rows."""
     named = _named_columns(table)
-    used, text_names = _names_in(expression, {name for name, _ in named})
+    used, text_names = _names_in(expression, {name for name, _ in named}, missing_is_zero)
     operands = _pick_columns(named, used)
     unused = {name: rows_in(values) for name, values in named if name not in used}
     if 0 in unused.values():
@@ -91,7 +91,9 @@ def read_variables(
     return texts
 
 
-def _names_in(expression: str, names: Collection[str]) -> tuple[Container[str], Container[str]]:
+def _names_in(
+    expression: str, names: Collection[str], missing_is_zero: bool = False
+) -> tuple[Container[str], Container[str]]:
     """Returns the names that a formula uses, and those of them that it uses only as text."""
     from fixdec_core.formula.prepared import prepare  # Slow to import, and only formulas need it.
 
@@ -100,6 +102,8 @@ def _names_in(expression: str, names: Collection[str]) -> tuple[Container[str], 
     except CallError:
         # The service is the judge, and a server of another version may accept the formula.
         return {name for name in names if name in expression}, ()
+    if missing_is_zero:
+        _warn_of_hidden_gaps(program.inputs)
     return program.variables, program.variables.keys() - program.inputs.keys()
 
 
@@ -124,6 +128,13 @@ def _warn_of_unlike_labels(operands: Mapping[str, Any], field_of: Callable[[str]
                 " are paired by position; to pair them by label, align them first, as with"
                 " a, b = a.align(b), or else call .reset_index(drop=True) on each"
             )
+
+
+def _warn_of_hidden_gaps(inputs: Collection[Any]) -> None:
+    from fixdec_core.formula.program import numbers_tested_for_gaps
+
+    if tested := numbers_tested_for_gaps(inputs):
+        warn(f'with missing="zero", {quote(tested[0])} is never ""; compare it with 0 instead')
 
 
 def _add_stand_ins(columns: Columns, unused: Mapping[str, int | None], may_drop: bool) -> None:
@@ -179,6 +190,8 @@ def read_sheet_inputs(
         offered = sorted(names.difference(given, sheet.steps))[:_MAX_COLUMNS]
         return texts, Frame({name: [] for name in offered}, {}), sheet
 
+    if missing_is_zero:
+        _warn_of_hidden_gaps(sheet.inputs)
     operands = _pick_columns(named, sheet.variables)
     frame = read_operands(operands, missing_is_zero, _column_field, text_names)
     lone = [name for name, values in operands.items() if is_lone(values)]

@@ -85,6 +85,9 @@ class Table:
         if not layout.options.header_line:
             plan.warn_of_data_as_header(warn)
         plan.warn_of_literals_as_names(warn)
+        tested = [name for bound in plan.every for name in bound.formula.tested_for_gaps]
+        if tested and layout.options.empty_is_zero:
+            warn(f'with --missing zero, {quote(tested[0])} is never ""; compare it with 0 instead')
 
         # These names of groups get back a space in front.
         self.runnable: set[str] = set()

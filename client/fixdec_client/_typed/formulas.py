@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
+from fixdec_core.formula.syntax.tokens import without_comments
+
 from .._errors import FixdecError, error_for
 from . import currencies, language
 from .doubts import warn_of_doubts
@@ -34,7 +36,7 @@ class TypedFormula:
         # Each typed number is kept under the index at which it starts.
         self._numbers: dict[int, str] = {}
         # The draft has each number under any mark that fits it. It serves to check the syntax.
-        self.draft = language.without_comments(text) if form == "sheet" else text
+        self.draft = without_comments(text) if form == "sheet" else text
         self._hint = ""
         outline = language.outline(text, form)
         if outline is None and form != "sheet":
@@ -48,7 +50,8 @@ class TypedFormula:
             elif language.outline(_rewrite(text, _find_numbers(text, tokens, True), None), form):
                 self._hint = f"; {_CALL_HINT}"
         self.is_valid = outline is not None
-        *names, self.texts, self.keys = outline or language.Outline([], [], set())
+        outline = outline or language.Outline([], [], set(), [])
+        *names, self.texts, self.tested_for_gaps, self.keys = outline
         self.names, self.constants = ([it for it in each if it not in bound] for each in names)
 
     def add_to(self, evidence: Evidence) -> None:

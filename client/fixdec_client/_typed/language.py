@@ -3,27 +3,20 @@
 It is slow to import, so only the commands that take a formula do.
 """
 
-import re
 from collections.abc import Collection
 from typing import Any, Literal, NamedTuple
 
 from fixdec_core.errors import CallError
 from fixdec_core.formula.language import CONSTANTS, FUNCTIONS
 from fixdec_core.formula.prepared import prepare_unbound
+from fixdec_core.formula.program import numbers_tested_for_gaps
+from fixdec_core.formula.syntax.checks import LITERALS
 from fixdec_core.formula.syntax.parser import MAX_CHARACTERS, MAX_VARIABLES, MODES
-from fixdec_core.formula.syntax.tokens import (
-    BRACKETED,
-    NAME,
-    NUMBER,
-    PERCENT,
-    TEXT,
-    Token,
-    tokenize,
-)
+from fixdec_core.formula.syntax.tokens import BRACKETED, NAME, TEXT, Token, tokenize
 
-__all__ = ["CONSTANTS", "FUNCTIONS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
+__all__ = ["CONSTANTS", "FUNCTIONS", "LITERALS", "MAX_VARIABLES", "MODES", "NAME", "Token"]
 
-LITERALS, ENCLOSING = (NUMBER, PERCENT), (BRACKETED, TEXT)
+ENCLOSING = (BRACKETED, TEXT)
 BEFORE_CONDITION = "if(("
 _ADDING = ("sum", "avg", "prev", "allocate")
 
@@ -37,6 +30,8 @@ class Outline(NamedTuple):
     constants: list[str]
     # These of the names are read only as text.
     texts: set[str]
+    # These are read as numbers, and are also compared with "".
+    tested_for_gaps: list[str]
     # If a sheet adds rows together, it keeps them apart by these names, which may be none.
     keys: tuple[str, ...] | None = None
 
@@ -60,19 +55,15 @@ def outline(text: str, form: Form = "formula") -> Outline | None:
     nodes = program.nodes.values() if form == "sheet" else ()
     by_group = {node.is_by_group for node in nodes if node.kind in _ADDING}
     keys = (program.keys if all(by_group) else ()) if by_group else None
-    return Outline(names, constants, set(names).difference(inputs), keys)
+    return Outline(
+        names, constants, set(names).difference(inputs), numbers_tested_for_gaps(inputs), keys
+    )
 
 
 def as_formula(condition: str) -> str:
     """Puts a condition in a formula whose value is 1 if it holds."""
     separator = ";" if any(token.kind == ";" for token in tokens(condition)) else ","
     return f"{BEFORE_CONDITION}{condition}){separator} 1{separator} 0)"
-
-
-def without_comments(text: str) -> str:
-    """Puts spaces in the place of each comment, so that all else keeps its position."""
-    pattern = r'(\[[^\]]*\]|"[^"]*")|#[^\r\n]*'
-    return re.sub(pattern, lambda found: found[1] or " " * len(found[0]), text)
 
 
 def tokens(text: str) -> list[Token]:

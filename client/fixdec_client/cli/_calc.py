@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+from fixdec_core.formula.syntax.tokens import without_comments
+
 from .._calculator.session import Session
 from .._errors import FixdecError
 from .._typed.decoding import lines_as_they_come
-from .._typed.language import FUNCTIONS, without_comments
+from .._typed.language import FUNCTIONS
 from .._typed.numbers import is_blank, visible
 from .._typed.problems import BadInput
 from ._messages import INPUT_REASONS, emit, print_answer, report, say, warn

@@ -18,7 +18,7 @@ from .._typed.formulas import TypedFormula
 from .._typed.language import spelling_of
 from .._typed.numbers import POINT
 from .._typed.operands import Arguments
-from .._typed.problems import BadFormula, BadInput
+from .._typed.problems import BadFormula, BadInput, quote
 from ._messages import emit, say, warn
 from ._options import Flags
 from ._tables import compute, emit_lines, refuse_bad_rows, surveyed
@@ -32,6 +32,8 @@ def print_sheet(
         arguments = Arguments(flags.decimal_mark, warn, options.path)
         sheet = TypedFormula(arguments.text(text), "sheet")
         if options.path and sheet.is_valid:
+            if unused := bindings.keys() - {*sheet.names, *sheet.constants}:
+                warn(f"the sheet has no {quote(min(unused))}; a variable's case must match")
             reader = Assignment("", TypedFormula(sheet.text, "sheet", bindings), Kind.SHEET)
             table = stack.enter_context(surveyed(flags, options, [reader]))
             arguments.assume_point = table.mark == POINT

@@ -4,7 +4,7 @@ Most actions take their operands off the stack and put one value on; `language.P
 those. A condition is the value 1 if it holds, and 0 if not. The other actions are named here.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -43,6 +43,11 @@ Input = str | TextUse
 
 def name_of(used: Input) -> str:
     return used if isinstance(used, str) else used.name
+
+
+def numbers_tested_for_gaps(inputs: Collection[Input]) -> list[str]:
+    """Lists the names that are read as numbers, and are also compared with the empty text."""
+    return [used for used in inputs if isinstance(used, str) and TextUse(used, "") in inputs]
 
 
 class Action(NamedTuple):

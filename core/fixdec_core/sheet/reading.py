@@ -10,8 +10,8 @@ from ..formula.faults import error_at
 from ..formula.language import CONSTANTS, Function
 from ..formula.program import Input, Program, TextUse, name_of
 from ..formula.syntax import hints, parser
-from ..formula.syntax.checks import VARIABLES
-from ..formula.syntax.tokens import BRACKETED, END, NAME, NUMBER, PERCENT, STRAY, Token, tokenize
+from ..formula.syntax.checks import LITERALS, VARIABLES
+from ..formula.syntax.tokens import BRACKETED, END, NAME, STRAY, Token, tokenize, without_comments
 
 FIELD = "sheet"
 FORMULA, PREV, ALLOCATE, SEQUENCE = "formula", "prev", "allocate", "sequence"
@@ -34,13 +34,11 @@ _SHARED_NAMES = ("min", "max", "irr")
 # A hidden node's name holds a "]", as no name in a sheet can. This one counts the rows.
 ROW_NUMBER = "]row"
 _QUOTED_HIDDEN_NAME = re.compile(r'"\[\][^"]*"')
-# An unclosed bracket takes the rest of the text, or else each of many would be searched from.
-_COMMENT = re.compile(r'(\[[^\]]*\]?|"[^"]*")|#[^\r\n]*')
 _LINE_END = re.compile(r"\r\n?|\n")
 # An error's details must stay short.
 _NAMED_CHARACTERS = 200
 _SEPARATORS = (",", ";")
-_OPERAND_ENDS = (NUMBER, PERCENT, *VARIABLES, ")", "!")
+_OPERAND_ENDS = (*LITERALS, *VARIABLES, ")", "!")
 
 # Together these hold the cache to a few megabytes.
 _KEPT_SHEETS = 32
@@ -124,8 +122,7 @@ def read_sheet(text: str, names: Collection[str] = (), meter: Meter | None = Non
 class _Reader:
     def __init__(self, sheet: Sheet, names: Collection[str], meter: Meter) -> None:
         self._sheet, self._meter = sheet, meter
-        # Comments become spaces, so that every character keeps its position.
-        self._text = _COMMENT.sub(lambda found: found[1] or " " * len(found[0]), sheet.text)
+        self._text = without_comments(sheet.text)
         self._names = set(names)
         self._steps: set[str] = set()
 

@@ -14,7 +14,7 @@ from .tokens import BRACKETED, NAME, NUMBER, PERCENT, TEXT, Token
 VALUE, CONDITION = "value", "condition"
 # This is the literal 1 or a percentage, with percentages added or taken away.
 SHARES = "shares"
-VARIABLES = (NAME, BRACKETED)
+LITERALS, VARIABLES = (NUMBER, PERCENT), (NAME, BRACKETED)
 
 _EXPONENT = re.compile("[eE]")
 # A hint repeats a percentage only up to this length.

@@ -23,6 +23,8 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
+# An unclosed bracket takes the rest of the text, or else each of many would be searched from.
+_COMMENT = re.compile(r'(\[[^\]]*\]?|"[^"]*")|#[^\r\n]*')
 _NAME_TAIL = re.compile(r"\w*")
 _USUAL_SPELLINGS = {
     "**": "^",
@@ -77,6 +79,11 @@ def tokenize(text: str, meter: Meter = _UNMETERED) -> Iterator[Token]:
         elif kind == NUMBER and written[-1] == "%":
             kind = PERCENT
         yield Token(kind, written, start + 1)
+
+
+def without_comments(text: str) -> str:
+    """Puts spaces in the place of each comment, so that all else keeps its position."""
+    return _COMMENT.sub(lambda found: found[1] or " " * len(found[0]), text)
 
 
 def _end_of_name(text: str, end: int, meter: Meter) -> int:

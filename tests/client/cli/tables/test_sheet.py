@@ -133,3 +133,18 @@ def test_a_workbook_and_a_sheet_from_windows(fixdec):
     shop = Path(__file__).with_name("workbooks") / "shop.xlsx"
     flags = "--table", shop, "--worksheet", "Orders", "--last-line", 6
     assert fixdec("sheet", "@s.txt", *flags) == (0, "n = 7\n", "")
+
+
+def test_a_test_for_gaps_that_zeros_have_filled_gets_a_warning(sheet, fixdec):
+    table, step = "upto,price\n100,1\n,2\n", 'y = if(upto = "", 7, upto)'
+    for done in (
+        sheet(table, step, "--missing", "zero"),
+        fixdec("csv", "-", step, "--missing", "zero", stdin=table),
+    ):
+        assert '"upto" is never ""' in done.err
+    assert sheet(table, 'y = if(upto = "", 7, price)', "--missing", "zero").err == ""
+
+
+def test_a_variable_that_misses_its_name_gets_a_warning(sheet):
+    assert 'no "Qty"' in sheet(LINES, "n = sum(qty)", "Qty=2").err
+    assert sheet(LINES, "n = sum(qty)", "qty=2") == (0, "n = 6\n", "")
