@@ -154,8 +154,8 @@ CALLS = {
     "datevalue": None,
 }
 OPERATORS = ["x + y", "x - y", "x * y", "x / y", "(1 + rate)^nper", "n!"]
-# A loan that pays only interest has an exact answer, though its terms are long.
-INTEREST_ONLY = "pmt(rate, nper, pv, -pv)"
+# A bond at par and a loan that pays only interest have exact answers, though their terms are long.
+LONG_AND_EXACT = ["pv(rate, nper, fv * rate, fv)", "pmt(rate, nper, pv, -pv)"]
 ROUND_NUMBERS = ["1", "2", "3", "4", "8", "9", "10", "16", "27", "100", "0.5", "0.25"]
 SEARCH_ROWS = 1_200
 
@@ -165,7 +165,7 @@ def calls():
         arguments = ", ".join(it for it in function.names if it not in ("mode", "guess"))
         if call := CALLS.get(name, f"{name}({arguments})"):
             yield call
-    yield from (*OPERATORS, INTEREST_ONLY)
+    yield from (*OPERATORS, *LONG_AND_EXACT)
 
 
 def columns_with(names, values, share):

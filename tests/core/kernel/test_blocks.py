@@ -120,12 +120,14 @@ def test_formulas_on_padded_rows_agree_with_the_evaluator(context_under):
 @pytest.mark.parametrize("scale", [6, 10, 18])
 def test_everyday_amounts_stay_in_words_however_they_are_padded(context_under, scale):
     values = {"n": ["12", "3"], "p": ["19.99", "-7000.50"], "r": ["0.19", "0.055"]}
+    # The low bits of these promise more zeros than they have.
+    values["d"] = ["0.16", "0.32"]
     texts = {name: [f"{Decimal(it):.{scale}f}" for it in own] for name, own in values.items()}
     kind = pa.decimal128(38, scale)
     arrow = {name: ArrowColumn(pa.array(own).cast(kind)) for name, own in texts.items()}
     for columns in texts, arrow:
-        found, counts = by_tiers(context_under(), "round(n * p * (1 + r), 2)", columns, None)
-        assert [it[0] for it in found] == ["285.46", "-22156.58"]
+        found, counts = by_tiers(context_under(), "round(n * p * (1 + r) - d, 2)", columns, None)
+        assert [it[0] for it in found] == ["285.30", "-22156.90"]
         assert counts["words"] == 2
 
 

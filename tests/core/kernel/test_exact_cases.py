@@ -7,8 +7,13 @@ from random import Random
 
 import pytest
 
+from fixdec_core.engine.interface import Precision, Rounding
+from fixdec_core.formula.language import BETWEEN
+from fixdec_core.formula.prepared import Formula
+from fixdec_core.formula.program import program_of
+from fixdec_core.formula.syntax.parser import parse_unbound
 from tests.core.kernel.boundaries import EXACT, mode_of, written
-from tests.core.kernel.tiers import assert_tiers_agree, by_tiers
+from tests.core.kernel.tiers import OPEN, assert_tiers_agree, by_tiers
 from tests.support.oracle import MODES
 
 SPECIAL = ["0", "0.00", "1", "1.0", "-1", "2", "3", "4", "-8", "0.25", "0.5", "1.21", "100"]
@@ -23,6 +28,7 @@ LEFT_OPEN = {"x^(sqrt(2) * y / 9)": 27, "pmt(0.01, 360, x, y)": 4}
         *["x^(y / 2)", "root(x, y)", "sqrt(x * y)", "log(x, y)", "log10(x * y)", "x! / y"],
         *["round(x / 3, y)", "round_sig(x / 3, y)", "x * pi / exp(y / 9)", "x^(sqrt(2) * y / 9)"],
         *["pmt(0.01, 360, x, y)", "fv(x / 1000, 360, y)", "nper(x / 100, -50, y)"],
+        *["ipmt(x / 1000, y, 360, 1000)", "cumipmt(0.004, 360, x, y, 100)"],
     ],
 )
 def test_special_values_agree_with_the_evaluator(context_under, call):
@@ -47,6 +53,18 @@ def test_special_values_agree_with_the_evaluator(context_under, call):
 def test_a_zero_is_left_open_where_its_unknown_scale_could_show(context_under, formula, wanted):
     (found,), _ = by_tiers(context_under(), formula, {"n": ["9999"]}, None)
     assert (found and found[0]) == wanted
+
+
+@pytest.mark.parametrize(("high", "wanted"), [("1.50", "0.000"), ("1.51", "")])
+def test_a_product_with_zero_has_the_scale_of_a_between_only_if_its_ends_meet(
+    context_under, high, wanted
+):
+    context = context_under()
+    actions = parse_unbound(f"0.0 * max(1.50, {high})").actions
+    between = (it._replace(operation=BETWEEN) if it.operation == "max" else it for it in actions)
+    exactly = Precision(None, Rounding.HALF_EVEN)
+    results, _ = Formula(program_of(between)).run(context, [], 1, exactly, lambda row: OPEN)
+    assert context.arithmetic.write_column(results) == [wanted]
 
 
 def test_exact_roots_and_logarithms_and_their_neighbours(context_under):
