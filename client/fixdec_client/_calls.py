@@ -11,18 +11,11 @@ from typing import Any, Literal, TypeVar
 
 from fixdec_core.engine.interface import Precision
 
-from ._columns.frames import (
-    Frame,
-    Table,
-    read_operands,
-    read_sheet_inputs,
-    read_table,
-    read_variables,
-)
+from ._columns.frames import Frame, Table, read_sheet_inputs
 from ._columns.parts import BatchResponses, Parts
 from ._columns.reading import Values, in_wire_form, read_column
 from ._errors import FixdecError, InvalidNumberError, count_rows_from, error_for, warn
-from ._operands import Operand, checked_scale, operation_number, rounding_number, text_of
+from ._operands import Operand, checked_scale, rounding_number, text_of
 from ._results import BatchResult, Result, batch_result
 from ._sheet_result import SheetResult, sheet_result
 from ._splitting import Columns, Splitter
@@ -74,9 +67,12 @@ class Calls:
     def check_health(self) -> Exchange[None]:
         yield HEALTH, {}
 
-    def pair(self, method: str, a: Operand, b: Operand, precision: Precision) -> Exchange[Result]:
-        response = yield method, {"a": text_of(a), "b": text_of(b), "precision": precision}
+    def answer(self, method: str, fields: Fields) -> Exchange[Result]:
+        response = yield method, fields
         return Result(response.result, response.inexact)
+
+    def pair(self, method: str, a: Operand, b: Operand, precision: Precision) -> Exchange[Result]:
+        return self.answer(method, {"a": text_of(a), "b": text_of(b), "precision": precision})
 
     def divmod(
         self, a: Operand, b: Operand, precision: Precision
@@ -84,10 +80,6 @@ class Calls:
         response = yield "DivMod", {"a": text_of(a), "b": text_of(b), "precision": precision}
         remainder = response.remainder
         return Result(response.quotient, bool(remainder.lstrip("0."))), Result(remainder)
-
-    def round(self, a: Operand, precision: Precision) -> Exchange[Result]:
-        response = yield "Round", {"a": text_of(a), "precision": precision}
-        return Result(response.result, response.inexact)
 
     def compare(self, a: Operand, b: Operand) -> Exchange[int]:
         response = yield "Compare", {"a": text_of(a), "b": text_of(b)}
@@ -118,38 +110,6 @@ class Calls:
             response = yield "Allocate", {"amount": text, "weights": column.texts, "scale": scale}
         return list(map(Result, response.shares))
 
-    def batch(
-        self,
-        operation: str,
-        a: Operand | Values,
-        b: Operand | Values | None,
-        precision: Precision,
-        errors: OnErrors,
-        missing: OnMissing,
-    ) -> Exchange[BatchResult]:
-        fields = {"operation": operation_number(operation), "precision": precision}
-        frame = read_operands({"a": a} if b is None else {"a": a, "b": b}, missing == "zero")
-        return self._rows("Batch", frame, fields, errors, missing)
-
-    def evaluate(
-        self, expression: str, variables: Mapping[str, Operand | date] | None, precision: Precision
-    ) -> Exchange[Result]:
-        fields = {"expression": expression, "variables": read_variables(variables, expression)}
-        response = yield "Evaluate", {**fields, "precision": precision}
-        return Result(response.result, response.inexact)
-
-    def evaluate_batch(
-        self,
-        expression: str,
-        columns: Table,
-        precision: Precision,
-        errors: OnErrors,
-        missing: OnMissing,
-    ) -> Exchange[BatchResult]:
-        fields = {"expression": expression, "precision": precision}
-        frame = read_table(columns, expression, missing == "zero")
-        return self._rows("EvaluateBatch", frame, fields, errors, missing)
-
     def evaluate_sheet(
         self,
         text: str,
@@ -165,7 +125,7 @@ class Calls:
             response = yield "EvaluateSheet", {**fields, "precision": precision}
         return sheet_result(response, sheet, precision.scale)
 
-    def _rows(
+    def rows(
         self, method: str, frame: Frame, fields: Fields, errors: OnErrors, missing: OnMissing
     ) -> Exchange[BatchResult]:
         _check_choice("errors", errors, "raise", "collect")

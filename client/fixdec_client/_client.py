@@ -5,11 +5,11 @@ from datetime import date
 from typing import Any, Literal
 
 from ._calls import Calls, Exchange, OnErrors, OnMissing, T
-from ._columns.frames import Table
+from ._columns.frames import Table, read_operands, read_table, read_variables
 from ._columns.reading import Values
 from ._connection import DEFAULT_MESSAGE_BYTES, DEFAULT_TIMEOUT, Connection, FilePath
 from ._errors import FixdecError
-from ._operands import Operand
+from ._operands import Operand, operation_number, text_of
 from ._results import BatchResult, Result
 from ._sheet_result import SheetResult
 
@@ -239,7 +239,7 @@ class Client(ClientSettings):
             RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim)
-        return self._run(self._calls.round(a, precision))
+        return self._run(self._calls.answer("Round", {"a": text_of(a), "precision": precision}))
 
     def compare(self, a: Operand, b: Operand) -> int:
         """Returns -1 if a < b, 0 if their values are equal, and 1 if a > b.
@@ -324,7 +324,9 @@ class Client(ClientSettings):
             FixdecError: A row fails as the single call would. `index` is that row.
         """
         precision = self._calls.precision(scale, rounding, trim, use_default=operation != "divmod")
-        return self._run(self._calls.batch(operation, a, b, precision, errors, missing))
+        fields = {"operation": operation_number(operation), "precision": precision}
+        frame = read_operands({"a": a} if b is None else {"a": a, "b": b}, missing == "zero")
+        return self._run(self._calls.rows("Batch", frame, fields, errors, missing))
 
     def evaluate(
         self,
@@ -351,7 +353,8 @@ class Client(ClientSettings):
             UndecidableError: An irrational value is too close to a rounding boundary.
         """
         precision = self._calls.precision(scale, rounding, trim)
-        return self._run(self._calls.evaluate(expression, variables, precision))
+        fields = {"expression": expression, "variables": read_variables(variables, expression)}
+        return self._run(self._calls.answer("Evaluate", {**fields, "precision": precision}))
 
     def evaluate_batch(
         self,
@@ -382,9 +385,9 @@ class Client(ClientSettings):
             FixdecError: A row fails as `evaluate` would. `index` is that row.
         """
         precision = self._calls.precision(scale, rounding, trim)
-        return self._run(
-            self._calls.evaluate_batch(expression, columns, precision, errors, missing)
-        )
+        fields = {"expression": expression, "precision": precision}
+        frame = read_table(columns, expression, missing == "zero")
+        return self._run(self._calls.rows("EvaluateBatch", frame, fields, errors, missing))
 
     def evaluate_sheet(
         self,

@@ -25,16 +25,15 @@ def read_operand(context: Context, text: str, field: str) -> Number:
         raise operand_error(fault.code, text, field, context.limits) from None
 
 
-def count_rows(context: Context, columns: Mapping[str, Sequence[str]]) -> int:
-    """Counts the rows of a batch, given its columns by field name, and checks their shape."""
+def count_rows(context: Context, columns: Mapping[str, Sequence[str]], spreads: bool = True) -> int:
+    """Counts rows, given the columns by field. If it `spreads`, one value may serve every row."""
     longest = max(columns, key=lambda field: len(columns[field]))
     rows = len(columns[longest])
     for field, values in columns.items():
-        if len(values) not in (1, rows):
-            cause = (
-                f"has {len(values):,} values, but {longest} has {rows:,};"
-                " give one value a row, or a single one for all rows"
-            )
+        if len(values) not in (rows, 1 if spreads else rows):
+            single = "a single one for all rows" if spreads else "make a single one a variable"
+            cause = f"has {len(values):,} values, but {longest} has {rows:,}"
+            cause += f"; give one value a row, or {single}"
             raise CallError(Reason.INVALID_REQUEST, cause, field)
     context.limits.check_rows(rows, longest)
     return rows

@@ -14,7 +14,7 @@ from ..sheet.store import Store, Stored
 from . import inputs
 from .faults import arithmetic_error
 from .inputs import field_of
-from .operands import faults_of
+from .operands import count_rows, faults_of
 from .responses import SheetValues
 from .rows import ResultColumn
 
@@ -56,19 +56,7 @@ def _count_rows(
     if both := variables.keys() & columns.keys():
         cause = "a column has this name too; give it once"
         raise CallError(Reason.INVALID_REQUEST, cause, field_of("variables", min(both)))
-    if not fields:
-        return None
-    longest = max(fields, key=lambda field: len(fields[field]))
-    rows = len(fields[longest])
-    for field, values in fields.items():
-        if len(values) != rows:
-            cause = (
-                f"has {len(values):,} values, but {longest} has {rows:,};"
-                " give one value a row, or make a single one a variable"
-            )
-            raise CallError(Reason.INVALID_REQUEST, cause, field)
-    context.limits.check_rows(rows, longest)
-    return rows
+    return count_rows(context, fields, spreads=False) if fields else None
 
 
 def _read_inputs(
