@@ -2,9 +2,8 @@
 
 import asyncio
 import logging
-import math
 from collections.abc import Awaitable
-from time import perf_counter
+from time import monotonic
 from typing import Protocol
 
 from grpc import StatusCode
@@ -49,8 +48,8 @@ def broken_off(call: Call) -> Failure:
 class Service:
     """Checks the token, admits and runs a call, and records how it ended.
 
-    The steps are `begin`, receiving the message as an upload, `run_if_light`, `conclude`, sending
-    the answer, and `end`. Any thread may take them; `answer` does so on the event loop.
+    The steps are `begin`, receiving the message as an upload, `run_if_light` and `conclude`. Any
+    thread may take them; `answer` does so on the event loop.
     """
 
     def __init__(self, options: Options) -> None:
@@ -65,35 +64,38 @@ class Service:
         self._light = LightRunner(options.settings, self.budget)
         # Each call has the time at which it began.
         self.under_way: dict[Call, float] = {}
-        self._last_arrival = -math.inf
+        self.last_arrival = float("-inf")
 
-    def quiet_seconds(self) -> float:
-        return perf_counter() - self._last_arrival
-
-    async def answer(self, method: Method, call: Call, heavy: HeavyCall | None = None) -> Outcome:
+    async def answer(
+        self, method: Method, call: Call, heavy: HeavyCall | None = None, has_arrived: bool = False
+    ) -> Outcome:
         """Takes a call through the steps, or on from `run_if_light` if that has found it `heavy`.
 
-        Await it in a task that serves this call alone and also sends the response: the call holds
-        its memory, and holds up a shutdown, until that task ends. The door stops the work by
+        Await it in a task that serves this call alone and also sends the response: a heavy call
+        holds its memory, and holds up a shutdown, until that task ends. The door stops the work by
         cancelling it, when the caller hangs up or the deadline passes.
         """
-        current_task().add_done_callback(lambda _: self.end(call))
         try:
             outcome: Outcome | HeavyCall | None = heavy or self.begin(call)
             if outcome is None:
-                outcome = self.run_if_light(method, await self.uploads.watched(call.receive()))
+                message = call.receive() if has_arrived else self.uploads.watched(call.receive())
+                outcome = self.run_if_light(method, await message)
             if isinstance(outcome, HeavyCall):
-                outcome = await self._admission.run(outcome)
+                outcome = await self._admission.run(heavy := outcome)
         except asyncio.CancelledError:
             self.conclude(method, call, broken_off(call))
             raise
         except Exception as error:
             outcome = failure_of(error)
-        return self.conclude(method, call, outcome)
+        outcome = self.conclude(method, call, outcome)
+        if heavy:
+            self.under_way[call] = monotonic()
+            current_task().add_done_callback(lambda _: self.under_way.pop(call))
+        return outcome
 
     def begin(self, call: Call) -> Failure | None:
         """Returns a failure if the call's message is not to be received."""
-        self._last_arrival = self.under_way[call] = perf_counter()
+        self.last_arrival = self.under_way[call] = monotonic()
         return (self.token and self.token.refusal(call.authorization())) or self.uploads.refusal()
 
     def run_if_light(self, method: Method, message: bytes | None) -> Outcome | HeavyCall:
@@ -108,7 +110,7 @@ class Service:
             )
             outcome = Failure(StatusCode.RESOURCE_EXHAUSTED, cause)
         failure = None if isinstance(outcome, bytes) else outcome
-        seconds = perf_counter() - self.under_way[call]
+        seconds = monotonic() - self.under_way.pop(call)
         if self.metrics:
             self.metrics.record(method.name, failure, seconds)
         if _log.isEnabledFor(logging.DEBUG):
@@ -121,6 +123,3 @@ class Service:
             }
             _log.debug("call", extra={"fields": fields})
         return outcome
-
-    def end(self, call: Call) -> None:
-        del self.under_way[call]

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from enum import Enum, auto
+from enum import Enum
 from typing import NamedTuple
 
 from fixdec_core.errors import CallError, Reason
@@ -14,11 +14,7 @@ MEMORY_IS_TAKEN = overloaded("other calls hold its memory (--max-memory)")
 # Messages that are still arriving may fill this much of the budget; more would starve the calls.
 _ARRIVING_SHARE = 0.5
 
-
-class Stage(Enum):
-    ARRIVING = auto()
-    QUEUED = auto()
-    RUNNING = auto()
+Stage = Enum("Stage", ["ARRIVING", "QUEUED", "RUNNING"])
 
 
 class _Share(NamedTuple):

@@ -103,7 +103,8 @@ class Uploads:
         if not self._is_short(used := self._used_memory()):
             return
         slow = self._begun_before(slow_if_before)
-        self._refuse(slow[max(1, len(slow) // 4) :], _CROWDED)
+        # Two always stay, since memory looks short while another thread copies one large message.
+        self._refuse(slow[max(2, len(slow) // 4) :], _CROWDED)
         if used > self._budget.limit // 2:
             self._full_until = monotonic() + _FULL_SECONDS
 

@@ -23,18 +23,18 @@ def aio_server(arguments: Arguments, standard: Mapping[str, Handler], service: S
 
     def route(details: grpc.HandlerCallDetails) -> Any:
         handler = handlers.get(details.method)
-        return handler and grpc.stream_stream_rpc_method_handler(partial(_serve, handler))
+        if details.method.endswith(("/Watch", "/ServerReflectionInfo")):
+            return handler and grpc.stream_stream_rpc_method_handler(partial(_serve, handler))
+        return handler and grpc.stream_unary_rpc_method_handler(partial(_serve, handler))
 
     router: Any = SimpleNamespace(service=route)
     return grpc.aio.server(handlers=[router], options=arguments)
 
 
-async def _serve(handler: Handler, _messages: object, context: _Context) -> None:
-    outcome = await outcome_of(handler, _Stream(context))
-    if isinstance(outcome, Failure):
+async def _serve(handler: Handler, _messages: object, context: _Context) -> bytes | None:
+    if isinstance(outcome := await outcome_of(handler, _Stream(context)), Failure):
         await context.abort(outcome.code, outcome.message, trailers_of(outcome))
-    elif outcome is not None:
-        await context.write(outcome)
+    return outcome
 
 
 class _Stream:

@@ -47,10 +47,10 @@ class QueueCall:
         operation = cygrpc.ReceiveMessageOperation(0)
         self._start([operation], lambda _: then(operation.message()))
 
-    def finish(self, outcome: Outcome, then: Callable[[bool], object]) -> None:
+    def finish(self, outcome: Outcome, then: Callable[[bool], object] | None = None) -> None:
         """Sends the rest in one batch. `then` hears whether the call was broken off instead."""
         end = cygrpc.ReceiveCloseOnServerOperation(0)
-        self._start([*self._ending(outcome), end], lambda _: then(end.cancelled()))
+        self._start([*self._ending(outcome), end], lambda _: then and then(end.cancelled()))
 
     def receive(self) -> "asyncio.Future[bytes | None]":
         return _awaitable(self.read)

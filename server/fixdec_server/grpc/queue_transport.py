@@ -41,7 +41,7 @@ class QueueTransport:
         if handler := self._handlers.get(call.path):
             self._hand_over(call, handler)
         elif call.path not in PATHS:
-            call.finish(_NOT_FOUND, lambda _: None)
+            call.finish(_NOT_FOUND)
         elif refusal := self._service.begin(call):
             self._answer(call, refusal)
         else:
@@ -54,20 +54,16 @@ class QueueTransport:
             return
         method = PATHS[call.path]
         if message is None:
-            call.finish(NO_MESSAGE, partial(self._ended_with_no_message, call))
+            # Only the call's end shows whether it had no message, or was broken off.
+            conclude = partial(self._service.conclude, method, call)
+            call.finish(NO_MESSAGE, lambda cut: conclude(broken_off(call) if cut else NO_MESSAGE))
         elif isinstance(outcome := self._service.run_if_light(method, message), HeavyCall):
             self._hand_over(call, lambda _: self._service.answer(method, call, outcome))
         else:
             self._answer(call, outcome)
 
     def _answer(self, call: QueueCall, outcome: Outcome) -> None:
-        outcome = self._service.conclude(PATHS[call.path], call, outcome)
-        call.finish(outcome, lambda _: self._service.end(call))
-
-    def _ended_with_no_message(self, call: QueueCall, was_broken_off: bool) -> None:
-        failure = broken_off(call) if was_broken_off else NO_MESSAGE
-        self._service.conclude(PATHS[call.path], call, failure)
-        self._service.end(call)
+        call.finish(self._service.conclude(PATHS[call.path], call, outcome))
 
     def _hand_over(self, call: QueueCall, handler: Handler) -> None:
         self._loop.call_soon_threadsafe(self._loop.create_task, call.serve(handler))

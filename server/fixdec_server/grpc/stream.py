@@ -19,8 +19,8 @@ class Stream(Call, Protocol):
     async def send(self, message: bytes) -> None: ...
 
 
-# A handler returns the last message, a failure, or None. It runs in a task of its own on the event
-# loop, which is cancelled if the caller hangs up or the deadline passes.
+# A handler returns its response, a failure, or None if it has sent a stream of responses. Its task,
+# on the event loop, is cancelled if the caller hangs up or the deadline passes.
 Handler = Callable[[Stream], Awaitable[Outcome | None]]
 
 

@@ -41,7 +41,9 @@ class HttpCall:
         """Returns what the service answers, unless time runs out first."""
         try:
             with self._block:
-                return await service.answer(method, self)
+                return await service.answer(
+                    method, self, has_arrived=self._request.content.is_eof()
+                )
         except Stopped as stopped:
             return stopped.failure
         finally:

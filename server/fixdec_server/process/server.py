@@ -72,7 +72,6 @@ async def _serve(options: Options) -> None:
     logs.READY.info("listening on %s", address, extra={"fields": fields})
 
     tending = asyncio.create_task(allocator.tend(service.budget, options.workers))
-
     first = await signals.get()
     _log.info("stopping", extra={"fields": {"signal": first.name}})
     service.draining.set()
@@ -116,7 +115,7 @@ async def _wind_down(
     # CANCELLED, which clients do not retry. So it is used only once calls have stopped coming.
     give_up = min(deadline, monotonic() + 2 * _QUIET_SECONDS)
     while monotonic() < give_up:
-        if service.quiet_seconds() > _QUIET_SECONDS:
+        if monotonic() - service.last_arrival > _QUIET_SECONDS:
             await asyncio.gather(*(door.stop(deadline - monotonic()) for door in doors))
             return
         await asyncio.sleep(_QUIET_SECONDS / 10)

@@ -19,6 +19,7 @@ from .schema import is_repeated
 
 SERVICE = decimal_pb2.DESCRIPTOR.services_by_name["DecimalService"]
 _PIECE_ROWS = 20_000
+_LONG_CHARACTERS = 100_000
 
 Fields = dict[str, Any]
 
@@ -63,6 +64,10 @@ class Method:
         return self._encode(context, self._call(context, **fields))
 
     def _encode(self, context: Context, values: Any) -> bytes:
+        if isinstance(values[0], str) and len(values[0]) > _LONG_CHARACTERS:
+            # Protobuf would copy field 1 three times, and small calls would wait for the GIL.
+            rest = self._encode(context, type(values)("", *values[1:]))
+            return b"".join([context.buffers.encode_texts([values[0]], 1), rest])
         if not self._result_columns:
             return self._response_type(**values._asdict()).SerializeToString()
         pieces: list[bytes] = []

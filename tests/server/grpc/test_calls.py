@@ -86,6 +86,13 @@ def test_a_compressed_request_is_read(stub, padding):
     assert stub.Add(request, compression=Compression.Gzip).result == "3"
 
 
+def test_a_long_answer_keeps_its_other_field(stub):
+    third = stub.Div(pb.DivRequest(a="1", b="3", scale=200_000))
+    assert third == pb.DivResponse(result="0." + "3" * 200_000, inexact=True)
+    division = stub.DivMod(pb.DivModRequest(a="1e200000", b="3"))
+    assert division == pb.DivModResponse(quotient="3" * 200_000, remainder="1")
+
+
 def test_a_long_name_does_not_swell_the_status(stub):
     name = "名" * 20_000
     request = pb.EvaluateRequest(expression=name, variables={name: "x"})
