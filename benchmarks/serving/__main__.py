@@ -1,5 +1,6 @@
 """python -m benchmarks.serving [SECTION ...]"""
 
+import shutil
 import sys
 
 from . import endurance, http_calls, large_calls, memory, small_calls
@@ -20,5 +21,7 @@ if __name__ == "__main__":
     names = sys.argv[1:] or list(SECTIONS)
     if not set(names) <= set(SECTIONS):
         sys.exit(f"the sections are {', '.join(SECTIONS)}")
+    if {"small", "http"} & set(names) and not shutil.which("h2load"):
+        sys.exit("small calls are sent by h2load, which Debian has in nghttp2-client")
     for name in names:
         SECTIONS[name]()

@@ -16,7 +16,7 @@ from tests.support.server import Server, running_server, wait_until
 from ..measure import print_table
 from .frames import Connection
 from .memory import MIB, memory
-from .work import ENDLESS, METRICS, MUL, Work, connect, division, encoded, verdict
+from .work import METRICS, MUL, Work, connect, division, encoded, verdict
 
 
 class Kind(NamedTuple):
@@ -30,6 +30,8 @@ class Kind(NamedTuple):
 
 
 _HEAVY = encoded("Sum", pb.SumRequest(values=["1e60000", "-1e60000"]), pb.SumResponse(result="0"))
+# This takes seconds but little memory, so that what the allocator keeps of it hides no leak.
+_LONG = encoded("Evaluate", pb.EvaluateRequest(expression="+".join(["7^900000*0"] * 999)))
 # gRPC drops a call that is cancelled before the server has asked for it, so that is never counted.
 _RACING = "Cancelled as it is sent"
 _KINDS = {
@@ -38,7 +40,7 @@ _KINDS = {
     "Refused for its input": Kind(encoded("Div", pb.DivRequest(a="1", b="0")), 2),
     "Cancelled while arriving": Kind(Work("Add", b"", b""), 2, cancel_after=500),
     "Late while arriving": Kind(Work("Sub", b"", b""), 2, timeout="500m"),
-    "Cancelled while queued or running": Kind(ENDLESS, 0.02, cancel_after=500),
+    "Cancelled while queued or running": Kind(_LONG, 0.02, cancel_after=500),
     _RACING: Kind(encoded("Compare", pb.CompareRequest(a="1", b="2")), 3, cancel_after=0),
 }
 
@@ -87,7 +89,7 @@ def _mixed_load(server: Server, calls: int) -> tuple[Counter[str], list[int]]:
 
 
 def million_calls(calls: int = 1_000_000) -> None:
-    with running_server("--max-queue", 10_000, *METRICS) as server:
+    with running_server("--max-queue", 10_000, "--max-connection-seconds", 0, *METRICS) as server:
         sent, samples = _mixed_load(server, calls)
         rows = []
         for name, kind in _KINDS.items():

@@ -1,13 +1,8 @@
-"""Small gRPC calls, written as HTTP/2 frames.
-
-A grpcio client costs more than the server does, so it would set the pace itself and make any two
-servers look alike.
-"""
+"""Small gRPC calls as HTTP/2 frames, which are far cheaper to send and to cancel than by grpcio."""
 
 import socket
 import struct
 from contextlib import AbstractContextManager
-from time import perf_counter
 
 from .work import Work
 
@@ -26,7 +21,7 @@ def _frame(kind: int, flags: int, stream: int, payload: bytes = b"") -> bytes:
     return _HEAD.pack(len(payload) << 8 | kind, flags, stream) + payload
 
 
-def _framed(message: bytes) -> bytes:
+def framed(message: bytes) -> bytes:
     return len(message).to_bytes(5, "big") + message
 
 
@@ -47,7 +42,6 @@ class Connection(AbstractContextManager):
         self._stream = -1
         self._table: list[tuple[str, str]] = []
         self._headers: dict[tuple[str, str | None], bytes] = {}
-        self.answered = 0
         # Each open stream has the answer that is still due on it, or None if it may have none.
         self.open: dict[int, bytes | None] = {}
 
@@ -60,8 +54,8 @@ class Connection(AbstractContextManager):
         headers = self._headers.get((work.method, timeout)) or self._encode(work.method, timeout)
         self._outgoing.append(_frame(_HEADERS, _END_HEADERS, stream, headers))
         if work.request:
-            self._outgoing.append(_frame(_DATA, _END_STREAM, stream, _framed(work.request)))
-        self.open[stream] = _framed(work.response) if work.response else None
+            self._outgoing.append(_frame(_DATA, _END_STREAM, stream, framed(work.request)))
+        self.open[stream] = framed(work.response) if work.response else None
         return stream
 
     def cancel(self, stream: int) -> None:
@@ -87,7 +81,6 @@ class Connection(AbstractContextManager):
             if kind == _DATA and self.open.get(stream):
                 assert payload == self.open[stream], "an answer was wrong"
                 self.open[stream] = None
-                self.answered += 1
             elif kind == _RESET or (kind == _HEADERS and flags & _END_STREAM):
                 assert not self.open.pop(stream, None), "a call ended without its answer"
             elif kind in (_SETTINGS, _PING) and not flags & _ACK:
@@ -118,15 +111,3 @@ class Connection(AbstractContextManager):
         else:
             self._headers.clear()
         return block
-
-
-def calls_per_second(
-    address: str, work: Work, in_flight: int, seconds: float = 1, token: str | None = None
-) -> float:
-    with Connection(address, token) as connection:
-        start = perf_counter()
-        while (sending := perf_counter() - start < seconds) or connection.open:
-            while sending and len(connection.open) < in_flight:
-                connection.start(work)
-            connection.exchange()
-        return connection.answered / (perf_counter() - start)

@@ -13,17 +13,18 @@ from tests.support.server import running_server
 
 from ..measure import print_table
 from ..release import RELEASE, released_server
-from . import frames
+from .h2load import Load
 from .work import MUL, verdict
 
 # As many calls are in flight as in the gRPC load, each on a connection of its own.
 _CONNECTIONS = 32
-_ROUNDS = 7
+_ROUNDS = 25
+_TURN_SECONDS = 0.3
 # Two runs of one server differ by this much.
 _NOISE = 0.05
 
 
-def calls_per_second(url: str, kind: str, request: bytes, response: bytes, seconds: float) -> float:
+def calls_per_second(url: str, kind: str, request: bytes, response: bytes) -> float:
     """Writes to sockets, since an HTTP client would cost as much as the server does."""
     address = urlsplit(url)
     head = (
@@ -46,7 +47,7 @@ def calls_per_second(url: str, kind: str, request: bytes, response: bytes, secon
                 # An answer this small is written, and so arrives, in one piece.
                 assert key.data.recv(4096).endswith(b"\r\n\r\n" + response), "an answer was wrong"
                 answered += 1
-                if perf_counter() - start < seconds:
+                if perf_counter() - start < _TURN_SECONDS:
                     key.data.sendall(call)
                 else:
                     waiting.unregister(key.data)
@@ -60,14 +61,13 @@ def doors() -> None:
         # Each load is followed by the one that it should keep up with.
         pairs: dict[str, list[Callable[[], float]]] = {
             "gRPC with the HTTP port open, beside gRPC without": [
-                partial(frames.calls_per_second, it.address, MUL, _CONNECTIONS)
-                for it in (opened, closed)
+                Load(it.address, MUL, _CONNECTIONS).calls_per_second for it in (opened, closed)
             ],
             f"HTTP as JSON, beside {RELEASE}": [
-                partial(calls_per_second, it.url, "json", *as_json, 1) for it in (opened, old)
+                partial(calls_per_second, it.url, "json", *as_json) for it in (opened, old)
             ],
             f"HTTP as protobuf, beside {RELEASE}": [
-                partial(calls_per_second, it.url, "proto", MUL.request, MUL.response, 1)
+                partial(calls_per_second, it.url, "proto", MUL.request, MUL.response)
                 for it in (opened, old)
             ],
         }

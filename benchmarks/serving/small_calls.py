@@ -5,17 +5,16 @@ import os
 import statistics
 import tempfile
 from pathlib import Path
-from time import perf_counter
 
 from tests.support.server import Server, running_server
 
 from ..measure import print_table
 from ..release import RELEASE, released_server
-from .frames import calls_per_second
+from .h2load import Load
 from .rivals import go_server
-from .work import INVOICE_LINE, METRICS, MUL, Work, verdict
+from .work import INVOICE_LINE, METRICS, MUL, verdict
 
-_ROUNDS = 7
+_ROUNDS = 25
 _TOKEN = "0123456789abcdef" * 4
 _GO = "Go, with shopspring/decimal"
 _GUARDED = "fixdec, with a token and metrics"
@@ -28,20 +27,25 @@ def _processor_seconds(server: Server) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def _measure(server: Server, work: Work, in_flight: int, token: str | None) -> tuple[float, float]:
+def _measure(server: Server, load: Load) -> tuple[float, float]:
     """Returns the calls a second, and the server's processor time for each."""
-    start, used = perf_counter(), _processor_seconds(server)
-    rate = calls_per_second(server.address, work, in_flight, token=token)
-    return rate, (_processor_seconds(server) - used) / (perf_counter() - start) / rate
+    used = _processor_seconds(server)
+    return load.calls_per_second(), (_processor_seconds(server) - used) / load.calls
 
 
-def _compare(loads: dict[str, tuple[Server, Work]], in_flight: int, times_release: float) -> None:
+def _compare(servers: dict[str, Server], in_flight: int, times_release: float) -> None:
     """The servers take turns, and each ratio is the median of those within a round."""
+    loads = {
+        name: Load(
+            server.address,
+            INVOICE_LINE if name == _FORMULA else MUL,
+            in_flight,
+            _TOKEN if name == _GUARDED else None,
+        )
+        for name, server in servers.items()
+    }
     rounds = [
-        {
-            name: _measure(*load, in_flight, _TOKEN if name == _GUARDED else None)
-            for name, load in loads.items()
-        }
+        {name: _measure(servers[name], load) for name, load in loads.items()}
         for _ in range(_ROUNDS)
     ]
 
@@ -56,7 +60,8 @@ def _compare(loads: dict[str, tuple[Server, Work]], in_flight: int, times_releas
     targets |= {name: target(name, "fixdec", 0.7) for name in (_GUARDED, _FORMULA)}
     rows = []
     for name in loads:
-        rate, seconds = map(statistics.median, zip(*(it[name] for it in rounds), strict=True))
+        rate = statistics.median(figures[name][0] for figures in rounds)
+        seconds = statistics.mean(figures[name][1] for figures in rounds)
         of_go = f"{ratio(name, _GO):.2f}" if _GO in loads else ""
         rows.append((name, f"{rate:,.0f}", f"{seconds * 1e6:.0f}", of_go, targets.get(name, "")))
     header = ["Server", "Calls a second", "Processor µs a call", "Of Go", "Target"]
@@ -74,7 +79,7 @@ def throughput() -> None:
             _GUARDED: running_server("--token-file", token.name, *METRICS),
             _FALLBACK: running_server(env={"FIXDEC_TRANSPORT": "aio"}),
         }
-        loads = {name: (stack.enter_context(launch), MUL) for name, launch in launches.items()}
-        loads[_FORMULA] = loads["fixdec"][0], INVOICE_LINE
-        _compare(loads, 32, 2.5)
-        _compare(loads, 1, 2)
+        servers = {name: stack.enter_context(launch) for name, launch in launches.items()}
+        servers[_FORMULA] = servers["fixdec"]
+        _compare(servers, 32, 2.5)
+        _compare(servers, 1, 2)
