@@ -1,12 +1,14 @@
 """TLS, mutual TLS and the token, with both clients."""
 
+import socket
+
 import grpc
 import pytest
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 from fixdec_client import Client, UnauthenticatedError, UnavailableError
 from tests.server.calls import ADD, ONE_PLUS_TWO, HeldCall, failure_of
-from tests.support.server import running_server
+from tests.support.server import WAIT_SECONDS, running_server, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +54,27 @@ def test_a_caller_with_no_token_is_refused_before_its_message_is_received(channe
     assert HeldCall(channel).future.code() == grpc.StatusCode.UNAUTHENTICATED
     failure = failure_of(channel.unary_unary(ADD), bytes(20_000_000))
     assert failure.code() == grpc.StatusCode.UNAUTHENTICATED
+
+
+def test_a_token_that_is_not_utf_8_is_refused_and_not_logged(server):
+    """No gRPC client sends such a header, so these are the HTTP/2 frames themselves."""
+    fields = {
+        b":method": b"POST",
+        b":scheme": b"http",
+        b":path": b"/fixdec.v1.DecimalService/Round",
+        b":authority": b"localhost",
+        b"content-type": b"application/grpc",
+        b"te": b"trailers",
+        b"authorization": "Bearer secret-\xe9".encode("latin-1"),
+    }
+    block = b"".join(b"\0%c%s%c%s" % (len(k), k, len(v), v) for k, v in fields.items())
+    settings = bytes.fromhex("000000040000000000")
+    headers = len(block).to_bytes(3, "big") + bytes.fromhex("010400000001") + block
+    host, port = server.address.split(":")
+    with socket.create_connection((host, int(port)), WAIT_SECONDS) as connection:
+        connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + settings + headers)
+        wait_until(lambda: "method=Round status=UNAUTHENTICATED" in server.log())
+    assert "secret" not in server.log()
 
 
 def test_health_needs_no_token(server, connect):

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Mapping
 from functools import partial
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 import grpc
 
@@ -27,8 +27,7 @@ def aio_server(arguments: Arguments, standard: Mapping[str, Handler], service: S
             return handler and grpc.stream_stream_rpc_method_handler(partial(_serve, handler))
         return handler and grpc.stream_unary_rpc_method_handler(partial(_serve, handler))
 
-    router: Any = SimpleNamespace(service=route)
-    return grpc.aio.server(handlers=[router], options=arguments)
+    return grpc.aio.server(handlers=[cast(Any, SimpleNamespace(service=route))], options=arguments)
 
 
 async def _serve(handler: Handler, _messages: object, context: _Context) -> bytes | None:

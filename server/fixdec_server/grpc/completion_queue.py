@@ -22,6 +22,7 @@ from .stream import Arguments, Handler, outcome_of, trailers_of
 
 _OK = (None, grpc.StatusCode.OK.value[0], b"")
 _CHECK_SECONDS = 10
+_Hook = Callable[[Any], object]
 
 
 class QueueCall:
@@ -79,28 +80,26 @@ class QueueCall:
 
 
 def _awaitable(operation: Callable[..., object], *arguments: object) -> "asyncio.Future[Any]":
-    result: Future[Any] = Future()
-    # A running future cannot be cancelled, so it takes the result even if nobody waits any more.
-    result.set_running_or_notify_cancel()
-    operation(*arguments, result.set_result)
-    return asyncio.wrap_future(result)
+    future = asyncio.get_running_loop().create_future()
+
+    def resolve(result: object) -> None:
+        if not future.cancelled():
+            future.set_result(result)
+
+    operation(*arguments, lambda result: future.get_loop().call_soon_threadsafe(resolve, result))
+    return future
 
 
 class QueueServer:
     """Polls the queue on a thread of its own, which gives each new call to `accept`."""
 
-    def __init__(
-        self,
-        arguments: Arguments,
-        accept: Callable[[QueueCall], None],
-        on_fault: Callable[[Exception], object] = failure_of,
-    ) -> None:
+    def __init__(self, arguments: Arguments, accept: _Hook, on_fault: _Hook = failure_of) -> None:
         self._accept = accept
         self._on_fault = on_fault
         self._queue = cygrpc.CompletionQueue()
         self._server = cygrpc.Server(tuple(arguments), False)
         self._server.register_completion_queue(self._queue)
-        self._stopped: Future[None] = Future()
+        self._stopped = threading.Event()
 
     def bind(self, address: str, credentials: Any = None) -> int:
         """Returns the port, or 0 if gRPC refuses the address or the credentials."""
@@ -112,13 +111,13 @@ class QueueServer:
         self._ask_for_call()
         threading.Thread(target=self._poll, name="grpc", daemon=True).start()
 
-    def stop(self) -> "Future[None]":
-        """Takes no more calls. The future is done once those under way have ended."""
-        self._server.shutdown(self._queue, lambda _: self._stopped.set_result(None))
+    def stop(self) -> threading.Event:
+        """Takes no more calls. The event is set once those under way have ended."""
+        self._server.shutdown(self._queue, lambda _: self._stopped.set())
         return self._stopped
 
     def _poll(self) -> None:
-        while not self._stopped.done():
+        while not self._stopped.is_set():
             try:
                 event = self._queue.poll()
                 event.tag(event)
@@ -160,8 +159,7 @@ def check() -> None:
             found = [ended.result(_CHECK_SECONDS), call.result()]
     finally:
         stopped = server.stop()
-    stopped.result(_CHECK_SECONDS)
     # Only a server with TLS would otherwise meet this private attribute.
     found.append(hasattr(grpc.ssl_server_credentials([(b"", b"")]), "_credentials"))
-    if found != [False, b"('/a/b', 'd', True, b'c')", True]:
+    if found != [False, b"('/a/b', 'd', True, b'c')", True] or not stopped.wait(_CHECK_SECONDS):
         raise RuntimeError(f"it found {found}")

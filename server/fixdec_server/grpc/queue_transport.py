@@ -35,7 +35,7 @@ class QueueTransport:
         self._server.start()
 
     async def stop(self, seconds: float) -> None:
-        await asyncio.wait([asyncio.wrap_future(self._server.stop())], timeout=seconds)
+        await asyncio.to_thread(self._server.stop().wait, seconds)
 
     def _accept(self, call: QueueCall) -> None:
         if handler := self._handlers.get(call.path):

@@ -23,6 +23,8 @@ def configure(log_format: str, level: str) -> None:
         level=max(threshold, logging.WARNING), handlers=[handler(sys.stderr)], force=True
     )
     logging.captureWarnings(True)
+    # grpcio would quote a header that is not UTF-8, and that may be a token.
+    logging.getLogger("grpc._cython.cygrpc").addFilter(lambda it: "encoding on" not in str(it.msg))
     logging.getLogger("fixdec_server").setLevel(threshold)
     READY.handlers, READY.propagate = [handler(sys.stdout)], False
     READY.setLevel(logging.INFO)
