@@ -3,15 +3,29 @@
 #include "../decimal/exact.h"
 #include "../decimal/text.h"
 
+/* Reads an everyday amount, such as -19.99, in one pass. Returns false for any other text.
+ * The text has at most SHORT_DIGITS characters, so the row is short. */
+static inline bool read_amount(column *out, size_t row, const char *text, const char *end) {
+    bool negative = text < end && *text == '-';
+    const char *first = text + negative, *point = NULL;
+    int64_t digits = 0;
+    for (const char *at = first; at < end; at++) {
+        if (*at >= '0' && *at <= '9')
+            digits = digits * 10 + (*at - '0');
+        else if (*at == '.' && !point && at > first)
+            point = at;
+        else
+            return false;
+    }
+    column_set_short(out, row, negative ? -digits : digits, point ? (int)(end - point - 1) : 0);
+    return first < end;
+}
+
 inline fault column_read_text(column *out, size_t row, const char *text, size_t length,
                               task *under) {
-    amount found;
     if (length <= SHORT_DIGITS && (int64_t)length <= under->max_digits &&
-        text_read_amount(&found, text, text + length)) {
-        int64_t digits = (int64_t)found.digits;
-        column_set_short(out, row, found.negative ? -digits : digits, found.places);
+        read_amount(out, row, text, text + length))
         return FAULT_NONE;
-    }
     number x = EMPTY_NUMBER;
     fault problem = text_read(&x, text, length, under->max_digits);
     if (problem != FAULT_INVALID_NUMBER)

@@ -11,10 +11,6 @@ enum {
 
 /* Reads a varint of at most `most` bytes. */
 static inline bool take_varint(uint64_t *out, const uint8_t **at, const uint8_t *end, int most) {
-    if (__builtin_expect(*at < end && **at < 0x80, 1)) {
-        *out = *(*at)++;
-        return true;
-    }
     *out = 0;
     for (int i = 0; i < most && *at < end; i++) {
         uint8_t byte = *(*at)++;
@@ -62,27 +58,10 @@ static bool is_utf8(const uint8_t *at, const uint8_t *end) {
     return true;
 }
 
-static inline bool is_ascii(const uint8_t *text, size_t length) {
-    uint8_t bits = 0;
-    for (size_t i = 0; i < length; i++)
-        bits |= text[i];
-    return bits < 0x80;
-}
-
-/* Copies a piece. `left` counts its bytes and those of the pieces to come, which both buffers
- * therefore hold. Copying some too many takes one instruction, and no call. */
-static inline void copy(char *to, size_t left, const uint8_t *from, size_t size) {
-    if (size <= 16 && left >= 16)
-        memcpy(to, from, 16);
-    else
-        memcpy(to, from, size);
-}
-
 fault protobuf_split(split *out, wanted_field wanted, task *under) {
     split made = {.offsets = out->offsets, .characters = out->characters, .rest = out->rest};
     const uint8_t *bytes = (const uint8_t *)wanted.bytes;
     const uint8_t *at = bytes + wanted.start, *end = bytes + wanted.stop;
-    bool is_checked = made.offsets || !wanted.is_text || is_ascii(at, (size_t)(end - at));
     int64_t pending = 0;
     if (made.offsets && wanted.is_text)
         made.offsets[0] = 0;
@@ -93,8 +72,7 @@ fault protobuf_split(split *out, wanted_field wanted, task *under) {
             return FAULT_DECLINED;
         if (tag != (wanted.field << 3 | WIRE_DELIMITED)) {
             if (made.rest)
-                copy(made.rest + made.rest_bytes, out->rest_bytes - made.rest_bytes, start,
-                     (size_t)(at - start) + size);
+                memcpy(made.rest + made.rest_bytes, start, (size_t)(at - start) + size);
             made.rest_bytes += (size_t)(at - start) + size;
         } else if (!wanted.is_text) {
             if (made.offsets) {
@@ -104,10 +82,9 @@ fault protobuf_split(split *out, wanted_field wanted, task *under) {
             made.entries++;
         } else {
             if (made.offsets) {
-                copy(made.characters + made.entry_bytes, out->entry_bytes - made.entry_bytes, at,
-                     size);
+                memcpy(made.characters + made.entry_bytes, at, size);
                 made.offsets[made.entries + 1] = (int32_t)(made.entry_bytes + size);
-            } else if (!is_checked && !is_utf8(at, at + size)) {
+            } else if (!is_utf8(at, at + size)) {
                 return FAULT_DECLINED;
             }
             made.entries++;

@@ -111,11 +111,5 @@ int number_compare(const number *a, const number *b) {
         return 0;
     if (number_magnitude(a) != number_magnitude(b))
         return number_magnitude(a) > number_magnitude(b) ? sign : -sign;
-    if (a->count <= 2 && b->count <= 2) {
-        /* With equal magnitudes, aligning makes neither longer than the other already is. */
-        uint64_t x = number_word(a) * POWERS_OF_TEN[larger(0, b->places - a->places)];
-        uint64_t y = number_word(b) * POWERS_OF_TEN[larger(0, a->places - b->places)];
-        return sign * ((x > y) - (x < y));
-    }
     return a->places <= b->places ? sign * compare_digits(a, b) : -sign * compare_digits(b, a);
 }

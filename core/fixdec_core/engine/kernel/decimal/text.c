@@ -48,13 +48,6 @@ static span without_leading_zeros(span digits) {
     return digits;
 }
 
-/* Returns `word` followed by the digits. */
-static uint64_t append_digits(uint64_t word, const char *digits, size_t length) {
-    for (size_t i = 0; i < length; i++)
-        word = word * 10 + (uint64_t)(digits[i] - '0');
-    return word;
-}
-
 /* Reads digits with at most one point among them, checking them in the same pass. It goes from the
  * right, since limbs start there wherever the point is. `out` is left empty on a fault. */
 static fault pack(number *out, const char *text, const char *end, bool negative) {
@@ -92,16 +85,16 @@ static bool take_exponent(const char **cursor, const char *end, int64_t *exponen
     if (!take(cursor, end, 'e') && !take(cursor, end, 'E'))
         return true;
     bool negative = take_sign(cursor, end);
-    span written = take_digits(cursor, end), digits = without_leading_zeros(written);
-    int64_t size =
-        digits.length > 12 ? EXPONENT_CAP : (int64_t)append_digits(0, digits.start, digits.length);
+    span digits = take_digits(cursor, end);
+    int64_t size = 0;
+    for (size_t i = 0; i < digits.length; i++)
+        size = size > EXPONENT_CAP / 10 ? EXPONENT_CAP : size * 10 + (digits.start[i] - '0');
     *exponent = negative ? -size : size;
-    return written.length > 0;
+    return digits.length > 0;
 }
 
-/* Kept out of line, so that amounts do not pay for its registers. */
-__attribute__((noinline)) static fault read_any(number *out, const char *text, const char *end,
-                                                int64_t max_digits) {
+fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
+    const char *end = text + length;
     while (text < end && is_space(*text))
         text++;
     while (text < end && is_space(end[-1]))
@@ -138,16 +131,6 @@ __attribute__((noinline)) static fault read_any(number *out, const char *text, c
     fault problem = pack(out, first, fraction.start + fraction.length, negative);
     out->places = places;
     return problem;
-}
-
-fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
-    bool is_short = length <= WORD_DIGITS && (int64_t)length <= max_digits;
-    amount found;
-    if (is_short && text_read_amount(&found, text, text + length)) {
-        number_from_word(out, found.digits, found.places, found.negative);
-        return FAULT_NONE;
-    }
-    return read_any(out, text, text + length, max_digits);
 }
 
 /* Writes the limbs' `precision` digits. */

@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <assert.h>
+
 #include "words.h"
 
 typedef int64_t lanes[BLOCK_ROWS];
@@ -90,9 +92,10 @@ static inline void lanes_divide(int64_t *out, uint8_t *inexact, const int64_t *x
     }
 }
 
-/* Does the same for one even divisor d, by multiplying with m = floor(2^(64 + s) / d) + 1, where
- * 2^s < d <= 2^(s + 1). For any n below 2^63, n * m / 2^(64 + s) is over n / d by less than
- * 2^-(s + 1). That is at most 1 / d, so both have the same floor. */
+/* Does the same for one divisor d from 10 to 10^18, a power of ten. It multiplies with
+ * m = floor(2^(64 + s) / d) + 1, where 2^s < d <= 2^(s + 1). Then n * m / 2^(64 + s) is over n / d
+ * by at most n / 2^(64 + s). A biased size n is below 2^63 + d, and for each of these divisors
+ * (2^63 + d) * d <= 2^(64 + s). So the excess is less than 1 / d, and both have the same floor. */
 static inline void lanes_divide_by(int64_t *out, uint8_t *inexact, const int64_t *x,
                                    uint64_t divisor, rounding mode, const block *rows) {
     biases by = biases_for(mode);
@@ -100,13 +103,11 @@ static inline void lanes_divide_by(int64_t *out, uint8_t *inexact, const int64_t
                         (divisor - by.less[1]) >> by.shift[1]};
     int shift = 63 - __builtin_clzll(divisor - 1);
     uint64_t reciprocal = (uint64_t)(((wide)1 << (64 + shift)) / divisor) + 1;
+    assert((((wide)1 << 63) + divisor) * divisor <= (wide)1 << (64 + shift));
     uint64_t tie = by.tie_mask ? divisor / 2 : divisor;
     EACH_ROW (i, rows) {
         uint64_t negative = (uint64_t)x[i] >> 63, size = magnitude_of(x[i]);
-        uint64_t biased = size + bias[negative];
-        if (biased >> 63)
-            leave_open(rows, i);
-        uint64_t quotient = (uint64_t)((wide)biased * reciprocal >> 64) >> shift;
+        uint64_t quotient = (uint64_t)((wide)(size + bias[negative]) * reciprocal >> 64) >> shift;
         uint64_t excess = quotient * divisor - size;
         quotient -= quotient & (excess == tie);
         out[i] = (int64_t)((quotient ^ -negative) + negative);
