@@ -1,5 +1,7 @@
-/* How a kernel function fails. */
+/* How a kernel function fails, or is stopped. */
 #pragma once
+
+#include <stdbool.h>
 
 /* Codes 1 to 8 mirror FaultCode in engine/interface.py. */
 typedef enum {
@@ -17,3 +19,13 @@ typedef enum {
     FAULT_NO_MEMORY,
     FAULT_STOPPED,
 } fault;
+
+/* Lets long work ask whether its caller wants it stopped. */
+typedef struct cancellation {
+    /* Costs about a clock read. Long work asks at least once a millisecond or so. */
+    bool (*should_stop)(struct cancellation *self);
+} cancellation;
+
+static inline bool is_cancelled(cancellation *cancel) {
+    return cancel->should_stop(cancel);
+}

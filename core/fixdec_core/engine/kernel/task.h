@@ -3,7 +3,6 @@
 
 #include <stdint.h>
 
-#include "cancellation.h"
 #include "fault.h"
 
 /* A step on fewer digits takes a few microseconds, which is not worth telling anyone. */

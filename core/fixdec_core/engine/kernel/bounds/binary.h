@@ -6,10 +6,7 @@
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "../decimal/wide.h"
+#include "../decimal/number.h"
 
 #define TOP_BIT ((wide)1 << 127)
 

@@ -5,7 +5,6 @@
  */
 #pragma once
 
-#include "../decimal/number.h"
 #include "../decimal/rounding.h"
 #include "binary.h"
 

@@ -1,7 +1,4 @@
-#include "copying.h"
-
-#include "../decimal/exact.h"
-#include "../decimal/text.h"
+#include "buffers.h"
 
 /* Reads an everyday amount, such as -19.99, in one pass. Returns false for any other text.
  * The text has at most SHORT_DIGITS characters, so the row is short. */

@@ -1,4 +1,4 @@
-#include "distinct.h"
+#include "buffers.h"
 
 /* The table grows once it has no more than this many slots for each text. */
 #define SLOTS_A_TEXT 4
@@ -7,7 +7,7 @@
 #define DIGITS_A_TEXT 18
 
 static inline uint64_t mix(uint64_t x) {
-    __extension__ unsigned __int128 product = (unsigned __int128)x * UINT64_C(0x9E3779B97F4A7C15);
+    wide product = (wide)x * UINT64_C(0x9E3779B97F4A7C15);
     return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
 

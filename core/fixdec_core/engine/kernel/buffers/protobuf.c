@@ -1,6 +1,4 @@
-#include "protobuf.h"
-
-#include "../decimal/text.h"
+#include "buffers.h"
 
 enum {
     WIRE_VARINT = 0,

@@ -1,5 +1,4 @@
 /* Makes one value of each group of rows, and spreads such values over rows again. */
-#include "../decimal/quotient.h"
 #include "column.h"
 
 /* Working on a group takes the memory of about this many digits. */

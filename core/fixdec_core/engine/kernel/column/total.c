@@ -3,7 +3,6 @@
  * Rows that fit a word are added in 128 bits. The rest are put off, and then added from the
  * shortest up, so that one long value does not lengthen every addition.
  */
-#include "../decimal/exact.h"
 #include "block.h"
 
 /* A group's sum is its units, which have the scale of the column's blocks, plus the rest. */

@@ -1,4 +1,3 @@
-#include "../decimal/exact.h"
 #include "column.h"
 
 static fault trim_row(column *out, const column *values, size_t row) {

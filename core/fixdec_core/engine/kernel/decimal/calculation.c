@@ -1,9 +1,5 @@
 #include "calculation.h"
 
-#include "exact.h"
-#include "quotient.h"
-#include "word.h"
-
 static int64_t natural_scale(operation kind, const number *a, const number *b) {
     switch (kind) {
     case OPERATION_ADD:

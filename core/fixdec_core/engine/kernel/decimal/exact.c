@@ -1,4 +1,4 @@
-#include "exact.h"
+#include "calculation.h"
 
 #include <assert.h>
 

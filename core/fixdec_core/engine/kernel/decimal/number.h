@@ -2,7 +2,10 @@
 #pragma once
 
 #include "../natural/natural.h"
-#include "wide.h"
+
+/* These are the compiler's 128-bit integers, which ISO C lacks. */
+__extension__ typedef unsigned __int128 wide;
+__extension__ typedef __int128 signed_wide;
 
 /* The product of two amounts of 38 digits needs no memory of its own. */
 #define INLINE_LIMBS 10
@@ -126,3 +129,15 @@ int64_t number_trailing_zeros(const number *x);
 
 /* Returns -1, 0 or 1. */
 int number_compare(const number *a, const number *b);
+
+/* text.c */
+/* Reads any number. `out` is left empty on a fault, and no memory is taken for one too large. */
+fault text_read(number *out, const char *text, size_t length, int64_t max_digits);
+
+/* Counts the characters that text_write needs, which are those that it writes without `trim`. */
+static inline size_t text_length(const number *x) {
+    return (size_t)number_written_digits(x) + x->negative + (x->places > 0);
+}
+
+/* Returns the length written. There is no terminating zero. */
+size_t text_write(char *text, const number *x, bool trim);

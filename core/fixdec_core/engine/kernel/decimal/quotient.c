@@ -1,8 +1,6 @@
-#include "quotient.h"
+#include "calculation.h"
 
 #include <string.h>
-
-#include "exact.h"
 
 /* Fills `count` limbs of quotient and the divisor's count of remainder. */
 static fault divide_limbs(limb *quotient, size_t count, limb *remainder, const number *dividend,

@@ -1,6 +1,7 @@
-#include "text.h"
-
+/* Numbers from and to text. */
 #include <string.h>
+
+#include "number.h"
 
 /* Far past every limit, so larger exponents need not be told apart. */
 #define EXPONENT_CAP INT64_C(999999999999)

@@ -1,4 +1,4 @@
-#include "word.h"
+#include "calculation.h"
 
 typedef struct {
     uint64_t digits;
@@ -46,7 +46,7 @@ static inline void divide(answer *out, word *x, uint64_t divisor, bool negative,
     x->negative ^= away;
 }
 
-static bool rescale(answer *out, word x, int64_t scale, rounding mode) {
+static bool round_word(answer *out, word x, int64_t scale, rounding mode) {
     int64_t dropped = x.places - scale;
     if (dropped > WORD_DIGITS || (dropped <= 0 && !align(&x, scale)))
         return false;
@@ -93,7 +93,7 @@ bool word_apply(answer *out, const calculation *how, const plan *shape, const nu
     if (how->kind == OPERATION_DIV || how->kind == OPERATION_DIV_MOD)
         return quotient(out, how, shape, x, y);
     return (how->kind == OPERATION_ROUND || combine(&x, how->kind, y)) &&
-           rescale(out, x, shape->scale, how->mode);
+           round_word(out, x, shape->scale, how->mode);
 }
 
 bool word_exactly(number *out, operation kind, const number *a, const number *b) {

@@ -3,8 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
-#include "multiplier.h"
 #include "thresholds.h"
+#include "transform.h"
 
 _Static_assert(KNUTH_LIMBS >= 8, "Newton's iteration must start from two limbs or more");
 
@@ -55,6 +55,58 @@ static void divide_knuth(limb *quotient, limb *remainder, const limb *a, size_t 
     limbs_div_limb(remainder, u, n, scale);
 }
 
+/* A number made ready to multiply several others, by whichever algorithm suits their lengths. */
+typedef struct {
+    const limb *limbs;
+    size_t count;
+    cancellation *cancel;
+    spectrum kept; /* its block is NULL where keeping a transform would not pay */
+} multiplier;
+
+/* Prepares for operands of up to `other_count` limbs. Products of up to `exact_count` limbs come
+ * out whole; longer ones serve multiplier_subtract alone. Release `kept` even if this fails. */
+static fault multiplier_make(multiplier *made, const limb *limbs, size_t count, size_t other_count,
+                             size_t exact_count, cancellation *cancel) {
+    *made = (multiplier){.limbs = limbs, .count = count, .cancel = cancel};
+    size_t shorter = count < other_count ? count : other_count;
+    size_t longer = count + other_count - shorter;
+    if (shorter < REUSED_TRANSFORM_LIMBS || longer / shorter > 2 * LOPSIDED_RATIO)
+        return FAULT_NONE;
+    size_t length = transform_length(exact_count > longer ? exact_count : longer);
+    return spectrum_make(&made->kept, limbs, count, length, cancel);
+}
+
+/* Fills a_count + factor->count limbs. */
+static fault multiplier_apply(limb *product, const multiplier *factor, const limb *a,
+                              size_t a_count) {
+    if (factor->kept.block)
+        return spectrum_multiply(product, &factor->kept, a, a_count);
+    return natural_multiply(product, a, a_count, factor->limbs, factor->count, factor->cancel);
+}
+
+/* Takes a * factor from the a_count + factor->count limbs of `from`, where the difference is known
+ * to be a natural number of `small_count` limbs, fewer than exact_count. The limbs above those are
+ * left spoilt. `scratch` is as long as `from`. */
+static fault multiplier_subtract(limb *from, size_t small_count, const multiplier *factor,
+                                 const limb *a, size_t a_count, limb *scratch) {
+    size_t count = a_count + factor->count, length = factor->kept.plan.length;
+    assert(small_count <= count);
+    fault failed = multiplier_apply(scratch, factor, a, a_count);
+    if (failed)
+        return failed;
+    if (!factor->kept.block || count <= length) {
+        limbs_sub(from, from, small_count, scratch, small_count);
+        return FAULT_NONE;
+    }
+    /* The product wrapped round, but the difference is below the modulus, so its residue is it.
+     * Nor can a difference of zero show as all nines: equal numbers wrap to equal limbs. */
+    assert(small_count < length);
+    add_wrapped(from, length, from + length, count - length);
+    limb borrow = limbs_sub(from, from, length, scratch, length);
+    limbs_sub(from, from, length, &borrow, 1);
+    return FAULT_NONE;
+}
+
 static void set_power(limb *out, size_t exponent) {
     memset(out, 0, exponent * sizeof(limb));
     out[exponent] = 1;
@@ -85,7 +137,7 @@ static fault refine(limb *x, size_t k, size_t h, const limb *b, size_t n, limb *
         memset(x, 0, (k - h) * sizeof(limb));
         limbs_add(x, x, k + 1, product + n + 2 * h - k - dropped, k - h + 2);
     }
-    multiplier_release(&old);
+    spectrum_release(&old.kept);
     return failed;
 }
 
@@ -174,8 +226,8 @@ static fault divide_long(limb *quotient, limb *remainder, const limb *a, size_t 
     }
     if (!failed)
         memcpy(remainder, rest, n * sizeof(limb));
-    multiplier_release(&divisor);
-    multiplier_release(&inverse);
+    spectrum_release(&divisor.kept);
+    spectrum_release(&inverse.kept);
     memory_release(rest);
     return failed;
 }

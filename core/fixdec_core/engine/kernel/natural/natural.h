@@ -9,7 +9,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "../cancellation.h"
 #include "../fault.h"
 
 typedef uint32_t limb;

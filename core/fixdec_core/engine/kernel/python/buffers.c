@@ -1,9 +1,7 @@
 /* Buffers' methods, which pass columns as buffers, with no Python object for a row. */
 #include "binding.h"
 
-#include "../buffers/copying.h"
-#include "../buffers/distinct.h"
-#include "../buffers/protobuf.h"
+#include "../buffers/buffers.h"
 
 /* This is the start of ArrowArray in Arrow's C data interface, whose layout is fixed for good. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Arithmetic's methods on columns. */
 #include "binding.h"
 
-#include "../buffers/copying.h"
+#include "../buffers/buffers.h"
 #include "../routine/routine.h"
 
 /* Reads one item of a list. A Python exception comes back as FAULT_STOPPED. */

@@ -1,7 +1,5 @@
 #include "binding.h"
 
-#include "../decimal/text.h"
-
 /* Past every limit, yet small enough that sums of a few cannot overflow. */
 #define COUNT_CAP (INT64_C(1) << 50)
 

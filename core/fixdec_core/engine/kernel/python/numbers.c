@@ -1,8 +1,6 @@
 /* Arithmetic's methods on single numbers. */
 #include "binding.h"
 
-#include "../decimal/text.h"
-
 typedef struct {
     const char *start;
     size_t length;

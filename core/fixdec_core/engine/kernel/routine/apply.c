@@ -1,5 +1,5 @@
 /* Works one calculation on each row of a column or two. */
-#include "words.h"
+#include "tiers.h"
 
 typedef struct {
     column *remainders; /* This is NULL unless the calculation is DIV_MOD. */

@@ -1,8 +1,5 @@
 #include "fraction.h"
 
-#include "../decimal/quotient.h"
-#include "../decimal/word.h"
-
 static inline fault copy(number *out, const number *x) {
     if (x->on_heap)
         return number_align(out, x, x->places, 0);

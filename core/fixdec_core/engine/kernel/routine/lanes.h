@@ -7,7 +7,7 @@
 
 #include <assert.h>
 
-#include "words.h"
+#include "tiers.h"
 
 typedef int64_t lanes[BLOCK_ROWS];
 

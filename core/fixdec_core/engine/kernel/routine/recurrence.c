@@ -2,7 +2,7 @@
  *
  * A row's results are stored one row down, so a routine reads them as it does any other input.
  */
-#include "row.h"
+#include "tiers.h"
 
 typedef struct {
     column *out;

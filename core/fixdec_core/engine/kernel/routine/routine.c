@@ -1,7 +1,4 @@
-#include "routine.h"
-
-#include "row.h"
-#include "words.h"
+#include "tiers.h"
 
 static bool is_register(const routine *self, int32_t index) {
     return index >= 0 && (size_t)index < self->register_count;

@@ -1,4 +1,5 @@
-#include "row.h"
+#include "tiers.h"
+#include "value.h"
 
 struct row_machine {
     const routine *program;

@@ -1,7 +1,5 @@
 #include "value.h"
 
-#include "../decimal/quotient.h"
-
 /* Counts stay below 2^40, as bounds_power needs. */
 #define COUNT_DIGITS 12
 /* Past this length, Euclid's algorithm costs more than asking the fallback. */

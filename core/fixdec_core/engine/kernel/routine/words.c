@@ -1,5 +1,3 @@
-#include "words.h"
-
 #include "lanes.h"
 
 /* These keep the machine's memory near a megabyte. */
