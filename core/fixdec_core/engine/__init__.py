@@ -1,16 +1,19 @@
 """The arithmetic: the C kernel where it is built, and the Python reference otherwise."""
 
 import os
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from .buffers import Buffers
-from .interface import Arithmetic
+from .interface import MAX_DIGITS, Arithmetic, Meter
+
+
+class Implementation(Arithmetic, Buffers, Protocol):
+    """Each engine has one type for both."""
 
 
 class Engine(NamedTuple):
     name: str
-    arithmetic: type[Arithmetic]
-    buffers: type[Buffers]
+    arithmetic: type[Implementation]
     # The kernel's instruction set, such as "avx2".
     instructions: str | None = None
     # Why the kernel could not be used, when nobody asked for the reference.
@@ -18,6 +21,9 @@ class Engine(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.instructions})" if self.instructions else self.name
+
+    def buffers(self, meter: Meter | None) -> Buffers:
+        return self.arithmetic(MAX_DIGITS, MAX_DIGITS, meter)
 
 
 def load_engine(name: str | None = None) -> Engine:
@@ -37,9 +43,8 @@ def load_engine(name: str | None = None) -> Engine:
             if name:
                 raise ValueError(f'FIXDEC_ENGINE is "kernel", but {cause}') from error
         else:
-            return Engine("kernel", _kernel.Arithmetic, _kernel.Buffers, _kernel.INSTRUCTIONS)
+            return Engine("kernel", _kernel.Arithmetic, _kernel.INSTRUCTIONS)
 
-    from .reference.arithmetic import ReferenceArithmetic
-    from .reference.buffers import ReferenceBuffers
+    from .reference.buffers import ReferenceImplementation
 
-    return Engine("reference", ReferenceArithmetic, ReferenceBuffers, fallback_cause=cause)
+    return Engine("reference", ReferenceImplementation, fallback_cause=cause)

@@ -1,5 +1,4 @@
-from . import buffers, interface
+from . import Implementation
 
 INSTRUCTIONS: str
-Arithmetic: type[interface.Arithmetic]
-Buffers: type[buffers.Buffers]
+Arithmetic: type[Implementation]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
-from .interface import Column, Indices, Meter
+from .interface import Column, Indices
 
 _OFFSET_BYTES = 4
 
@@ -16,23 +16,15 @@ _OFFSET_BYTES = 4
 class Buffers(Protocol):
     """Reads and writes those buffers, under one call's meter. Field numbers are below 16."""
 
-    def __init__(self, meter: Meter | None, /) -> None: ...
-
-    def take_texts(
-        self, message: bytes, start: int, stop: int, field: int, /
+    def split_field(
+        self, message: bytes, start: int, stop: int, field: int, is_text: bool, /
     ) -> tuple[bytes, bytes, bytes] | None:
-        """Takes a repeated string field out of the protobuf message in `message[start:stop]`.
+        """Takes a repeated field out of the protobuf message in `message[start:stop]`.
 
         Returns the entries' offsets and characters, for PackedTexts, and the message's other
         fields. None leaves the message to protobuf, as an engine may do with any message.
-        """
 
-    def find_messages(
-        self, message: bytes, start: int, stop: int, field: int, /
-    ) -> tuple[bytes, bytes, bytes] | None:
-        """Does the same for a field of messages, but copies none of them.
-
-        The offsets say where in `message` each starts and stops, and there are no characters.
+        Entries that are not text are not copied: two offsets say where in `message` each lies.
         """
 
     def encode_column(self, column: Column, field: int, /) -> bytes:
@@ -109,7 +101,7 @@ class BufferedColumn(Sequence[str]):
 
 
 class PackedTexts(BufferedColumn):
-    """Holds the entries that `Buffers.take_texts` takes out of a message, end to end."""
+    """Holds the entries that `Buffers.split_field` takes out of a message, end to end."""
 
     def __init__(self, offsets: bytes, characters: bytes) -> None:
         self._buffers = offsets, characters

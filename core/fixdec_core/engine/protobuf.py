@@ -13,7 +13,7 @@ _SPAN_BYTES = 8
 
 def take_texts(buffers: Buffers, message: bytes, field: int) -> tuple[PackedTexts, bytes] | None:
     """Returns a repeated string field, and the message's other fields."""
-    parts = buffers.take_texts(message, 0, len(message), field)
+    parts = buffers.split_field(message, 0, len(message), field, True)
     return parts and (PackedTexts(parts[0], parts[1]), parts[2])
 
 
@@ -21,17 +21,17 @@ def take_columns(
     buffers: Buffers, message: bytes, field: int, most: int
 ) -> tuple[dict[str, PackedTexts], bytes] | None:
     """Does the same for a map of up to `most` Columns, each of which is copied once."""
-    entries = buffers.find_messages(message, 0, len(message), field)
+    entries = buffers.split_field(message, 0, len(message), field, False)
     if entries is None or len(entries[0]) > most * _SPAN_BYTES:
         return None
     columns, ends = {}, memoryview(entries[0]).cast("i")
     for start, stop in zip(ends[::2], ends[1::2], strict=True):
-        value = buffers.find_messages(message, start, stop, _VALUE)
+        value = buffers.split_field(message, start, stop, _VALUE, False)
         key = value and take_texts(buffers, value[2], _KEY)
         if not value or not key or len(value[0]) != _SPAN_BYTES or len(key[0]) != 1 or key[1]:
             return None
         start, stop = memoryview(value[0]).cast("i")
-        texts = buffers.take_texts(message, start, stop, VALUES)
+        texts = buffers.split_field(message, start, stop, VALUES, True)
         if not texts or texts[2]:
             return None
         columns[key[0][0]] = PackedTexts(texts[0], texts[1])

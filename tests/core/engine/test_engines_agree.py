@@ -3,9 +3,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fixdec_core.engine import load_engine
 from fixdec_core.engine.interface import EngineFault, Fold, Operation, Rounding
-from fixdec_core.engine.reference.arithmetic import ReferenceArithmetic
+from fixdec_core.engine.reference.buffers import ReferenceImplementation
 from tests.support.operands import junk, operands, scales
 
 extremes = st.sampled_from(["0", "0e999999999", "-0e-999999999", "1e999999999", "1e-" + "9" * 30])
@@ -17,17 +16,12 @@ limits = st.sampled_from([5, 20, 60, 150, 10_000])
 
 def assert_agree(kernel, max_digits, work):
     outcomes = []
-    for engine in (kernel.arithmetic, ReferenceArithmetic):
+    for engine in (kernel.arithmetic, ReferenceImplementation):
         try:
             outcomes.append(work(engine(max_digits, 3 * max_digits, None)))
         except EngineFault as fault:
             outcomes.append((fault.code, fault.index))
     assert outcomes[0] == outcomes[1]
-
-
-def buffers_of(arithmetic):
-    name = "reference" if isinstance(arithmetic, ReferenceArithmetic) else "kernel"
-    return load_engine(name).buffers(None)
 
 
 def describe(arithmetic, column):
@@ -37,7 +31,7 @@ def describe(arithmetic, column):
         (column.most_digits >= column.digits, column.written_scale, column.bad_rows),
         (
             arithmetic.write_column(arithmetic.trim_column(column)),
-            buffers_of(arithmetic).encode_column(column, 2),
+            arithmetic.encode_column(column, 2),
         ),
     )
 

@@ -14,8 +14,7 @@ import pytest
 from fixdec_client import Client
 from fixdec_core.engine.buffers import ArrowColumn
 from fixdec_core.engine.interface import Fold, Operation
-from fixdec_core.engine.reference.arithmetic import ReferenceArithmetic
-from fixdec_core.engine.reference.buffers import ReferenceBuffers
+from fixdec_core.engine.reference.buffers import ReferenceImplementation
 from tests.core.kernel.boundaries import EXACT, mode_of, written
 from tests.core.kernel.tiers import assert_tiers_agree, by_tiers
 from tests.support.oracle import MODES
@@ -60,7 +59,7 @@ def random_column(random, kind):
     return ArrowColumn(chunks, null_is_zero), texts[3:]
 
 
-def describe(arithmetic, buffers, source):
+def describe(arithmetic, source):
     """Puts a column through each method that takes one."""
     column, groups = arithmetic.read_column(source), array("i", [0, 1, 2] * (ROWS // 3)).tobytes()
     made = [
@@ -85,19 +84,18 @@ def describe(arithmetic, buffers, source):
         [(arithmetic.write_column(it), it.fault_codes(), it.inexact()) for it in made],
         [getattr(column, name) for name in figures.split()],
         column.failed_instruction(0),
-        buffers.encode_column(column, 1),
-        buffers.write_decimals(column, 76, column.written_scale),
+        arithmetic.encode_column(column, 1),
+        arithmetic.write_decimals(column, 76, column.written_scale),
     )
 
 
-def test_each_method_takes_each_kind_of_column(kernel):
-    arithmetic, buffers = kernel.arithmetic(1000, 10**6, None), kernel.buffers(None)
-    random, reference = Random(SEED), ReferenceArithmetic(1000, 10**6, None)
+def test_each_method_takes_each_kind_of_column(arithmetic):
+    random, reference = Random(SEED), ReferenceImplementation(1000, 10**6, None)
     for kind in KINDS * ROUNDS:
         borrowed, texts = random_column(random, kind)
-        wanted = describe(reference, ReferenceBuffers(None), texts)
+        wanted = describe(reference, texts)
         for source in borrowed, texts:
-            assert describe(arithmetic, buffers, source) == wanted, kind
+            assert describe(arithmetic, source) == wanted, kind
 
 
 def test_formulas_on_padded_rows_agree_with_the_evaluator(context_under):

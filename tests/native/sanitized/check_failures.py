@@ -80,7 +80,7 @@ def through_buffers(rows):
         return (
             buffers.encode_texts(texts, 2),
             buffers.encode_texts(rows, 2),
-            buffers.find_messages(message, 0, len(message), 1),
+            buffers.split_field(message, 0, len(message), 1, False),
             buffers.write_decimals(rounded, 76, 50),
         )
 

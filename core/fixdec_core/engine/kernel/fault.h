@@ -22,10 +22,11 @@ typedef enum {
 
 /* Lets long work ask whether its caller wants it stopped. */
 typedef struct cancellation {
-    /* Costs about a clock read. Long work asks at least once a millisecond or so. */
+    /* Costs about a clock read. Long work asks at least once a millisecond or so.
+     * It is NULL for work that is too short to be worth stopping. */
     bool (*should_stop)(struct cancellation *self);
 } cancellation;
 
 static inline bool is_cancelled(cancellation *cancel) {
-    return cancel->should_stop(cancel);
+    return cancel->should_stop && cancel->should_stop(cancel);
 }

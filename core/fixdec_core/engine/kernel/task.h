@@ -14,6 +14,7 @@ typedef struct task {
     int64_t max_digits;
     int64_t max_total;
     int64_t admitted;
+    int64_t unpolled; /* Work on this many digits has gone by since the last poll. */
 } task;
 
 /* Asks leave to work on so many digits. Call it before taking their memory. */
@@ -34,15 +35,15 @@ static inline fault task_admit_results(task *self, int64_t digits) {
     return digits > self->max_total ? FAULT_TOTAL_TOO_LARGE : task_admit_growing(self, digits);
 }
 
-/* Counts a loop's digits in *pending, and polls when enough have gone by. */
-static inline fault task_progress(task *self, int64_t *pending, int64_t digits) {
+/* Counts a loop's digits, and polls when enough have gone by. */
+static inline fault task_progress(task *self, int64_t digits) {
     enum {
         ROW_OVERHEAD = 32,
         POLL_DIGITS = 100000
     };
-    *pending += digits + ROW_OVERHEAD;
-    if (*pending < POLL_DIGITS)
+    self->unpolled += digits + ROW_OVERHEAD;
+    if (self->unpolled < POLL_DIGITS)
         return FAULT_NONE;
-    *pending = 0;
+    self->unpolled = 0;
     return is_cancelled(&self->cancel) ? FAULT_STOPPED : FAULT_NONE;
 }

@@ -1,33 +1,24 @@
-"""The reference engine's Buffers, which documents each method."""
+"""Adds the methods of Buffers, which documents each, to the reference engine."""
 
 import sys
 from collections.abc import Sequence
 from typing import cast
 
 from .. import interface
-from ..interface import EngineFault, FaultCode, Meter, Rounding
+from ..interface import EngineFault, FaultCode, Rounding
 from ..protobuf import delimited_header
 from . import limbs, operations
+from .arithmetic import ReferenceArithmetic
 from .column import Column
-from .number import Number, write
+from .number import Number
 
 
-class ReferenceBuffers:
-    def __init__(self, meter: Meter | None, /) -> None:
-        self._meter = meter or Meter()
-
-    def take_texts(self, message: bytes, start: int, stop: int, field: int, /) -> None:
+class ReferenceImplementation(ReferenceArithmetic):
+    def split_field(self, message: bytes, start: int, stop: int, field: int, is_text: bool) -> None:
         """Leaves every message to protobuf, which is faster than Python would be."""
 
-    find_messages = take_texts
-
     def encode_column(self, column: interface.Column, field: int, /) -> bytes:
-        self._meter.announce(cast(Column, column).written_digits)
-        texts = []
-        for row in cast(Column, column).rows:
-            self._meter.check_cancelled()
-            texts.append(write(row, False) if isinstance(row, Number) else "")
-        return self.encode_texts(texts, field)
+        return self.encode_texts(self.write_column(column), field)
 
     def encode_texts(self, texts: Sequence[str], field: int, /) -> bytes:
         encoded = bytearray()

@@ -6,7 +6,6 @@ from .divide import divide
 from .limbs import Limbs
 from .multiply import multiply
 from .number import Number
-from .rounding import rounds_away
 
 # A number, and whether rounding changed it.
 Rounded = tuple[Number, bool]
@@ -99,6 +98,32 @@ def _twos_or_fives(divisor: Limbs) -> int:
 
 def _round(negative: bool, kept: Limbs, scale: int, against_half: int, rounding: int) -> Rounded:
     odd = bool(kept) and kept[0] % 2 == 1
-    if rounds_away(rounding, negative, odd, against_half):
+    if _rounds_away(rounding, negative, odd, against_half):
         kept = limbs.add(kept, [1])
     return Number(negative, kept, scale), True
+
+
+def _rounds_away(rounding: int, negative: bool, odd: bool, against_half: int) -> bool:
+    """Tells whether a dropped part that is not zero rounds the kept digits away from zero.
+
+    `against_half` is -1 below a half, 0 at it, and 1 above."""
+    if rounding == Rounding.UNNECESSARY:
+        raise EngineFault(FaultCode.ROUNDING_NECESSARY)
+    directed: dict[int, bool] = {
+        Rounding.UP: True,
+        Rounding.DOWN: False,
+        Rounding.CEILING: not negative,
+        Rounding.FLOOR: negative,
+    }
+    if rounding in directed:
+        return directed[rounding]
+    if against_half != 0:
+        return against_half > 0
+    at_a_tie: dict[int, bool] = {
+        Rounding.HALF_EVEN: odd,
+        Rounding.HALF_UP: True,
+        Rounding.HALF_DOWN: False,
+        Rounding.HALF_CEILING: not negative,
+        Rounding.HALF_FLOOR: negative,
+    }
+    return at_a_tie[rounding]

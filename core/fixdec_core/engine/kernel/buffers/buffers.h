@@ -5,7 +5,7 @@
 
 /* copying.c: copies rows into a column from texts and chunks, and out to Arrow's decimals. */
 /* Sets one row from its text. A text outside the grammar makes a bad row, and is no fault. */
-fault column_read_text(column *out, size_t row, const char *text, size_t length, task *under);
+fault column_read_text(column *out, size_t row, span text, task *under);
 /* Appends and seals a chunk's rows. On a fault, out->rows is the row at fault. */
 fault column_read_chunk(column *out, const chunk *source, task *under);
 /* Writes a column as Arrow decimals of `width` bytes (16 or 32), with bad rows as nulls.
@@ -64,7 +64,7 @@ fault protobuf_split(split *out, wanted_field wanted, task *under);
 #define FRAMING_BYTES 6
 
 /* Writes one entry, and returns where it ends. */
-char *protobuf_write_text(char *at, const char *text, size_t length, unsigned field);
+char *protobuf_write_text(char *at, span text, unsigned field);
 /* These write each row as an entry of a repeated string field, and move *at past them. */
 fault protobuf_write_texts(char **at, const chunk *texts, unsigned field, task *under);
 /* A bad row is the empty string. */

@@ -18,31 +18,25 @@ static inline bool read_amount(column *out, size_t row, const char *text, const 
     return first < end;
 }
 
-inline fault column_read_text(column *out, size_t row, const char *text, size_t length,
-                              task *under) {
-    if (length <= SHORT_DIGITS && (int64_t)length <= under->max_digits &&
-        read_amount(out, row, text, text + length))
+inline fault column_read_text(column *out, size_t row, span text, task *under) {
+    if (text.length <= SHORT_DIGITS && (int64_t)text.length <= under->max_digits &&
+        read_amount(out, row, text.start, text.start + text.length))
         return FAULT_NONE;
     number x = EMPTY_NUMBER;
-    fault problem = text_read(&x, text, length, under->max_digits);
-    if (problem != FAULT_INVALID_NUMBER)
-        return problem ? problem : column_set(out, row, &x, false);
-    column_set_bad(out, row, problem);
-    return FAULT_NONE;
+    fault problem = text_read(&x, text, under->max_digits);
+    if (problem == FAULT_INVALID_NUMBER)
+        column_set_bad(out, row, problem);
+    else if (problem || (problem = column_set(out, row, &x, false)))
+        return problem;
+    return task_progress(under, (int64_t)text.length);
 }
 
-static fault read_row(column *out, const chunk *source, size_t row, int64_t *pending, task *under) {
-    if (chunk_is_null(source, row) && !source->null_is_zero) {
-        column_set_bad(out, source->start + row, FAULT_INVALID_NUMBER);
-        return FAULT_NONE;
-    }
-    size_t length = 0;
-    const char *text = source->kind == CHUNK_TEXTS && !chunk_is_null(source, row)
-                           ? chunk_text(&length, source, row)
-                           : NULL;
-    fault problem = task_progress(under, pending, (int64_t)length);
-    if (problem || text)
-        return problem ? problem : column_read_text(out, source->start + row, text, length, under);
+static fault read_row(column *out, const chunk *source, size_t row, task *under) {
+    bool is_null = chunk_is_null(source, row);
+    /* The empty text makes a bad row. */
+    if (is_null ? !source->null_is_zero : source->kind == CHUNK_TEXTS)
+        return column_read_text(out, source->start + row,
+                                is_null ? (span){"", 0} : chunk_text(source, row), under);
     number x;
     chunk_number(&x, source, row);
     return number_digits(&x) > under->max_digits ? FAULT_OPERAND_TOO_LARGE
@@ -51,12 +45,14 @@ static fault read_row(column *out, const chunk *source, size_t row, int64_t *pen
 
 fault column_read_chunk(column *out, const chunk *source, task *under) {
     size_t row = 0;
-    int64_t pending = 0;
     fault problem = FAULT_NONE;
     /* Rows are sealed while they are still in the processor's cache. */
-    while (row < source->rows && !(problem = read_row(out, source, row, &pending, under)))
-        if (++row % BLOCK_ROWS == 0)
+    while (row < source->rows && !problem && !(problem = read_row(out, source, row, under))) {
+        if (++row % BLOCK_ROWS == 0) {
             column_seal(out, source->start + row);
+            problem = task_progress(under, BLOCK_ROWS * SHORT_DIGITS);
+        }
+    }
     column_seal(out, source->start + row);
     return problem;
 }
@@ -102,7 +98,6 @@ fault column_write_decimals(uint8_t *values, uint8_t *validity, size_t *row, con
                             size_t width, int64_t precision, int64_t scale, task *under) {
     memset(validity, 0xFF, (source->rows + 7) / 8);
     bool short_rows_fit = scale <= SHORT_DIGITS && precision >= SHORT_DIGITS;
-    int64_t pending = 0;
     for (size_t i = 0; i < source->rows; i++) {
         if (short_rows_fit)
             i = width == 16 ? write_short_run(values, *source, 2, scale, i)
@@ -114,7 +109,7 @@ fault column_write_decimals(uint8_t *values, uint8_t *validity, size_t *row, con
         if (column_fault(source, i))
             validity[i / 8] &= (uint8_t)~(1u << i % 8);
         fault problem = write_decimal(values + i * width, &x, width, precision, scale);
-        if (problem || (problem = task_progress(under, &pending, precision))) {
+        if (problem || (problem = task_progress(under, precision))) {
             *row = i;
             return problem;
         }

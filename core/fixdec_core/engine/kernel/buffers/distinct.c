@@ -2,8 +2,7 @@
 
 /* The table grows once it has no more than this many slots for each text. */
 #define SLOTS_A_TEXT 4
-/* A text's entry and its slots, and the str that it becomes, take about this many digits' memory.
- */
+/* A text's entry, its slots and the str that it becomes take about this many digits' memory. */
 #define DIGITS_A_TEXT 18
 
 static inline uint64_t mix(uint64_t x) {
@@ -60,21 +59,19 @@ static fault grow(distinct_texts *self, task *under) {
 
 fault distinct_add(distinct_texts *self, int32_t *numbers, const chunk *source, task *under) {
     uint64_t seed = mix((uintptr_t)self);
-    int64_t pending = 0;
     fault problem = FAULT_NONE;
     for (size_t row = 0; row < source->rows && !problem; row++) {
         if (self->count * SLOTS_A_TEXT == self->slot_count && (problem = grow(self, under)))
             break;
-        size_t length;
-        const char *text = chunk_text(&length, source, row);
-        distinct_text it = describe(text, length, seed);
+        span text = chunk_text(source, row);
+        distinct_text it = describe(text.start, text.length, seed);
         uint32_t *slot = slot_for(self, it);
         if (!*slot) {
             self->texts[self->count++] = it;
             *slot = (uint32_t)self->count;
         }
         numbers[row] = (int32_t)*slot - 1;
-        problem = task_progress(under, &pending, (int64_t)it.length);
+        problem = task_progress(under, (int64_t)it.length);
     }
     return problem;
 }

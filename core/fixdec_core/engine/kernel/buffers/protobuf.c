@@ -56,11 +56,18 @@ static bool is_utf8(const uint8_t *at, const uint8_t *end) {
     return true;
 }
 
+static inline bool is_ascii(const uint8_t *text, size_t length) {
+    uint8_t bits = 0;
+    for (size_t i = 0; i < length; i++)
+        bits |= text[i];
+    return bits < 0x80;
+}
+
 fault protobuf_split(split *out, wanted_field wanted, task *under) {
     split made = {.offsets = out->offsets, .characters = out->characters, .rest = out->rest};
     const uint8_t *bytes = (const uint8_t *)wanted.bytes;
     const uint8_t *at = bytes + wanted.start, *end = bytes + wanted.stop;
-    int64_t pending = 0;
+    bool is_checked = made.offsets || !wanted.is_text || is_ascii(at, (size_t)(end - at));
     if (made.offsets && wanted.is_text)
         made.offsets[0] = 0;
     while (at < end) {
@@ -82,14 +89,14 @@ fault protobuf_split(split *out, wanted_field wanted, task *under) {
             if (made.offsets) {
                 memcpy(made.characters + made.entry_bytes, at, size);
                 made.offsets[made.entries + 1] = (int32_t)(made.entry_bytes + size);
-            } else if (!is_utf8(at, at + size)) {
+            } else if (!is_checked && !is_utf8(at, at + size)) {
                 return FAULT_DECLINED;
             }
             made.entries++;
             made.entry_bytes += size;
         }
         at += size;
-        fault problem = task_progress(under, &pending, (int64_t)size);
+        fault problem = task_progress(under, (int64_t)size);
         if (problem)
             return problem;
     }
@@ -105,24 +112,22 @@ static inline char *write_framing(char *at, unsigned field, size_t length) {
     return at;
 }
 
-char *protobuf_write_text(char *at, const char *text, size_t length, unsigned field) {
-    return (char *)memcpy(write_framing(at, field, length), text, length) + length;
+char *protobuf_write_text(char *at, span text, unsigned field) {
+    at = write_framing(at, field, text.length);
+    return (char *)memcpy(at, text.start, text.length) + text.length;
 }
 
 fault protobuf_write_texts(char **at, const chunk *texts, unsigned field, task *under) {
-    int64_t pending = 0;
     fault problem = FAULT_NONE;
     for (size_t row = 0; row < texts->rows && !problem; row++) {
-        size_t length;
-        const char *text = chunk_text(&length, texts, row);
-        *at = protobuf_write_text(*at, text, length, field);
-        problem = task_progress(under, &pending, (int64_t)length);
+        span text = chunk_text(texts, row);
+        *at = protobuf_write_text(*at, text, field);
+        problem = task_progress(under, (int64_t)text.length);
     }
     return problem;
 }
 
 fault protobuf_write_column(char **at, const column *values, unsigned field, task *under) {
-    int64_t pending = 0;
     fault problem = FAULT_NONE;
     for (size_t row = 0; row < values->rows && !problem; row++) {
         number x;
@@ -131,7 +136,7 @@ fault protobuf_write_column(char **at, const column *values, unsigned field, tas
         *at = write_framing(*at, field, length);
         if (length)
             *at += text_write(*at, &x, false);
-        problem = task_progress(under, &pending, (int64_t)length);
+        problem = task_progress(under, (int64_t)length);
     }
     return problem;
 }

@@ -55,10 +55,10 @@ static inline bool chunk_is_null(const chunk *self, size_t row) {
 }
 
 /* Returns a row's text, in a chunk of texts. */
-static inline const char *chunk_text(size_t *length, const chunk *self, size_t row) {
+static inline span chunk_text(const chunk *self, size_t row) {
     int64_t start = load_signed(chunk_at(self, row), self->width);
-    *length = (size_t)(load_signed(chunk_at(self, row + 1), self->width) - start);
-    return *length ? self->characters + start : "";
+    size_t length = (size_t)(load_signed(chunk_at(self, row + 1), self->width) - start);
+    return (span){length ? self->characters + start : "", length};
 }
 
 /* Loads a row's integer, and tells whether 128 bits hold it. */

@@ -1,6 +1,9 @@
 #include "block.h"
 
-fault column_reserve(column *out, size_t rows) {
+fault column_reserve(column *out, size_t rows, int64_t digits, task *under) {
+    fault problem = task_admit(under, digits);
+    if (problem)
+        return problem;
     size_t row_bytes = sizeof(*out->coefficients) + sizeof(*out->tags);
     out->coefficients = rows < SIZE_MAX / sizeof(number) ? memory_take(rows * row_bytes) : NULL;
     if (!out->coefficients)

@@ -1,5 +1,4 @@
-/* Rows of numbers: stored, so that everyday amounts take nine bytes each, or borrowed from Arrow.
- */
+/* Rows of numbers: stored, at nine bytes for an everyday amount, or borrowed from Arrow. */
 #pragma once
 
 #include "../decimal/calculation.h"
@@ -50,8 +49,8 @@ typedef struct {
 
 #define EMPTY_COLUMN ((column){0})
 
-/* Makes room for that many rows, each of which may be set once. */
-fault column_reserve(column *out, size_t rows);
+/* Asks leave to work on so many digits, and makes room for rows that may each be set once. */
+fault column_reserve(column *out, size_t rows, int64_t digits, task *under);
 /* Makes a column of the chunks, which must outlive it. Returns false if they need to be copied. */
 bool column_borrow(column *out, const chunk *chunks, size_t count, int64_t max_digits);
 void column_clear(column *self);
@@ -129,9 +128,6 @@ static inline bool is_row_fault(fault problem) {
            (problem >= FAULT_DIVISION_BY_ZERO && problem <= FAULT_UNDECIDABLE);
 }
 
-/* Copies a column without its rows' trailing fraction zeros. */
-fault column_trim(column *out, const column *values, task *under);
-
 /* Says which of `count` groups each row of a column is in. */
 typedef struct {
     const int32_t *of_row; /* If this is NULL, all are in the first. */
@@ -153,7 +149,7 @@ static inline int column_compare(const column *self, size_t i, size_t j) {
     return number_compare(&x, &y);
 }
 
-/* Mirrors Fold in engine/interface.py, which documents the next three functions too. */
+/* Mirrors Fold in engine/interface.py. */
 typedef enum {
     FOLD_SUM = 1,
     FOLD_MIN,
@@ -161,10 +157,10 @@ typedef enum {
     FOLD_LCM,
 } fold;
 
+/* engine/interface.py documents these. Each sets all rows of `out`, and leaves them unsealed. */
+fault column_trim(column *out, const column *values, task *under);
 fault column_take(column *out, const column *values, const int32_t *rows, size_t count,
                   task *under);
 fault column_fold(column *out, fold kind, const column *values, grouping groups, task *under);
-/* Sets the rows of FOLD_SUM, for column_fold. */
-fault column_total(column *out, const column *values, grouping groups, task *under);
 fault column_mark_largest(column *out, const column *values, grouping groups, const column *counts,
                           task *under);

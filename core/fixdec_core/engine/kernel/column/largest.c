@@ -14,7 +14,7 @@ static void swap(size_t *a, size_t *b) {
 
 /* Reorders `rows` until its first `count` entries are those that rank first. */
 static fault select_first(size_t *rows, size_t length, size_t count, const column *values,
-                          int64_t *pending, task *under) {
+                          task *under) {
     /* Pivots change the time alone. Seeding them by address keeps callers from foreseeing them. */
     uint64_t random = (uintptr_t)rows;
     size_t low = 0, high = length;
@@ -24,8 +24,7 @@ static fault select_first(size_t *rows, size_t length, size_t count, const colum
         size_t pivot = rows[high - 1], split = low;
         for (size_t i = low; i < high - 1; i++) {
             bool is_long = values->longs && column_tag(values, rows[i]) == TAG_LONG;
-            fault problem =
-                task_progress(under, pending, is_long ? values->longs[rows[i]].count : 0);
+            fault problem = task_progress(under, is_long ? values->longs[rows[i]].count : 0);
             if (problem)
                 return problem;
             if (ranks_before(values, rows[i], pivot))
@@ -53,8 +52,9 @@ static void sort_by_group(size_t *rows, size_t *ends, size_t length, grouping gr
 
 fault column_mark_largest(column *out, const column *values, grouping groups, const column *counts,
                           task *under) {
-    fault problem = task_admit(under, values->most_digits + (int64_t)groups.count);
-    if (problem || (problem = column_reserve(out, values->rows)))
+    fault problem =
+        column_reserve(out, values->rows, values->most_digits + (int64_t)groups.count, under);
+    if (problem)
         return problem;
     size_t *rows = memory_take((values->rows + groups.count + 1) * sizeof(size_t));
     if (!rows)
@@ -62,17 +62,14 @@ fault column_mark_largest(column *out, const column *values, grouping groups, co
     size_t *ends = rows + values->rows, start = 0;
     sort_by_group(rows, ends, values->rows, groups);
 
-    int64_t pending = 0;
     for (size_t group = 0; group < groups.count && !problem; start = ends[group++]) {
         number wanted;
         column_get(&wanted, counts, group);
         size_t length = ends[group] - start, count = wanted.negative ? 0 : number_word(&wanted);
-        problem = select_first(rows + start, length, count, values, &pending, under);
+        problem = select_first(rows + start, length, count, values, under);
         for (size_t i = 0; i < length; i++)
             column_set_short(out, rows[start + i], i < count, 0);
     }
-    if (!problem)
-        column_seal(out, values->rows);
     memory_release(rows);
     return problem;
 }

@@ -62,7 +62,9 @@ static fault apply_to_limbs(answer *out, const calculation *how, const plan *sha
         return quotient_rounded(out, a, b, shape->scale, how->mode, false, under);
     case OPERATION_DIV_MOD:
         problem = quotient_rounded(out, a, b, shape->scale, how->mode, true, under);
-        return problem ? problem : rescale_exactly(&out->remainder, shape->remainder_scale);
+        return problem ? problem
+                       : rescale_in_place(&out->remainder, &out->inexact, shape->remainder_scale,
+                                          ROUND_DOWN);
     }
     return problem ? problem
                    : rescale_in_place(&out->result, &out->inexact, shape->scale, how->mode);

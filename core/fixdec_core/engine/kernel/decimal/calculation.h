@@ -40,6 +40,7 @@ typedef struct {
 static inline void answer_clear(answer *self) {
     number_clear(&self->result);
     number_clear(&self->remainder);
+    self->inexact = false;
 }
 
 fault calculation_plan(plan *out, const calculation *how, const number *a, const number *b,
@@ -54,6 +55,20 @@ bool word_apply(answer *out, const calculation *how, const plan *shape, const nu
 /* Does the same for an exact sum, difference or product, at whatever places hold it. */
 bool word_exactly(number *out, operation kind, const number *a, const number *b);
 
+/* Finds an exact sum, difference or product, or the remainder for DIV_MOD. */
+static inline fault calculate_exactly(number *out, operation kind, const number *a, const number *b,
+                                      task *under) {
+    if (kind != OPERATION_DIV_MOD && word_exactly(out, kind, a, b))
+        return number_written_digits(out) > under->max_digits ? FAULT_RESULT_TOO_LARGE : FAULT_NONE;
+    answer found = EMPTY_ANSWER;
+    fault problem =
+        calculation_apply(&found, &(calculation){kind, ROUND_DOWN, false, 0}, a, b, under);
+    bool is_remainder = kind == OPERATION_DIV_MOD;
+    *out = is_remainder ? found.remainder : found.result;
+    number_clear(is_remainder ? &found.result : &found.remainder);
+    return problem;
+}
+
 /* exact.c: exact sums and products, and bringing an exact value to a scale. */
 /* Computes a + b, or a - b if `subtract`. */
 fault exact_sum(number *out, const number *a, const number *b, bool subtract);
@@ -61,8 +76,6 @@ fault exact_product(number *out, const number *a, const number *b, cancellation 
 /* These round x to the scale. They set *inexact if that changes the value, and never clear it. */
 fault rescale(number *out, bool *inexact, const number *x, int64_t scale, rounding mode);
 fault rescale_in_place(number *x, bool *inexact, int64_t scale, rounding mode);
-/* Brings x to a scale that is known to hold it. */
-fault rescale_exactly(number *x, int64_t scale);
 /* Seals `count` limbs after adding one to them if `away`. One more limb must be reserved. */
 void seal_rounded(number *out, limb *limbs, size_t count, bool away, int64_t places, bool negative);
 
@@ -75,5 +88,5 @@ fault quotient_rounded(answer *out, const number *a, const number *b, int64_t sc
  * ROUNDING_NECESSARY. */
 fault quotient_exact(answer *out, const number *a, const number *b, int64_t least_scale,
                      task *under);
-/* Finds the greatest number that goes a whole count of times into both a and the positive b. */
-fault greatest_common_divisor(number *out, const number *a, const number *b, task *under);
+/* Finds the least whole number from 1 up whose product with a is a multiple of the positive b. */
+fault missing_factor(number *out, const number *a, const number *b, task *under);

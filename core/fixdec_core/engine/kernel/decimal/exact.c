@@ -1,7 +1,5 @@
 #include "calculation.h"
 
-#include <assert.h>
-
 /* Adds or subtracts magnitudes into `limbs`, which may be x itself, and seals the outcome. */
 static void combine(number *out, limb *limbs, const number *x, bool x_negative, const number *y,
                     bool y_negative) {
@@ -25,7 +23,7 @@ fault exact_sum(number *out, const number *a, const number *b, bool subtract) {
     /* A zero may have any scale, so nothing is aligned to it. */
     if (!a->count || !b->count) {
         const number *other = a->count ? a : b;
-        fault problem = number_align(out, other, other->places, 0);
+        fault problem = number_copy(out, other);
         out->negative = a->count ? a->negative : b_negative && out->count;
         return problem;
     }
@@ -121,12 +119,5 @@ fault rescale_in_place(number *x, bool *inexact, int64_t scale, rounding mode) {
     *x = EMPTY_NUMBER;
     fault problem = rescale(x, inexact, &before, scale, mode);
     number_clear(&before);
-    return problem;
-}
-
-fault rescale_exactly(number *x, int64_t scale) {
-    bool inexact = false;
-    fault problem = rescale_in_place(x, &inexact, scale, ROUND_DOWN);
-    assert(!inexact);
     return problem;
 }

@@ -124,6 +124,13 @@ void number_seal(number *out, size_t count, int64_t places, bool negative);
 /* Copies x with `places`, which is at least x's own. Reserves `room` limbs or more. */
 fault number_align(number *out, const number *x, int64_t places, size_t room);
 
+static inline fault number_copy(number *out, const number *x) {
+    if (x->on_heap)
+        return number_align(out, x, x->places, 0);
+    *out = *x;
+    return FAULT_NONE;
+}
+
 /* Counts the zeros that end the limbs of a number other than zero. */
 int64_t number_trailing_zeros(const number *x);
 
@@ -131,8 +138,13 @@ int64_t number_trailing_zeros(const number *x);
 int number_compare(const number *a, const number *b);
 
 /* text.c */
+typedef struct {
+    const char *start;
+    size_t length;
+} span;
+
 /* Reads any number. `out` is left empty on a fault, and no memory is taken for one too large. */
-fault text_read(number *out, const char *text, size_t length, int64_t max_digits);
+fault text_read(number *out, span text, int64_t max_digits);
 
 /* Counts the characters that text_write needs, which are those that it writes without `trim`. */
 static inline size_t text_length(const number *x) {

@@ -61,7 +61,7 @@ fault quotient_rounded(answer *out, const number *a, const number *b, int64_t sc
         if (!away || !with_remainder) {
             number_from_word(&out->result, away, scale, negative);
             out->inexact = a->count != 0;
-            return with_remainder ? number_align(&out->remainder, a, a->places, 0) : FAULT_NONE;
+            return with_remainder ? number_copy(&out->remainder, a) : FAULT_NONE;
         }
     }
 
@@ -110,29 +110,27 @@ fault quotient_exact(answer *out, const number *a, const number *b, int64_t leas
     fault problem = quotient_rounded(out, a, b, enough, ROUND_DOWN, false, under);
     if (problem || out->inexact)
         return problem ? problem : FAULT_ROUNDING_NECESSARY;
-    return rescale_exactly(&out->result,
-                           larger(least_scale, enough - number_trailing_zeros(&out->result)));
+    int64_t scale = larger(least_scale, enough - number_trailing_zeros(&out->result));
+    return rescale_in_place(&out->result, &out->inexact, scale, ROUND_DOWN);
 }
 
-fault greatest_common_divisor(number *out, const number *a, const number *b, task *under) {
+/* Finds the greatest number that goes a whole count of times into both a and the positive b. */
+static fault greatest_common_divisor(number *out, const number *a, const number *b, task *under) {
     number rest = EMPTY_NUMBER;
-    fault problem = number_align(out, b, b->places, 0);
+    fault problem = number_copy(out, b);
     if (!problem)
-        problem = number_align(&rest, a, a->places, 0);
+        problem = number_copy(&rest, a);
     rest.negative = false;
-    int64_t pending = 0;
     /* This is Euclid's algorithm. A remainder has the places of the finer of its operands. */
     while (!problem && rest.count &&
            (rest.count > 2 || out->count > 2 || rest.places != out->places)) {
-        answer found = EMPTY_ANSWER;
-        problem = calculation_apply(&found, &(calculation){OPERATION_DIV_MOD, ROUND_DOWN, true, 0},
-                                    out, &rest, under);
-        number_clear(&found.result);
-        number_clear(out);
+        number before = *out;
         *out = rest;
-        rest = found.remainder;
+        rest = EMPTY_NUMBER;
+        problem = calculate_exactly(&rest, OPERATION_DIV_MOD, &before, out, under);
+        number_clear(&before);
         if (!problem)
-            problem = task_progress(under, &pending, number_precision(out));
+            problem = task_progress(under, number_precision(out));
     }
     if (!problem && rest.count) {
         uint64_t x = number_word(out), y = number_word(&rest);
@@ -145,5 +143,17 @@ fault greatest_common_divisor(number *out, const number *a, const number *b, tas
         number_from_word(out, x, rest.places, false);
     }
     number_clear(&rest);
+    return problem;
+}
+
+fault missing_factor(number *out, const number *a, const number *b, task *under) {
+    number divisor = EMPTY_NUMBER;
+    answer found = EMPTY_ANSWER;
+    fault problem = greatest_common_divisor(&divisor, a, b, under);
+    if (!problem)
+        problem = calculation_apply(&found, &(calculation){OPERATION_DIV, ROUND_DOWN, true, 0}, b,
+                                    &divisor, under);
+    number_clear(&divisor);
+    *out = found.result;
     return problem;
 }

@@ -6,11 +6,6 @@
 /* Far past every limit, so larger exponents need not be told apart. */
 #define EXPONENT_CAP INT64_C(999999999999)
 
-typedef struct {
-    const char *start;
-    size_t length;
-} span;
-
 static bool is_space(char c) {
     return c == ' ' || (c >= '\t' && c <= '\r');
 }
@@ -94,8 +89,8 @@ static bool take_exponent(const char **cursor, const char *end, int64_t *exponen
     return digits.length > 0;
 }
 
-fault text_read(number *out, const char *text, size_t length, int64_t max_digits) {
-    const char *end = text + length;
+fault text_read(number *out, span source, int64_t max_digits) {
+    const char *text = source.start, *end = text + source.length;
     while (text < end && is_space(*text))
         text++;
     while (text < end && is_space(end[-1]))

@@ -23,8 +23,8 @@ static void multiply_scalar(limb *product, const limb *a, size_t a_count, const 
     }
 }
 
-/* Multiplies b by `piece` limbs of a at a time, through b's spectrum if there is one. Each product
- * is written over the top b_count limbs of the last, which wait in `overlap` to be added back. */
+/* Multiplies b by `piece` limbs of a at a time, through b's spectrum or else by schoolbook. Each
+ * product overwrites the top b_count limbs of the last, which wait in `overlap` to be added. */
 static fault multiply_pieces(limb *product, const limb *a, size_t a_count, size_t piece,
                              const limb *b, size_t b_count, const spectrum *kept, limb *overlap,
                              cancellation *cancel) {
@@ -49,13 +49,6 @@ static fault multiply_pieces(limb *product, const limb *a, size_t a_count, size_
     return FAULT_NONE;
 }
 
-static fault multiply_schoolbook(limb *product, const limb *a, size_t a_count, const limb *b,
-                                 size_t b_count, cancellation *cancel) {
-    limb overlap[TRANSFORM_LIMBS];
-    return multiply_pieces(product, a, a_count, SCHOOLBOOK_LIMBS, b, b_count, NULL, overlap,
-                           cancel);
-}
-
 /* Transforms the short operand once, at a length that leaves most of the room to the pieces. */
 static fault multiply_lopsided(limb *product, const limb *a, size_t a_count, const limb *b,
                                size_t b_count, cancellation *cancel) {
@@ -77,6 +70,7 @@ static fault multiply_lopsided(limb *product, const limb *a, size_t a_count, con
 fault natural_multiply(limb *product, const limb *a, size_t a_count, const limb *b, size_t b_count,
                        cancellation *cancel) {
     assert(a_count > 0 && b_count > 0);
+    limb overlap[TRANSFORM_LIMBS];
     if (a_count < b_count)
         return natural_multiply(product, b, b_count, a, a_count, cancel);
     if (b_count == 1)
@@ -84,7 +78,8 @@ fault natural_multiply(limb *product, const limb *a, size_t a_count, const limb 
     else if ((uint64_t)a_count * b_count <= SCALAR_PRODUCTS)
         multiply_scalar(product, a, a_count, b, b_count);
     else if (b_count < TRANSFORM_LIMBS)
-        return multiply_schoolbook(product, a, a_count, b, b_count, cancel);
+        return multiply_pieces(product, a, a_count, SCHOOLBOOK_LIMBS, b, b_count, NULL, overlap,
+                               cancel);
     else if (a_count / b_count >= LOPSIDED_RATIO)
         return multiply_lopsided(product, a, a_count, b, b_count, cancel);
     else

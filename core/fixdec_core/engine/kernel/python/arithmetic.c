@@ -1,32 +1,29 @@
-/* The Arithmetic and Buffers types: limits and a meter, and the tables of their methods. */
+/* The Arithmetic type: limits and a meter, and the table of its methods. */
 #include "binding.h"
 
-static PyObject *make(PyTypeObject *type, PyObject *keywords, int64_t max_digits, int64_t max_total,
-                      PyObject *meter) {
-    if (keywords && PyDict_Size(keywords))
-        return PyErr_Format(PyExc_TypeError, "%R takes no keywords", type);
-    ArithmeticObject *self = (ArithmeticObject *)PyType_GenericAlloc(type, 0);
-    if (self) {
-        self->max_digits = max_digits;
-        self->max_total = max_total;
-        self->meter = meter == Py_None ? NULL : Py_NewRef(meter);
-    }
-    return (PyObject *)self;
-}
+#define MOST_ARGUMENTS 6
+
+typedef struct {
+    PyObject ob_base;
+    int64_t max_digits;
+    int64_t max_total;
+    PyObject *meter; /* NULL if there is none. */
+} ArithmeticObject;
 
 static PyObject *arithmetic_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+    static char *positional[] = {"", "", "", NULL};
     long long max_digits, max_total;
     PyObject *meter;
-    if (!PyArg_ParseTuple(args, "LLO:Arithmetic", &max_digits, &max_total, &meter))
+    if (!PyArg_ParseTupleAndKeywords(args, keywords, "LLO:Arithmetic", positional, &max_digits,
+                                     &max_total, &meter))
         return NULL;
     if (max_digits > 6LL * NATURAL_MAX_DIGITS)
         return PyErr_Format(PyExc_ValueError, "max_digits is past the kernel's proven bounds");
-    return make(type, keywords, max_digits, max_total, meter);
-}
-
-static PyObject *buffers_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *meter;
-    return PyArg_ParseTuple(args, "O:Buffers", &meter) ? make(type, keywords, 0, 0, meter) : NULL;
+    ArithmeticObject *self = (ArithmeticObject *)PyType_GenericAlloc(type, 0);
+    if (self)
+        *self = (ArithmeticObject){self->ob_base, max_digits, max_total,
+                                   meter == Py_None ? NULL : Py_NewRef(meter)};
+    return (PyObject *)self;
 }
 
 /* A meter may refer back to its Arithmetic. Being immutable, this side needs no tp_clear. */
@@ -44,33 +41,46 @@ static void arithmetic_dealloc(PyObject *self) {
     Py_DECREF(type);
 }
 
-/* Defines what Python calls, which checks the count of arguments first. */
-#define CHECKED(type, name, count)                                                                 \
-    static PyObject *checked_##name(PyObject *self, PyObject *const *args, Py_ssize_t given) {     \
-        if (given == count)                                                                        \
-            return type##_##name(self, args);                                                      \
-        return PyErr_Format(PyExc_TypeError, #name " takes " #count " arguments, not %zd", given); \
+/* Converts the arguments as the signature says, and runs the method in a session of its own. */
+static inline PyObject *enter(PyObject *method(session *, const argument *), const char *signature,
+                              PyObject *self, PyObject *const *args, Py_ssize_t given) {
+    size_t count = strlen(signature), done = 0;
+    if ((size_t)given != count)
+        return PyErr_Format(PyExc_TypeError, "expected %zu arguments, not %zd", count, given);
+    const ArithmeticObject *owner = (ArithmeticObject *)self;
+    session call = {.under = {.cancel = {session_should_stop},
+                              .admit = session_admit,
+                              .max_digits = owner->max_digits,
+                              .max_total = owner->max_total},
+                    .meter = owner->meter};
+    argument converted[MOST_ARGUMENTS];
+    while (done < count && to_argument(&converted[done], signature[done], args[done], &call))
+        done++;
+    PyObject *result = done == count ? method(&call, converted) : NULL;
+    if (call.source.owner) {
+        PyMem_Free(call.source.items);
+        Py_DECREF(call.source.owner);
     }
-ARITHMETIC_METHODS(CHECKED)
-BUFFERS_METHODS(CHECKED)
+    return result;
+}
 
-#define ENTRY(type, name, count)                                                                   \
-    {#name, (PyCFunction)(void (*)(void))checked_##name, METH_FASTCALL, NULL},
-static PyMethodDef arithmetic_methods[] = {ARITHMETIC_METHODS(ENTRY){0}};
-static PyMethodDef buffers_methods[] = {BUFFERS_METHODS(ENTRY){0}};
-
-/* Defines `type`_spec from `type`_new and `type`_methods. */
-#define TYPE_SPEC(type, python_name)                                                               \
-    PyType_Spec type##_spec = {                                                                    \
-        .name = "fixdec_core.engine._kernel." python_name,                                         \
-        .basicsize = sizeof(ArithmeticObject),                                                     \
-        .flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_IMMUTABLETYPE,               \
-        .slots = (PyType_Slot[]){SLOT(Py_tp_new, type##_new),                                      \
-                                 SLOT(Py_tp_traverse, arithmetic_traverse),                        \
-                                 SLOT(Py_tp_dealloc, arithmetic_dealloc),                          \
-                                 {Py_tp_methods, type##_methods},                                  \
-                                 {0}},                                                             \
+#define ENTRANCE(name, signature)                                                                  \
+    static PyObject *enter_##name(PyObject *self, PyObject *const *args, Py_ssize_t given) {       \
+        _Static_assert(sizeof(signature) - 1 <= MOST_ARGUMENTS, "too many arguments");             \
+        return enter(method_##name, signature, self, args, given);                                 \
     }
+METHODS(ENTRANCE)
 
-TYPE_SPEC(arithmetic, "Arithmetic");
-TYPE_SPEC(buffers, "Buffers");
+#define ENTRY(name, signature)                                                                     \
+    {#name, (PyCFunction)(void (*)(void))enter_##name, METH_FASTCALL, NULL},
+
+PyType_Spec arithmetic_spec = {
+    .name = "fixdec_core.engine._kernel.Arithmetic",
+    .basicsize = sizeof(ArithmeticObject),
+    .flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_IMMUTABLETYPE,
+    .slots = (PyType_Slot[]){SLOT(Py_tp_new, arithmetic_new),
+                             SLOT(Py_tp_traverse, arithmetic_traverse),
+                             SLOT(Py_tp_dealloc, arithmetic_dealloc),
+                             {Py_tp_methods, (PyMethodDef[]){METHODS(ENTRY){0}}},
+                             {0}},
+};

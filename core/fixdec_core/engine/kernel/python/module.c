@@ -13,13 +13,6 @@ static PyModuleDef definition = {
     .m_size = -1,
 };
 
-static bool add_type(PyObject *module, PyType_Spec *spec) {
-    PyObject *type = PyType_FromSpec(spec);
-    bool added = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
-    Py_XDECREF(type);
-    return added;
-}
-
 static bool fill(PyObject *module) {
     PyObject *interface = PyImport_ImportModule("fixdec_core.engine.interface");
     if (!interface)
@@ -36,8 +29,10 @@ static bool fill(PyObject *module) {
         return false;
 
     bounds_setup();
-    return add_type(module, &arithmetic_spec) && add_type(module, &buffers_spec) &&
-           PyModule_AddStringConstant(module, "INSTRUCTIONS", natural_setup()) == 0;
+    PyObject *type = PyType_FromSpec(&arithmetic_spec);
+    bool added = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
+    Py_XDECREF(type);
+    return added && PyModule_AddStringConstant(module, "INSTRUCTIONS", natural_setup()) == 0;
 }
 
 PyMODINIT_FUNC PyInit__kernel(void) {

@@ -3,11 +3,6 @@
 
 #include "../routine/routine.h"
 
-typedef struct {
-    session call; /* First, so that a task can be cast back to this. */
-    PyObject *fallback;
-} routine_session;
-
 /* Converts the fallback's return value: a fault code, or a Number and whether it is inexact. */
 static fault to_answer(answer *out, PyObject *returned) {
     if (PyLong_Check(returned)) {
@@ -22,14 +17,14 @@ static fault to_answer(answer *out, PyObject *returned) {
     if (!PyArg_ParseTuple(returned, "Op", &object, &inexact) || !(x = unwrap_number(object)))
         return FAULT_STOPPED;
     out->inexact = inexact;
-    return number_align(&out->result, x, x->places, 0);
+    return number_copy(&out->result, x);
 }
 
 /* Asks Python for a row. The GIL stays taken until the next poll, since the next row may well need
  * it too. */
 static fault ask_fallback(answer *out, size_t row, void *owner) {
-    routine_session *self = owner;
-    session_take_gil(&self->call);
+    session *self = owner;
+    session_take_gil(self);
     PyObject *returned = PyObject_CallFunction(self->fallback, "n", (Py_ssize_t)row);
     fault problem = returned ? to_answer(out, returned) : FAULT_STOPPED;
     Py_XDECREF(returned);
@@ -40,18 +35,14 @@ static fault ask_fallback(answer *out, size_t row, void *owner) {
  * In a recurrence, an input that is an int names one of the `carried_count` columns. */
 static bool to_routine(routine *out, PyObject *fields, PyObject *inputs, size_t rows,
                        const column *carried, int64_t carried_count) {
-    const char *code;
-    Py_ssize_t bytes, registers, result, count = PyTuple_Size(inputs);
+    Py_ssize_t bytes, count = PyTuple_Size(inputs);
     long long exact_digits;
     int allows_bounds;
-    if (count < 0 || !PyArg_ParseTuple(fields, "y#nnLp", &code, &bytes, &registers, &result,
-                                       &exact_digits, &allows_bounds))
+    if (count < 0 || !PyArg_ParseTuple(fields, "y#nnLp", &out->code, &bytes, &out->register_count,
+                                       &out->result, &exact_digits, &allows_bounds))
         return false;
-    out->code = (const instruction *)code;
     out->length = (size_t)bytes / sizeof(instruction);
     out->input_count = (size_t)count;
-    out->register_count = (size_t)registers;
-    out->result = (size_t)result;
     out->exact_digits = exact_digits;
     out->allows_bounds = allows_bounds;
     if (!(out->inputs = PyMem_Malloc((size_t)count * sizeof(column *))))
@@ -69,27 +60,21 @@ static bool to_routine(routine *out, PyObject *fields, PyObject *inputs, size_t 
            PyErr_Format(PyExc_ValueError, "the routine is malformed");
 }
 
-PyObject *arithmetic_run_routine(PyObject *self, PyObject *const *args) {
-    routine program = {0};
-    int64_t rows;
-    PyObject *outcome = NULL;
-    if (to_count(&rows, args[2]) && to_precision(&program.precision, args[3], args[4]) &&
-        to_routine(&program, args[0], args[1], (size_t)rows, NULL, 0)) {
-        routine_session run = {session_open(self), args[5]};
-        size_t taken[TIERS] = {0};
-        fault problem = routine_run(&run.call.made, taken, &program, (size_t)rows, ask_fallback,
-                                    &run, &run.call.under);
-        if ((outcome = close_with_column(&run.call, problem)))
-            outcome = tuple_of(2, (PyObject *[]){outcome, Py_BuildValue("nnnn", taken[0], taken[1],
-                                                                        taken[2], taken[3])});
-    }
+PyObject *method_run_routine(session *call, const argument *args) {
+    routine program = {.precision = call->how};
+    size_t rows = (size_t)args[2].integer, taken[TIERS] = {0};
+    call->fallback = args[5].object;
+    fault problem = FAULT_STOPPED;
+    if (to_routine(&program, args[0].object, args[1].object, rows, NULL, 0))
+        problem = routine_run(&call->made, taken, &program, rows, ask_fallback, call, &call->under);
+    PyObject *results = close_with_column(call, problem);
     PyMem_Free(program.inputs);
-    return outcome;
+    return Py_BuildValue("N(nnnn)", results, taken[0], taken[1], taken[2], taken[3]);
 }
 
 static fault ask_for_row(answer *out, const column *before, size_t count, size_t row, task *under) {
-    routine_session *self = (routine_session *)under;
-    session_take_gil(&self->call);
+    session *self = (session *)under;
+    session_take_gil(self);
     PyObject *values = PyTuple_New((Py_ssize_t)count);
     for (size_t i = 0; values && i < count; i++) {
         PyObject *value = copy_of_row(&before[i], row);
@@ -102,39 +87,35 @@ static fault ask_for_row(answer *out, const column *before, size_t count, size_t
     for (size_t i = 0; i < count && !problem; i++) {
         PyObject *item = PyTuple_GetItem(returned, (Py_ssize_t)i);
         const number *x = item ? unwrap_number(item) : NULL;
-        problem = x ? number_align(&out[i].result, x, x->places, 0) : FAULT_STOPPED;
+        problem = x ? number_copy(&out[i].result, x) : FAULT_STOPPED;
     }
     Py_XDECREF(values);
     Py_XDECREF(returned);
     return problem;
 }
 
-PyObject *arithmetic_run_recurrence(PyObject *self, PyObject *const *args) {
-    int64_t rows;
-    calculation exactly;
-    Py_ssize_t count;
-    if ((count = PyTuple_Size(args[0])) < 0 || !to_count(&rows, args[1]) ||
-        !to_precision(&exactly, Py_None, args[2]))
+PyObject *method_run_recurrence(session *call, const argument *args) {
+    size_t rows = (size_t)larger(0, args[1].integer);
+    call->fallback = args[3].object;
+    Py_ssize_t count = PyTuple_Size(args[0].object);
+    if (count < 0)
         return NULL;
     routine *routines = PyMem_Calloc((size_t)count, sizeof(routine) + sizeof(column));
     if (!routines)
         return PyErr_NoMemory();
     column *out = (column *)(routines + count);
-    bool is_ready = true;
-    for (Py_ssize_t i = 0; is_ready && i < count; i++) {
+    fault problem = FAULT_NONE;
+    for (Py_ssize_t i = 0; i < count && !problem; i++) {
         PyObject *fields, *inputs;
-        routines[i].precision = exactly;
-        is_ready = PyArg_ParseTuple(PyTuple_GetItem(args[0], i), "OO", &fields, &inputs) &&
-                   to_routine(&routines[i], fields, inputs, (size_t)rows, out, count);
+        routines[i].precision = call->how;
+        if (!PyArg_ParseTuple(PyTuple_GetItem(args[0].object, i), "OO", &fields, &inputs) ||
+            !to_routine(&routines[i], fields, inputs, rows, out, count))
+            problem = FAULT_STOPPED;
     }
+    if (!problem)
+        problem = recurrence_run(out, routines, (size_t)count, rows, ask_for_row, &call->under);
 
-    PyObject *results = NULL;
-    if (is_ready) {
-        routine_session run = {session_open(self), args[3]};
-        fault problem = recurrence_run(out, routines, (size_t)count, (size_t)larger(0, rows),
-                                       ask_for_row, &run.call.under);
-        results = session_close(&run.call, problem) ? PyTuple_New(count) : NULL;
-    }
+    PyObject *results = session_close(call, problem) ? PyTuple_New(count) : NULL;
     for (Py_ssize_t i = 0; i < count; i++) {
         PyMem_Free(routines[i].inputs);
         PyObject *wrapped = results ? wrap_column(&out[i], NULL) : NULL;

@@ -48,28 +48,17 @@ static bool consult(session *self, int64_t digits) {
     return true;
 }
 
-static bool admit(task *under, int64_t digits) {
+bool session_admit(task *under, int64_t digits) {
     return consult((session *)under, digits);
 }
 
-static bool should_stop(cancellation *cancel) {
+bool session_should_stop(cancellation *cancel) {
     session *self = (session *)cancel;
     if (!self->released && PyErr_Occurred())
         return true;
     if (!self->polled_at)
         self->polled_at = now();
     return now() - self->polled_at >= POLL_NANOSECONDS && !consult(self, 0);
-}
-
-session session_open(PyObject *arithmetic) {
-    const ArithmeticObject *owner = (ArithmeticObject *)arithmetic;
-    return (session){
-        .under = {.cancel = {.should_stop = should_stop},
-                  .admit = admit,
-                  .max_digits = owner->max_digits,
-                  .max_total = owner->max_total},
-        .meter = owner->meter,
-    };
 }
 
 bool session_close(session *self, fault problem) {
@@ -86,9 +75,29 @@ bool session_close(session *self, fault problem) {
     return !problem;
 }
 
+PyObject *close_with_number(session *self, fault problem, number *value) {
+    if (session_close(self, problem))
+        return wrap_number(value);
+    number_clear(value);
+    return NULL;
+}
+
 PyObject *close_with_column(session *self, fault problem) {
+    if (!problem)
+        column_seal(&self->made, self->made.capacity);
     if (session_close(self, problem))
         return wrap_column(&self->made, NULL);
     column_clear(&self->made);
     return NULL;
+}
+
+PyObject *close_with_text(session *self, fault problem, const number *x, bool trim) {
+    char local[128], *text = local;
+    if (!problem && text_length(x) > sizeof(local) && !(text = memory_take(text_length(x))))
+        problem = FAULT_NO_MEMORY;
+    Py_ssize_t length = problem ? 0 : (Py_ssize_t)text_write(text, x, trim);
+    PyObject *str = session_close(self, problem) ? PyUnicode_DecodeASCII(text, length, NULL) : NULL;
+    if (text != local)
+        memory_release(text);
+    return str;
 }

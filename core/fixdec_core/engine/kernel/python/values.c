@@ -43,6 +43,7 @@ PyObject *wrap_number(number *value) {
         object->value = *value;
     else
         number_clear(value);
+    *value = EMPTY_NUMBER;
     return (PyObject *)object;
 }
 
@@ -68,17 +69,13 @@ static PyGetSetDef number_properties[] = {
     {0},
 };
 
-static PyType_Slot number_slots[] = {
-    SLOT(Py_tp_dealloc, number_dealloc),
-    {Py_tp_getset, number_properties},
-    {0},
-};
-
 PyType_Spec number_spec = {
     .name = "fixdec_core.engine._kernel.Number",
     .basicsize = sizeof(NumberObject),
     .flags = VALUE_FLAGS,
-    .slots = number_slots,
+    .slots = (PyType_Slot[]){SLOT(Py_tp_dealloc, number_dealloc),
+                             {Py_tp_getset, number_properties},
+                             {0}},
 };
 
 static void release_column(column *value, PyObject *owner) {
@@ -151,10 +148,10 @@ static PyObject *column_inexact(PyObject *self, PyObject *Py_UNUSED(arguments)) 
     return byte_a_row(*COLUMN(self), false);
 }
 
-static PyObject *column_failed_instruction(PyObject *self, PyObject *argument) {
+static PyObject *column_failed_instruction(PyObject *self, PyObject *index) {
     const column *values = COLUMN(self);
     int64_t row;
-    if (!to_count(&row, argument))
+    if (!to_count(&row, index))
         return NULL;
     bool is_bad = (size_t)row < values->rows && column_fault(values, (size_t)row);
     return PyLong_FromLongLong(is_bad ? column_coefficient(values, row) - 1 : -1);
@@ -179,17 +176,13 @@ static PyMethodDef column_methods[] = {
     {0},
 };
 
-static PyType_Slot column_slots[] = {
-    SLOT(Py_tp_dealloc, column_dealloc),
-    SLOT(Py_sq_length, column_length),
-    {Py_tp_getset, column_properties},
-    {Py_tp_methods, column_methods},
-    {0},
-};
-
 PyType_Spec column_spec = {
     .name = "fixdec_core.engine._kernel.Column",
     .basicsize = sizeof(ColumnObject),
     .flags = VALUE_FLAGS,
-    .slots = column_slots,
+    .slots = (PyType_Slot[]){SLOT(Py_tp_dealloc, column_dealloc),
+                             SLOT(Py_sq_length, column_length),
+                             {Py_tp_getset, column_properties},
+                             {Py_tp_methods, column_methods},
+                             {0}},
 };

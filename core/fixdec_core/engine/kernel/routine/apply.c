@@ -8,7 +8,6 @@ typedef struct {
     const column *a, *b;
     task *under;
     int64_t digits; /* This counts those of quotients and remainders together. */
-    int64_t pending;
 } application;
 
 /* Refuses results that are plainly too large, and announces the rest. */
@@ -28,8 +27,8 @@ static fault admit_rows(application *self, size_t rows) {
             return FAULT_RESULT_TOO_LARGE;
         }
         digits += shape.digits;
-        problem = digits > self->under->max_total ? FAULT_TOTAL_TOO_LARGE
-                                                  : task_progress(self->under, &self->pending, 0);
+        problem =
+            digits > self->under->max_total ? FAULT_TOTAL_TOO_LARGE : task_progress(self->under, 0);
     }
     digits += self->a->most_digits + self->b->most_digits;
     return problem ? problem : task_admit(self->under, digits);
@@ -49,7 +48,7 @@ static fault apply_to_row(answer *out, size_t row, void *owner) {
             problem = column_set(self->remainders, row, &out->remainder, false);
     }
     digits += number_written_digits(&x) + number_written_digits(&y);
-    return task_progress(self->under, &self->pending, digits) ? FAULT_STOPPED : problem;
+    return task_progress(self->under, digits) ? FAULT_STOPPED : problem;
 }
 
 fault routine_apply(column *results, column *remainders, size_t *row, const calculation *how,
@@ -74,12 +73,12 @@ fault routine_apply(column *results, column *remainders, size_t *row, const calc
     };
     size_t rows = a->rows == 1 ? b->rows : a->rows;
     application work = {
-        how->kind == OPERATION_DIV_MOD ? remainders : NULL, row, how, a, b, under, 0, 0};
+        how->kind == OPERATION_DIV_MOD ? remainders : NULL, row, how, a, b, under, 0};
     /* Short or borrowed operands, at a scale that the word tier takes, have no vast result. */
     bool is_short = words_can_run(&program) && !a->longs && !b->longs;
     fault problem = is_short ? FAULT_NONE : admit_rows(&work, rows);
     if (!problem && work.remainders)
-        problem = column_reserve(remainders, rows);
+        problem = column_reserve(remainders, rows, 0, under);
     if (!problem)
         problem =
             routine_run(results, (size_t[TIERS]){0}, &program, rows, apply_to_row, &work, under);

@@ -1,34 +1,14 @@
 #include "fraction.h"
 
-static inline fault copy(number *out, const number *x) {
-    if (x->on_heap)
-        return number_align(out, x, x->places, 0);
-    *out = *x;
-    return FAULT_NONE;
-}
-
-/* Finds an exact sum, difference or product, or the remainder for DIV_MOD. */
-static inline fault exactly(number *out, operation kind, const number *a, const number *b,
-                            task *under) {
-    if (kind != OPERATION_DIV_MOD && word_exactly(out, kind, a, b))
-        return number_written_digits(out) > under->max_digits ? FAULT_RESULT_TOO_LARGE : FAULT_NONE;
-    answer found = EMPTY_ANSWER;
-    fault problem =
-        calculation_apply(&found, &(calculation){kind, ROUND_DOWN, false, 0}, a, b, under);
-    bool is_remainder = kind == OPERATION_DIV_MOD;
-    *out = is_remainder ? found.remainder : found.result;
-    number_clear(is_remainder ? &found.result : &found.remainder);
-    return problem;
-}
-
 /* Multiplies x by a denominator. */
 static inline fault scaled(number *out, const number *x, const number *denominator, task *under) {
-    return denominator->count ? exactly(out, OPERATION_MUL, x, denominator, under) : copy(out, x);
+    return denominator->count ? calculate_exactly(out, OPERATION_MUL, x, denominator, under)
+                              : number_copy(out, x);
 }
 
 static inline fault multiply_denominators(fraction *out, const fraction *a, const fraction *b,
                                           task *under) {
-    return is_decimal(a) ? copy(&out->denominator, &b->denominator)
+    return is_decimal(a) ? number_copy(&out->denominator, &b->denominator)
                          : scaled(&out->denominator, &a->denominator, &b->denominator, under);
 }
 
@@ -40,24 +20,26 @@ static inline fault cross_multiply(fraction *out, const fraction *a, const fract
 }
 
 fault fraction_copy(fraction *out, const fraction *x) {
-    fault problem = copy(&out->numerator, &x->numerator);
-    return problem ? problem : copy(&out->denominator, &x->denominator);
+    fault problem = number_copy(&out->numerator, &x->numerator);
+    return problem ? problem : number_copy(&out->denominator, &x->denominator);
 }
 
 fault fraction_combine(fraction *out, operation kind, const fraction *a, const fraction *b,
                        task *under) {
     if (is_decimal(a) && is_decimal(b))
-        return exactly(&out->numerator, kind, &a->numerator, &b->numerator, under);
+        return calculate_exactly(&out->numerator, kind, &a->numerator, &b->numerator, under);
     fraction terms = {0};
     fault problem = cross_multiply(&terms, a, b, under);
     if (!problem)
-        problem = exactly(&out->numerator, kind, &terms.numerator, &terms.denominator, under);
+        problem =
+            calculate_exactly(&out->numerator, kind, &terms.numerator, &terms.denominator, under);
     fraction_clear(&terms);
     return problem ? problem : multiply_denominators(out, a, b, under);
 }
 
 fault fraction_multiply(fraction *out, const fraction *a, const fraction *b, task *under) {
-    fault problem = exactly(&out->numerator, OPERATION_MUL, &a->numerator, &b->numerator, under);
+    fault problem =
+        calculate_exactly(&out->numerator, OPERATION_MUL, &a->numerator, &b->numerator, under);
     return problem ? problem : multiply_denominators(out, a, b, under);
 }
 
@@ -131,7 +113,6 @@ fault fraction_exact(answer *out, const fraction *x, int64_t least_scale, task *
     if (problem != FAULT_ROUNDING_NECESSARY)
         return problem;
     answer_clear(out);
-    out->inexact = false;
     problem = quotient_exact(out, &x->numerator, denominator_of(x), least_scale, under);
     bool is_too_long = number_written_digits(&out->result) > under->max_digits;
     return !problem && is_too_long ? FAULT_RESULT_TOO_LARGE : problem;

@@ -34,24 +34,24 @@ static fault run_row(recurrence *self, size_t row) {
 
 fault recurrence_run(column *out, const routine *routines, size_t count, size_t rows,
                      recurrence_fallback *fallback, task *under) {
-    fault problem = task_admit(under, (int64_t)(rows * count));
     size_t bytes = count * (sizeof(answer) + sizeof(row_machine *));
-    answer *found = problem ? NULL : memory_take(bytes);
+    answer *found = memory_take(bytes);
     if (!found)
-        return problem ? problem : FAULT_NO_MEMORY;
+        return FAULT_NO_MEMORY;
     memset(found, 0, bytes);
     recurrence run = {out, count, (row_machine **)(found + count), found, fallback, under, 0};
-    int64_t row_effort = 0, pending = 0;
+    int64_t row_effort = 0;
+    fault problem = FAULT_NONE;
     for (size_t i = 0; i < count && !problem; i++) {
         row_effort += (int64_t)routines[i].length * DIGITS_AN_INSTRUCTION;
         if (!(run.machines[i] = row_machine_new(&routines[i])))
             problem = FAULT_NO_MEMORY;
-        else if (!(problem = column_reserve(&out[i], rows + 1)))
+        else if (!(problem = column_reserve(&out[i], rows + 1, (int64_t)(rows * count), under)))
             column_set_short(&out[i], 0, 1, 0);
     }
     for (size_t row = 0; row < rows && !problem; row++)
         if (!(problem = run_row(&run, row)))
-            problem = task_progress(under, &pending, row_effort);
+            problem = task_progress(under, row_effort);
     for (size_t i = 0; i < count; i++) {
         row_machine_free(run.machines[i]);
         if (!problem)

@@ -41,7 +41,6 @@ typedef struct {
     row_fallback *fallback;
     void *owner;
     task *under;
-    int64_t pending;
     summary counted;
 } runner;
 
@@ -97,23 +96,21 @@ static fault run_block(runner *self, size_t start, size_t count) {
         self->taken[TIER_WORDS]--;
         fault problem = run_row(self, start + (size_t)(at - open), &digits);
         if (problem || (problem = admit_results(self, digits)) ||
-            (problem = task_progress(self->under, &self->pending, row_effort)))
+            (problem = task_progress(self->under, row_effort)))
             return problem;
     }
     column_seal(self->out, start + count);
     fault problem = admit_results(self, 0);
-    return problem ? problem : task_progress(self->under, &self->pending, 10 * row_effort);
+    return problem ? problem : task_progress(self->under, 10 * row_effort);
 }
 
 fault routine_run(column *out, size_t taken[TIERS], const routine *self, size_t rows,
                   row_fallback *fallback, void *owner, task *under) {
-    runner run = {out, taken, self, NULL, NULL, fallback, owner, under, 0, {0}};
+    runner run = {out, taken, self, NULL, NULL, fallback, owner, under, {0}};
     int64_t digits = (int64_t)rows;
     for (size_t i = 0; i < self->input_count; i++)
         digits += self->inputs[i]->most_digits;
-    fault problem = task_admit(under, digits);
-    if (!problem)
-        problem = column_reserve(out, rows);
+    fault problem = column_reserve(out, rows, digits, under);
     if (!problem && !(run.by_row = row_machine_new(self)))
         problem = FAULT_NO_MEMORY;
     if (!problem && words_can_run(self) && !(run.words = word_machine_new(self, rows)))

@@ -9,18 +9,6 @@ struct row_machine {
     value registers[];
 };
 
-/* Never stops a calculation: on terms this short it takes microseconds, and the rows are metered.
- */
-static bool never_stop(cancellation *self) {
-    (void)self;
-    return false;
-}
-
-static bool always_admit(task *self, int64_t digits) {
-    (void)self, (void)digits;
-    return true;
-}
-
 row_machine *row_machine_new(const routine *program) {
     size_t bytes = sizeof(row_machine) + program->register_count * sizeof(value);
     row_machine *self = memory_take(bytes);
@@ -28,7 +16,8 @@ row_machine *row_machine_new(const routine *program) {
         return NULL;
     memset(self, 0, bytes);
     self->program = program;
-    self->context.under = (task){{never_stop}, always_admit, program->exact_digits, 0, 0};
+    /* Nothing meters a calculation on terms this short. Rows are metered instead. */
+    self->context.under = (task){.max_digits = program->exact_digits, .admitted = INT64_MAX};
     self->context.allows_bounds = program->allows_bounds;
     self->context.has_scale = program->precision.has_scale;
     return self;
@@ -205,10 +194,8 @@ static fault attempt(answer *out, row_report *report, row_machine *self, bool wr
     fault problem = execute(self, &report->failed_instruction);
     if (!problem)
         problem = finish(out, self);
-    if (problem) {
+    if (problem)
         answer_clear(out);
-        out->inexact = false;
-    }
     /* With no scale the evaluator may write a power out, and pass a limit before this fault. */
     if (is_row_fault(problem) && self->context.used_bounds && !self->context.has_scale)
         return FAULT_DECLINED;

@@ -155,15 +155,7 @@ fault value_denominator(value *out, const value *x, row_context *context) {
     if (x->is_approximate ||
         number_digits(denominator) + number_scale(numerator) > CANCELLED_DIGITS)
         return FAULT_DECLINED;
-    fraction lowest = {.numerator = *denominator};
-    answer found = EMPTY_ANSWER;
-    fault problem =
-        greatest_common_divisor(&lowest.denominator, numerator, denominator, &context->under);
-    if (!problem)
-        problem = fraction_round(&found, &lowest, 0, ROUND_DOWN, &context->under);
-    number_clear(&lowest.denominator);
-    out->exact.numerator = found.result;
-    return problem;
+    return missing_factor(&out->exact.numerator, numerator, denominator, &context->under);
 }
 
 fault value_between(value *out, const value *low, const value *high, row_context *context) {
