@@ -67,6 +67,13 @@ def test_a_product_with_zero_has_the_scale_of_a_between_only_if_its_ends_meet(
     assert context.arithmetic.write_column(results) == [wanted]
 
 
+def test_a_root_of_very_wide_bounds_is_not_guessed(context_under):
+    """Each difference cancels all but a bit or two, and the power then draws its ends far apart."""
+    gaps = {"t": [f"{size}e-38" for size in range(1, 60)]}
+    formula = "sqrt(((pi + t - pi) / t)^400)"
+    assert by_tiers(context_under(), formula, gaps, 2)[0] == [None] * 59
+
+
 def test_exact_roots_and_logarithms_and_their_neighbours(context_under):
     context, random, answered = context_under(), Random(1), 0
     for _ in range(150):

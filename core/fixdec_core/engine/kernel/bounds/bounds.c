@@ -130,6 +130,9 @@ bool bounds_guess(number *out, const bounds *x) {
     int64_t places = 16 - bounds_rough_magnitude(x);
     bounds units = *x;
     shift(&units, places);
+    /* The lower end fits a word. If the upper one does not, they are too far apart for a guess. */
+    if (units.high.exponent > 63)
+        return false;
     bool is_past_boundary, ignored;
     wide halves = halves_in(&is_past_boundary, units.low);
     if (is_past_boundary && halves == halves_in(&ignored, units.high))
