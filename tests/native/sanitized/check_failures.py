@@ -122,6 +122,12 @@ def from_arrow(repeats, scale):
     return in_columns(Described(values.view(pa.decimal256(76, scale))))
 
 
+def in_small_chunks(count):
+    """Has too few rows to be announced, so only a poll can stop it."""
+    texts = Described(pa.chunked_array([["1.5", "2"]] * count))
+    return lambda context: len(context.arithmetic.read_column(texts))
+
+
 def numbering(count):
     keys = [f"key {row % 40}" for row in range(count)]
 
@@ -215,6 +221,7 @@ POLLED = {
     "groups": in_groups(ROWS * 200),
     "borrowed": from_arrow(60, 2),
     "copied": from_arrow(60, 20),
+    "small chunks": in_small_chunks(100),
     "numbering": numbering(10_000),
     "recurrence": recurring(100),
     "many routine rows": running("x * x", ROWS * 500, 2),

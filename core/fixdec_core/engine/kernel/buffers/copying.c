@@ -1,3 +1,4 @@
+#include "../column/block.h"
 #include "buffers.h"
 
 /* Reads an everyday amount, such as -19.99, in one pass. Returns false for any other text.
@@ -47,13 +48,13 @@ fault column_read_chunk(column *out, const chunk *source, task *under) {
     size_t row = 0;
     fault problem = FAULT_NONE;
     /* Rows are sealed while they are still in the processor's cache. */
-    while (row < source->rows && !problem && !(problem = read_row(out, source, row, under))) {
-        if (++row % BLOCK_ROWS == 0) {
-            column_seal(out, source->start + row);
-            problem = task_progress(under, BLOCK_ROWS * SHORT_DIGITS);
-        }
+    while (row < source->rows && !problem) {
+        size_t end = row + block_rows(row, source->rows);
+        while (row < end && !(problem = read_row(out, source, row, under)))
+            row++;
+        column_seal(out, source->start + row);
+        problem = problem ? problem : task_progress(under, BLOCK_ROWS * SHORT_DIGITS);
     }
-    column_seal(out, source->start + row);
     return problem;
 }
 
