@@ -225,10 +225,13 @@ class Arithmetic(Protocol):
         """Returns the number in a good row."""
 
     def sequence(self, rows: int, /) -> Column:
-        """Returns 1, 2, 3 and so on."""
+        """Returns 1, 2, 3 and so on. The caller holds them to `max_total`."""
 
     def take(self, column: Column, rows: Indices, /) -> Column:
-        """Returns those rows of the column, in that order."""
+        """Returns those rows of the column, in that order.
+
+        A row that fits 18 digits counts as one toward `max_total`, here and in a MIN or MAX fold.
+        """
 
     def fold(self, kind: int, column: Column, groups: Indices | None, count: int, /) -> Column:
         """Makes an exact value of each of `count` groups of good rows. None puts all in one.

@@ -7,7 +7,9 @@ from random import Random
 
 import pytest
 
+from fixdec_core.context import Context, Settings
 from fixdec_core.engine.interface import EngineFault, FaultCode, Fold
+from fixdec_core.formula.prepared import prepare_unbound
 
 TEXTS = ["0", "0.00", "0e-30", "1.5", "1.50", "-1.5", "9" * 18, "-" + "9" * 18, "1e-18", "1e30"]
 
@@ -90,6 +92,50 @@ def test_taking_rows(arithmetic):
     with pytest.raises(EngineFault) as caught:
         arithmetic.take(column, array("i", [2] * 7).tobytes())
     assert caught.value.code is FaultCode.TOTAL_TOO_LARGE
+
+
+def fits_in_total(work):
+    try:
+        work()
+    except EngineFault as fault:
+        assert fault.code is FaultCode.TOTAL_TOO_LARGE
+        return False
+    return True
+
+
+@pytest.mark.parametrize(
+    ("text", "taken_digits", "digits"),
+    [
+        ("12345", 1, 5),
+        ("9" * 18, 1, 18),
+        ("1e17", 1, 18),
+        ("1e-18", 1, 19),
+        ("0e-18", 1, 19),
+        ("1e18", 19, 19),
+        ("1.000000000000000000", 19, 19),
+        ("1e-19", 20, 20),
+        ("0e-19", 20, 20),
+    ],
+)
+def test_what_a_row_counts_toward_the_total(engine, text, taken_digits, digits):
+    each = array("i", range(100)).tobytes()
+
+    def fits(limit):
+        arithmetic = engine.arithmetic(100, limit, None)
+        column, number = arithmetic.read_column([text] * 100), arithmetic.read(text)
+        routines = ((prepare_unbound("x").lower(Context(Settings(engine)))[0].routine, (column,)),)
+        works = (
+            lambda: arithmetic.sequence(100),
+            lambda: arithmetic.take(column, each),
+            lambda: arithmetic.fold(Fold.MIN, column, each, 100),
+            lambda: arithmetic.fold(Fold.SUM, column, each, 100),
+            lambda: arithmetic.run_recurrence(routines, 100, 1, lambda row, before: (number,)),
+        )
+        return list(map(fits_in_total, works))
+
+    counts = [100 * it for it in (0, taken_digits, taken_digits, digits, digits)]
+    for limit in (counts[1] - 1, counts[1], counts[-1] - 1, counts[-1]):
+        assert fits(limit) == [count <= limit for count in counts]
 
 
 @pytest.mark.parametrize("index", [-1, 1])

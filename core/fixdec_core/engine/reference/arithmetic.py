@@ -13,6 +13,7 @@ from .number import ONE, ZERO, Number, read, write
 from .plan import Plan, make_plan
 
 _ROW_FAULTS = (FaultCode.INVALID_NUMBER, FaultCode.DIVISION_BY_ZERO, FaultCode.ROUNDING_NECESSARY)
+_SHORT_DIGITS = 18
 
 
 class ReferenceArithmetic:
@@ -127,16 +128,16 @@ class ReferenceArithmetic:
         return Column([Number(False, [row + 1], 0) for row in range(rows)])
 
     def take(self, column: interface.Column, rows: Indices, /) -> Column:
-        taken = Column([cast(Column, column).rows[row] for row in memoryview(rows).cast("i")])
-        self._admit_total(taken.written_digits)
-        return taken
+        taken = [cast(Column, column).rows[row] for row in memoryview(rows).cast("i")]
+        self._admit_total(sum(map(_taken_digits, taken)))
+        return Column(taken)
 
     def fold(
         self, kind: int, column: interface.Column, groups: Indices | None, count: int, /
     ) -> Column:
         numbers = cast(Column, column).rows
         results: list[Row] = []
-        digits = 0
+        digits, is_choice = 0, kind in (Fold.MIN, Fold.MAX)
         for rows in _members(len(column), groups, count):
             values = [it for row in rows if isinstance(it := numbers[row], Number)]
             if kind == Fold.SUM:
@@ -145,7 +146,8 @@ class ReferenceArithmetic:
                 results.append(reduce(self._common_multiple, values, ONE))
             else:
                 results.append((min if kind == Fold.MIN else max)(values, key=self._by_value()))
-            self._admit_total(digits := digits + _good(results[-1]).written_digits)
+            digits += _taken_digits(results[-1]) if is_choice else _good(results[-1]).written_digits
+            self._admit_total(digits)
         return Column(results)
 
     def mark_largest(
@@ -272,6 +274,11 @@ def _members(rows: int, groups: Indices | None, count: int) -> list[list[int]]:
     for row, group in enumerate(bytes(rows) if groups is None else memoryview(groups).cast("i")):
         members[group].append(row)
     return members
+
+
+def _taken_digits(row: Row) -> int:
+    is_long = isinstance(row, Number) and max(0, row.magnitude) + row.scale > _SHORT_DIGITS
+    return _good(row).written_digits if is_long else 1
 
 
 def _own(number: interface.Number) -> Number:
