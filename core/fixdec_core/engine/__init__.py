@@ -1,7 +1,7 @@
 """The arithmetic: the C kernel where it is built, and the Python reference otherwise."""
 
 import os
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 from .buffers import Buffers
 from .interface import MAX_DIGITS, Arithmetic, Meter
@@ -47,4 +47,6 @@ def load_engine(name: str | None = None) -> Engine:
 
     from .reference.buffers import ReferenceImplementation
 
-    return Engine("reference", ReferenceImplementation, fallback_cause=cause)
+    # An engine takes only its own numbers and columns, which the protocol cannot say.
+    own = cast(type[Implementation], ReferenceImplementation)
+    return Engine("reference", own, fallback_cause=cause)

@@ -1,10 +1,9 @@
-"""The reference engine behind the common interface, which documents each method."""
+"""The reference engine's Arithmetic. The interface documents each method."""
 
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key, reduce
 from typing import Any, cast
 
-from .. import interface
 from ..interface import EngineFault, Fallback, FaultCode, Fold, Indices, Meter, Operation, Rounding
 from ..routine import Routine
 from . import operations
@@ -38,21 +37,13 @@ class ReferenceArithmetic:
         self._meter.announce(len(text))
         return read(text, self._max_digits)
 
-    def write(self, number: interface.Number, trim: bool, /) -> str:
-        own = self._checked(_own(number))
-        self._meter.announce(own.written_digits)
-        return write(own, trim)
+    def write(self, number: Number, trim: bool, /) -> str:
+        self._meter.announce(self._checked(number).written_digits)
+        return write(number, trim)
 
     def apply(
-        self,
-        operation: int,
-        a: interface.Number,
-        b: interface.Number,
-        scale: int | None,
-        rounding: int,
-        /,
+        self, operation: int, x: Number, y: Number, scale: int | None, rounding: int, /
     ) -> tuple[Number, Number | None, bool]:
-        x, y = _own(a), _own(b)
         plan = make_plan(operation, x, y, scale, self._max_digits)
         self._meter.announce(x.digits + y.digits + plan.digits)
 
@@ -67,13 +58,12 @@ class ReferenceArithmetic:
             return result, None, inexact
         return result, self._remainder(x, y, result, plan), inexact
 
-    def compare(self, a: interface.Number, b: interface.Number, /) -> int:
-        return operations.compare(_own(a), _own(b))
+    def compare(self, a: Number, b: Number, /) -> int:
+        return operations.compare(a, b)
 
-    def shift(self, number: interface.Number, places: int, /) -> Number:
-        own = _own(number)
-        moved = own.places - places if own.sign else max(0, own.scale - places)
-        return self._checked(own._replace(places=moved))
+    def shift(self, number: Number, places: int, /) -> Number:
+        moved = number.places - places if number.sign else max(0, number.scale - places)
+        return self._checked(number._replace(places=moved))
 
     def read_column(self, texts: Sequence[str], /) -> Column:
         rows: list[Row] = []
@@ -84,25 +74,18 @@ class ReferenceArithmetic:
                 rows.append(_bad_row(fault, index))
         return Column(rows)
 
-    def write_column(self, column: interface.Column, /) -> list[str]:
-        self._meter.announce(cast(Column, column).written_digits)
-        rows = cast(Column, column).rows
-        return [self.write(row, False) if isinstance(row, Number) else "" for row in rows]
+    def write_column(self, column: Column, /) -> list[str]:
+        self._meter.announce(column.written_digits)
+        return [self.write(row, False) if isinstance(row, Number) else "" for row in column.rows]
 
-    def trim_column(self, column: interface.Column, /) -> Column:
-        rows = [self._trimmed(row) for row in cast(Column, column).rows]
+    def trim_column(self, column: Column, /) -> Column:
+        rows = [self._trimmed(row) for row in column.rows]
         return Column(rows, list(map(bool, column.inexact())))
 
     def apply_columns(
-        self,
-        operation: int,
-        a: interface.Column,
-        b: interface.Column,
-        scale: int | None,
-        rounding: int,
-        /,
+        self, operation: int, a: Column, b: Column, scale: int | None, rounding: int, /
     ) -> tuple[Column, Column | None]:
-        pairs = paired_rows(cast(Column, a), cast(Column, a if operation == Operation.ROUND else b))
+        pairs = paired_rows(a, a if operation == Operation.ROUND else b)
         self._meter.announce(a.digits + b.digits + self._planned_digits(operation, pairs, scale))
 
         rows: list[tuple[Row, Row | None, bool]] = []
@@ -120,26 +103,23 @@ class ReferenceArithmetic:
             return results, None
         return results, Column([cast(Row, row[1]) for row in rows])
 
-    def number_at(self, column: interface.Column, row: int, /) -> Number:
-        return _good(cast(Column, column).rows[row])
+    def number_at(self, column: Column, row: int, /) -> Number:
+        return _good(column.rows[row])
 
     def sequence(self, rows: int, /) -> Column:
         self._meter.announce(rows * len(str(rows)))
         return Column([Number(False, [row + 1], 0) for row in range(rows)])
 
-    def take(self, column: interface.Column, rows: Indices, /) -> Column:
-        taken = [cast(Column, column).rows[row] for row in memoryview(rows).cast("i")]
+    def take(self, column: Column, rows: Indices, /) -> Column:
+        taken = [column.rows[row] for row in memoryview(rows).cast("i")]
         self._admit_total(sum(map(_taken_digits, taken)))
         return Column(taken)
 
-    def fold(
-        self, kind: int, column: interface.Column, groups: Indices | None, count: int, /
-    ) -> Column:
-        numbers = cast(Column, column).rows
+    def fold(self, kind: int, column: Column, groups: Indices | None, count: int, /) -> Column:
         results: list[Row] = []
         digits, is_choice = 0, kind in (Fold.MIN, Fold.MAX)
         for rows in _members(len(column), groups, count):
-            values = [it for row in rows if isinstance(it := numbers[row], Number)]
+            values = [it for row in rows if isinstance(it := column.rows[row], Number)]
             if kind == Fold.SUM:
                 results.append(self._sum(values))
             elif kind == Fold.LCM:
@@ -150,10 +130,8 @@ class ReferenceArithmetic:
             self._admit_total(digits)
         return Column(results)
 
-    def mark_largest(
-        self, column: interface.Column, groups: Indices | None, counts: interface.Column, /
-    ) -> Column:
-        numbers = (row if isinstance(row, Number) else ZERO for row in cast(Column, column).rows)
+    def mark_largest(self, column: Column, groups: Indices | None, counts: Column, /) -> Column:
+        numbers = (row if isinstance(row, Number) else ZERO for row in column.rows)
         by_value = list(map(self._by_value(), numbers))
         marks: list[Row] = [ZERO] * len(column)
         for group, rows in enumerate(_members(len(column), groups, len(counts))):
@@ -165,7 +143,7 @@ class ReferenceArithmetic:
     def run_routine(
         self,
         routine: Routine,
-        inputs: tuple[interface.Column, ...],
+        inputs: tuple[Column, ...],
         rows: int,
         scale: int | None,
         rounding: int,
@@ -184,22 +162,22 @@ class ReferenceArithmetic:
                 results.append(outcome)
                 flags.append(False)
                 continue
-            results.append(_own(outcome[0]))
+            results.append(outcome[0])
             flags.append(outcome[1])
-            self._admit_total(digits := digits + _own(outcome[0]).written_digits)
+            self._admit_total(digits := digits + outcome[0].written_digits)
         return Column(results, flags), (0, 0, 0, rows)
 
     def run_recurrence(
         self,
-        routines: tuple[tuple[Routine, tuple[interface.Column | int, ...]], ...],
+        routines: tuple[tuple[Routine, tuple[Column | int, ...]], ...],
         rows: int,
         rounding: int,
-        fallback: Callable[[int, tuple[interface.Number, ...]], tuple[interface.Number, ...]],
+        fallback: Callable[[int, tuple[Number, ...]], tuple[Number, ...]],
         /,
     ) -> tuple[Column, ...]:
         results, digits = [(ONE,) * len(routines)], 0
         for row in range(rows):
-            results.append(tuple(map(_own, fallback(row, results[-1]))))
+            results.append(fallback(row, results[-1]))
             digits += sum(number.written_digits for number in results[-1])
             self._admit_total(digits)
         return tuple(Column(list(column[:-1])) for column in zip(*results, strict=True))
@@ -279,10 +257,6 @@ def _members(rows: int, groups: Indices | None, count: int) -> list[list[int]]:
 def _taken_digits(row: Row) -> int:
     is_long = isinstance(row, Number) and max(0, row.magnitude) + row.scale > _SHORT_DIGITS
     return _good(row).written_digits if is_long else 1
-
-
-def _own(number: interface.Number) -> Number:
-    return cast(Number, number)
 
 
 def _good(row: Row) -> Number:

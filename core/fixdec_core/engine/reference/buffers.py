@@ -2,9 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from typing import cast
 
-from .. import interface
 from ..interface import EngineFault, FaultCode, Rounding
 from ..protobuf import delimited_header
 from . import limbs, operations
@@ -17,7 +15,7 @@ class ReferenceImplementation(ReferenceArithmetic):
     def split_field(self, message: bytes, start: int, stop: int, field: int, is_text: bool) -> None:
         """Leaves every message to protobuf, which is faster than Python would be."""
 
-    def encode_column(self, column: interface.Column, field: int, /) -> bytes:
+    def encode_column(self, column: Column, field: int, /) -> bytes:
         return self.encode_texts(self.write_column(column), field)
 
     def encode_texts(self, texts: Sequence[str], field: int, /) -> bytes:
@@ -35,12 +33,10 @@ class ReferenceImplementation(ReferenceArithmetic):
     def number_texts(self, texts: Sequence[str], /) -> None:
         return None
 
-    def write_decimals(
-        self, column: interface.Column, precision: int, scale: int, /
-    ) -> tuple[bytes, bytes]:
+    def write_decimals(self, column: Column, precision: int, scale: int, /) -> tuple[bytes, bytes]:
         width = 16 if precision <= 38 else 32
         validity, values = bytearray(b"\xff" * ((len(column) + 7) // 8)), bytearray()
-        for index, row in enumerate(cast(Column, column).rows):
+        for index, row in enumerate(column.rows):
             coefficient = 0
             if not isinstance(row, Number):
                 validity[index // 8] ^= 1 << index % 8
