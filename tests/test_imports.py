@@ -17,7 +17,7 @@ LAYERS = {
     "fixdec_core": "engine errors limits context texts formula sheet calls",
     "fixdec_core.engine": "routine interface buffers protobuf reference",
     "fixdec_core.formula": (
-        "faults dates program exact irrational primitives rates language syntax machine"
+        "faults program exact irrational primitives rates language syntax machine"
         " evaluator lowering prepared"
     ),
     "fixdec_server": (

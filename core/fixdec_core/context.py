@@ -45,10 +45,12 @@ class Context:
         if rounding and mode is None:
             cause = f"{rounding} is not a rounding mode; use a value of the Rounding enum"
             raise CallError(Reason.INVALID_REQUEST, cause, "rounding")
-        if scale is not None:
-            self.limits.check_scale(scale)
+        if scale is not None and abs(scale) > self.limits.max_digits:
+            raise self.limits.too_many_digits("its size", "scale")
         if operation == Operation.DIV_MOD:
-            return Precision(scale, mode or Rounding.DOWN, trim)
+            return Precision(scale or 0, mode or Rounding.DOWN, trim)
         if scale is None and mode is not Rounding.UNNECESSARY:
             scale, mode = self.settings.default_scale, mode or self.settings.default_rounding
+        if scale is None and operation == Operation.ROUND:
+            scale = 0
         return Precision(scale, mode or Rounding.HALF_EVEN, trim)

@@ -3,6 +3,7 @@
 from enum import Enum
 from typing import Any
 
+DATE_HINT = "write a date of the calendar as YYYY-MM-DD, such as 2026-01-31"
 _QUOTED_CHARACTERS = 40
 
 

@@ -25,10 +25,6 @@ class Limits(NamedTuple):
         )
         return CallError(Reason.LIMIT_EXCEEDED, cause, field, limit="max_total_digits")
 
-    def check_scale(self, scale: int) -> None:
-        if abs(scale) > self.max_digits:
-            raise self.too_many_digits("its size", "scale")
-
     def check_rows(self, rows: int, field: str) -> None:
         if rows > self.max_rows:
             cause = (

@@ -3,21 +3,19 @@
 from collections.abc import Sequence
 
 from ..context import UNSET, Context
-from ..engine.interface import Column, EngineFault, FaultCode, Operation, Precision
+from ..engine.interface import EngineFault, FaultCode, Operation, Precision
 from ..errors import CallError, Reason
-from .faults import arithmetic_error, operand_error, position_of_fault
+from .faults import arithmetic_error
 from .operands import (
     CARRY_DIGITS,
-    BadOperands,
     check_operand_total,
     count_rows,
     read_column,
     read_good_column,
     sum_of,
 )
-from .pairs import with_implied_scale
 from .responses import Answer, BatchRows
-from .rows import InexactFlags, Place, ResultColumn, RowErrors
+from .rows import InexactFlags, ResultColumn, RowErrors
 
 
 def sum_(context: Context, values: Sequence[str] = (), precision: Precision = UNSET) -> Answer:
@@ -57,13 +55,18 @@ def batch(
             raise context.limits.too_many_digits("the result", row=fault.index) from None
         raise arithmetic_error(fault.code, scale, context.limits) from None
 
-    scale = with_implied_scale(operation, scale)
-    bad_operands = BadOperands(zip(texts, texts.values(), operands, strict=True))
+    errors = RowErrors(
+        context,
+        results,
+        ((field, texts[field], False, read) for field, read in zip(texts, operands, strict=True)),
+        lambda row, code: arithmetic_error(code, scale, context.limits),
+        lambda row, code: ("b" if code == FaultCode.DIVISION_BY_ZERO else "", 0),
+    )
     return BatchRows(
         ResultColumn(context, results, trim),
         () if remainders is None else ResultColumn(context, remainders, trim),
         InexactFlags(results),
-        _row_errors(context, results, bad_operands, scale),
+        errors,
     )
 
 
@@ -77,21 +80,3 @@ def _operand_fields(operation: int, a: Sequence[str], b: Sequence[str]) -> dict[
     if b:
         raise CallError(Reason.INVALID_REQUEST, "ROUND takes one column; leave b empty", "b")
     return {"a": a}
-
-
-def _row_errors(
-    context: Context, results: Column, bad_operands: BadOperands[str], scale: int | None
-) -> RowErrors:
-    def explain(row: int, code: int) -> CallError:
-        if code == FaultCode.INVALID_NUMBER:
-            field, text = bad_operands.find(row)
-            return operand_error(code, text, field, context.limits)
-        return arithmetic_error(code, scale, context.limits)
-
-    def locate(row: int, code: int) -> Place:
-        if code == FaultCode.INVALID_NUMBER:
-            field, text = bad_operands.find(row)
-            return field, position_of_fault(text)
-        return "b" if code == FaultCode.DIVISION_BY_ZERO else "", 0
-
-    return RowErrors(results, explain, locate)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from ..engine.interface import FaultCode
-from ..errors import CallError, Reason, quote
+from ..errors import DATE_HINT, CallError, Reason, quote
 from ..limits import Limits
 
 # The longest start of a text that some ending would make a number.
@@ -26,8 +26,13 @@ _STRAYS = {
 }
 
 
-def operand_error(code: int, text: str, field: str, limits: Limits, **details: int) -> CallError:
+def operand_error(
+    code: int, text: str, field: str, limits: Limits, is_date: bool = False, **details: int
+) -> CallError:
     """Makes the error for INVALID_NUMBER or OPERAND_TOO_LARGE."""
+    if is_date:
+        cause = f"{quote(text)} is no date; {DATE_HINT}"
+        return CallError(Reason.INVALID_NUMBER, cause, field, **details)
     if code == FaultCode.OPERAND_TOO_LARGE:
         return limits.too_many_digits(f"{quote(text)}, written out,", field, **details)
     index, problem, hint = _diagnose(text)

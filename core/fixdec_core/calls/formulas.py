@@ -4,26 +4,24 @@ The engine answers each row that it can prove quickly. The exact evaluator answe
 explains the errors.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cached_property, lru_cache, partial
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property, partial
 
 from ..context import UNSET, Context
 from ..engine.interface import Column, EngineFault, FaultCode, Number, Precision
 from ..errors import CallError, Reason
 from ..formula.evaluator import Evaluator
 from ..formula.prepared import Formula, prepare
-from ..formula.program import Input, name_of
+from ..formula.program import Input, TextUse, name_of
 from . import inputs
 from .faults import arithmetic_error
 from .inputs import field_of
-from .operands import BadOperands, check_operand_total, count_rows
+from .operands import check_operand_total, count_rows
 from .responses import Answer, FormulaRows
 from .rows import ROW_MESSAGES, InexactFlags, Place, ResultColumn, RowErrors
 
 # A longer value would most likely be read twice, since the engine would leave it to the evaluator.
 _SHORT_CHARACTERS = 100
-# Looking up an enum's member costs as much as the rest of locating an error.
-_INVALID_NUMBER = FaultCode.INVALID_NUMBER
 
 
 def evaluate(
@@ -101,15 +99,20 @@ def evaluate_batch(
         raise context.limits.too_many_in_total("the results")
     context.meter.announce(least_digits)
 
-    exact = _ExactRows(context, formula, columns, read, precision)
+    exact = _ExactRows(context, formula, read, precision)
     try:
         results, _ = formula.run(context, operands, rows, precision, exact.answer)
     except EngineFault as fault:
         raise arithmetic_error(fault.code, precision.scale, context.limits) from None
+    bad_operands = (
+        (field_of("columns", name_of(used)), columns[name_of(used)], isinstance(used, TextUse), it)
+        for used, it in read.items()
+        if it.bad_rows
+    )
     return FormulaRows(
         ResultColumn(context, results, precision.trim),
         InexactFlags(results),
-        RowErrors(results, exact.explain, partial(exact.locate, results)),
+        RowErrors(context, results, bad_operands, exact.explain, partial(exact.locate, results)),
     )
 
 
@@ -117,22 +120,14 @@ class _ExactRows:
     """Runs the exact evaluator on single rows of a batch, and accounts for the bad ones."""
 
     def __init__(
-        self,
-        context: Context,
-        formula: Formula,
-        texts: Mapping[str, Sequence[str]],
-        operands: Mapping[Input, Column],
-        precision: Precision,
+        self, context: Context, formula: Formula, read: Mapping[Input, Column], precision: Precision
     ) -> None:
         self._context = context
         self._formula = formula
-        self._operands = operands
+        self._operands = read
         self._precision = precision
-        self._bad_operands = BadOperands(
-            (used, texts[name_of(used)], column) for used, column in operands.items()
-        )
         self._positions = formula.lower(context)[0].positions
-        self._rows_are_alike = all(len(column) == 1 for column in operands.values())
+        self._rows_are_alike = all(len(column) == 1 for column in read.values())
         # Of the rows that the evaluator has failed, these hold the first errors and all positions.
         self._errors: dict[int, CallError] = {}
         self._failed_at: dict[int, int] = {}
@@ -149,9 +144,6 @@ class _ExactRows:
         return FaultCode[found.reason.name]
 
     def explain(self, row: int, code: int) -> CallError:
-        if code == FaultCode.INVALID_NUMBER:
-            used, text = self._bad_operands.find(row)
-            return inputs.bad_value(self._context, used, text, field_of("columns", name_of(used)))
         error = self._errors.get(row) or self._evaluate(row)
         assert isinstance(error, CallError), "the engine fails only the rows that this does"
         return error
@@ -160,17 +152,8 @@ class _ExactRows:
         instruction = results.failed_instruction(row)
         if instruction >= 0:
             return "expression", self._positions[instruction]
-        if code == _INVALID_NUMBER:
-            return self._place_of(*self._bad_operands.find(row))
         position = self._failed_at.get(row, 0)
         return "expression" if position else "", position
-
-    @cached_property
-    def _place_of(self) -> Callable[[Input, str], Place]:
-        # The bad values of a column are mostly the same few.
-        return lru_cache(
-            lambda used, text: (field_of("columns", name_of(used)), inputs.position_in(used, text))
-        )
 
     @cached_property
     def _evaluator(self) -> Evaluator:

@@ -3,13 +3,12 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ..context import Context
-from ..engine.interface import Column, EngineFault, FaultCode, Number
+from ..engine.interface import Column, EngineFault, Number
 from ..errors import CallError, Reason, quote
-from ..formula import dates
 from ..formula.program import Input, TextUse, name_of
 from ..formula.syntax.parser import MAX_VARIABLES
 from ..texts import number_texts, read_texts
-from .faults import operand_error, position_of_fault
+from .faults import operand_error
 from .operands import read_column
 
 
@@ -46,9 +45,8 @@ def read_variable(context: Context, used: Input, variables: Mapping[str, str]) -
         return context.arithmetic.read(as_number_text(used, variables))
     except EngineFault as fault:
         field, text = field_of("variables", name_of(used)), variables[name_of(used)]
-        if isinstance(used, TextUse):
-            raise bad_value(context, used, text, field) from None
-        raise operand_error(fault.code, text, field, context.limits) from None
+        is_date = isinstance(used, TextUse)
+        raise operand_error(fault.code, text, field, context.limits, is_date) from None
 
 
 def read_columns(
@@ -71,16 +69,3 @@ def read_columns(
             numbered[used.name] = number_texts(context, columns[used.name])
         read[used] = read_texts(context, numbered[used.name], used.number_for)
     return read
-
-
-def bad_value(context: Context, used: Input, text: str, field: str, **details: int) -> CallError:
-    """Makes the error for a text that is not the number, or the date, that it is used as."""
-    if isinstance(used, str):
-        return operand_error(FaultCode.INVALID_NUMBER, text, field, context.limits, **details)
-    cause = f"{quote(text)} is no date; {dates.HINT}"
-    return CallError(Reason.INVALID_NUMBER, cause, field, **details)
-
-
-def position_in(used: Input, text: str) -> int:
-    """Returns the position that such an error has, or 0 if it has none."""
-    return position_of_fault(text) if isinstance(used, str) else 0

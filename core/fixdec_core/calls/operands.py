@@ -1,16 +1,13 @@
 """Reads a request's operands, singly and as columns."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import compress, count
 from operator import attrgetter
-from typing import Generic, TypeVar
 
 from ..context import Context
 from ..engine.interface import Arithmetic, Column, EngineFault, Fold, Number
 from ..errors import CallError, Reason
 from .faults import operand_error
-
-T = TypeVar("T")
 
 # Zeros with no more places than this are not worth a search.
 _SHORT_SCALE = 18
@@ -59,23 +56,6 @@ def read_good_column(context: Context, values: Sequence[str], field: str) -> Col
     for row, code in faults_of(column):
         raise _value_error(context, code, values, field, row)
     return column
-
-
-class BadOperands(Generic[T]):
-    """Finds which operand makes a row INVALID_NUMBER, given each one's key, texts and column."""
-
-    def __init__(self, operands: Iterable[tuple[T, Sequence[str], Column]]) -> None:
-        self._operands = [
-            (key, texts, column.fault_codes()) for key, texts, column in operands if column.bad_rows
-        ]
-
-    def find(self, row: int) -> tuple[T, str]:
-        """Returns the first such operand's key, and its text in that row."""
-        for key, texts, codes in self._operands:
-            # A column of one value serves every row.
-            if codes[at := row % len(codes)]:
-                return key, texts[at]
-        raise LookupError(row)
 
 
 def faults_of(column: Column) -> Iterator[tuple[int, int]]:

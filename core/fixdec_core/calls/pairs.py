@@ -9,10 +9,6 @@ from .operands import read_operand
 from .responses import Answer, Division, Order
 
 
-def with_implied_scale(operation: int, scale: int | None) -> int | None:
-    return 0 if scale is None and operation in (Operation.DIV_MOD, Operation.ROUND) else scale
-
-
 def _calculate(
     operation: Operation, context: Context, a: str, b: str, requested: Precision
 ) -> tuple[str, str | None, bool]:
@@ -23,8 +19,7 @@ def _calculate(
         if fault.code in (FaultCode.INVALID_NUMBER, FaultCode.OPERAND_TOO_LARGE):
             field, text = ("b", b) if fault.index else ("a", a)
             raise operand_error(fault.code, text, field, context.limits) from None
-        scale = with_implied_scale(operation, precision.scale)
-        raise arithmetic_error(fault.code, scale, context.limits) from None
+        raise arithmetic_error(fault.code, precision.scale, context.limits) from None
 
 
 def _answer(

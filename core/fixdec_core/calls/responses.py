@@ -1,6 +1,6 @@
 """The responses of decimal.proto, field for field."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from .rows import InexactFlags, ResultColumn, RowErrors
@@ -27,7 +27,7 @@ class Shares(NamedTuple):
 class BatchRows(NamedTuple):
     results: ResultColumn
     # This is a ResultColumn for DIV_MOD, and otherwise empty.
-    remainders: Sequence[str]
+    remainders: Iterable[str]
     inexact: InexactFlags
     errors: RowErrors
 
@@ -41,7 +41,7 @@ class FormulaRows(NamedTuple):
 class SheetValues(NamedTuple):
     values: dict[str, str]
     # Each of these is a ResultColumn, but for a key of text, which is a list.
-    columns: dict[str, Sequence[str]]
-    groups: dict[str, Sequence[str]]
+    columns: dict[str, Iterable[str]]
+    groups: dict[str, Iterable[str]]
     inexact: list[str]
     names: list[str]

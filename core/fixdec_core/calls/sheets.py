@@ -1,18 +1,18 @@
 """EvaluateSheet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..context import UNSET, Context
 from ..engine.interface import EngineFault, Precision
 from ..errors import CallError, Reason
-from ..formula.program import name_of
+from ..formula.program import TextUse, name_of
 from ..sheet.levels import Level
 from ..sheet.plan import plan_of
 from ..sheet.reading import read_sheet
 from ..sheet.running import Run
 from ..sheet.store import Store, Stored
 from . import inputs
-from .faults import arithmetic_error
+from .faults import arithmetic_error, operand_error
 from .inputs import field_of
 from .operands import count_rows, faults_of
 from .responses import SheetValues
@@ -43,7 +43,8 @@ def evaluate_sheet(
     except RecursionError:
         cause = "too many totals of values that never end build on each other; round some"
         error = CallError(Reason.LIMIT_EXCEEDED, cause)
-    if error.reason is Reason.ROUNDING_NECESSARY and "set a scale" in error.cause:
+    # With no field at fault, it is a returned value that never ends.
+    if error.reason is Reason.ROUNDING_NECESSARY and precision.scale is None and not error.field:
         error.cause += ", or start the step's name with _ so that it is not returned"
     raise read.locate(error, store.position, store.failed_row)
 
@@ -70,16 +71,17 @@ def _read_inputs(
             # This raises the error for a bad value.
             inputs.read_variable(context, used, variables)
             read[used] = context.arithmetic.read_column([inputs.as_number_text(used, variables)])
-        for row, _ in faults_of(read[used]):
+        for row, code in faults_of(read[used]):
             field = f"{field_of('columns', name)}[{row}]"
-            raise inputs.bad_value(context, used, columns[name][row], field, row=row)
+            text, is_date = columns[name][row], isinstance(used, TextUse)
+            raise operand_error(code, text, field, context.limits, is_date, row=row)
         level = Level.SINGLE if name in variables else Level.ROW
         store.stored[used] = Stored(store.hold(read[used]), level)
 
 
 def _response(store: Store, run: Run) -> SheetValues:
     context = store.context
-    groups: dict[str, Sequence[str]] = {
+    groups: dict[str, Iterable[str]] = {
         name: key if isinstance(key, list) else ResultColumn(context, key)
         for name, key in run.keys.items()
     }

@@ -23,7 +23,8 @@ class Primitive(NamedTuple):
 
     # This takes the Workspace and the operands, each an exact Ratio or Bounds.
     value: Callable[..., Value]
-    scale: scales.Rule = scales.zero
+    # With no rule, the natural scale is 0.
+    scale: scales.Rule | None = None
 
 
 class Requirement(NamedTuple):
@@ -276,7 +277,7 @@ FUNCTIONS = {function.name: function for function in _FUNCTIONS}
 CONSTANTS = {"pi": "pi", "π": "pi"}
 
 # A comparison holds if the sign of a - b is one of these.
-_ORDERS = {
+ORDERS = {
     "less": {-1},
     "less_equal": {-1, 0},
     "greater": {1},
@@ -285,7 +286,7 @@ _ORDERS = {
     "not_equal": {-1, 1},
 }
 # These actions round or compare, so their result is exact whatever their operands.
-CONSUMING = {*_ORDERS, "round", "round_sig", "floor", "ceil", "trunc"}
+CONSUMING = {*ORDERS, "round", "round_sig", "floor", "ceil", "trunc"}
 # For these, bounds on an operand may settle an exact result.
 DECIDING = {*CONSUMING, "min", "max"}
 # This action leaves a value as it is, and gives it a natural scale of 0.
@@ -303,7 +304,7 @@ PRIMITIVES = {
     "negate": Primitive(operations.negate, scales.first),
     "power": Primitive(operations.power, scales.power),
     "factorial": Primitive(operations.factorial),
-    **{name: Primitive(partial(comparisons.holds, orders=each)) for name, each in _ORDERS.items()},
+    **{name: Primitive(partial(comparisons.holds, orders=each)) for name, each in ORDERS.items()},
     DROP_SCALE: Primitive(lambda work, a: a),
     BY_RECIPROCAL: Primitive(operations.multiply, scales.quotient),
     DENOMINATOR: Primitive(operations.denominator),

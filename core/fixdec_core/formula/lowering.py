@@ -8,13 +8,14 @@ from typing import NamedTuple
 from ..engine.interface import FaultCode, Meter, Rounding
 from ..engine.routine import Opcode, Routine
 from ..limits import Limits
+from .language import ORDERS
 from .primitives.large_powers import EXACT_POWER_DIGITS
 from .program import ELSE, END_IF, IF, LITERAL, LOAD, REQUIRE, STORE, VARIABLE, Action, Program
 
 # Past this length, cancelling fractions matters more than Python's cost for each row.
 _EXACT_DIGITS = 1_000
 
-_LESS, _EQUAL, _GREATER = 1, 2, 4
+_ORDER_BITS = {-1: 1, 0: 2, 1: 4}
 
 
 class _Form(NamedTuple):
@@ -31,13 +32,8 @@ _FORMS = {
     "ceil": _Form(Opcode.ROUND, Rounding.CEILING, "0"),
     "trunc": _Form(Opcode.ROUND, Rounding.DOWN, "0"),
     "log10": _Form(Opcode.LOG, 0, "10"),
-    "less": _Form(Opcode.COMPARE, _LESS),
-    "less_equal": _Form(Opcode.COMPARE, _LESS | _EQUAL),
-    "equal": _Form(Opcode.COMPARE, _EQUAL),
-    "not_equal": _Form(Opcode.COMPARE, _LESS | _GREATER),
-    "greater_equal": _Form(Opcode.COMPARE, _GREATER | _EQUAL),
-    "greater": _Form(Opcode.COMPARE, _GREATER),
-    "not": _Form(Opcode.COMPARE, _EQUAL, "0"),
+    "not": _Form(Opcode.COMPARE, _ORDER_BITS[0], "0"),
+    **{name: _Form(Opcode.COMPARE, sum(_ORDER_BITS[it] for it in ORDERS[name])) for name in ORDERS},
 }
 
 

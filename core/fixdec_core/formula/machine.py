@@ -72,8 +72,7 @@ class Machine:
                     value, scale = self._apply(action, [operands[0], negate(work, operands[1])]), 0
                     instead = actions[index]._replace(operation=BY_RECIPROCAL)
                     actions = (*actions[:index], instead, *actions[index + 1 :])
-                if work.scale is None:
-                    rule = PRIMITIVES[operation].scale
+                if work.scale is None and (rule := PRIMITIVES[operation].scale):
                     scale = rule(work, Worked(operands, scales[first:], value))
                 del stack[first:], scales[first:], operands
             elif operation in (LITERAL, VARIABLE):
@@ -168,7 +167,7 @@ def _jumps(action: Action, stack: list[Ratio]) -> bool:
 def _least_digits(value: Value | Chain) -> int:
     """Returns how many digits the value has at least, written out plainly."""
     if isinstance(value, Chain):
-        return _least_digits(value.longest)
+        return _least_digits(value.parts[0])
     if isinstance(value, Bounds):
         return max(1, value.low.magnitude)
     return value.size if value.denominator is None else max(1, abs(ratios.magnitude(value)))

@@ -1,6 +1,7 @@
-"""Formulas made ready to run. Short ones are kept, since services send the same few repeatedly."""
+"""Formulas made ready to run. Short formulas and sheets are kept, since the same few recur."""
 
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from ..context import UNSET, Context, Settings
 from ..engine.interface import Column, EngineFault, Fallback, Meter, Precision
@@ -10,14 +11,15 @@ from .faults import FIELD
 from .language import CONSTANTS
 from .lowering import Lowered, lower
 from .program import Program
-from .syntax.parser import check_names, parse_unbound
+from .syntax import hints, parser
+from .syntax.tokens import tokenize
 
 # Together these hold the cache to a few megabytes.
-_KEPT_FORMULAS = 128
+_KEPT_ENTRIES = 128
 _KEPT_CHARACTERS = 10_000
-_KEPT_ACTIONS = 30_000
+_KEPT_ACTIONS = 60_000
 
-_kept: dict[object, "Formula"] = {}
+_kept: dict[tuple[str, ...], tuple[Any, int]] = {}
 
 
 class Formula:
@@ -56,14 +58,15 @@ class Formula:
         )
 
     def evaluator(self, context: Context, precision: Precision) -> Evaluator:
-        work = Workspace(context.scratch, context.limits, context.meter, precision)
-        return Evaluator(work, self.program)
+        return Evaluator(Workspace(context, precision), self.program)
 
 
 def prepare(expression: str, names: Collection[str], meter: Meter) -> Formula:
     """Parses a formula whose variables must all be among `names`. Raises CallError."""
     formula = prepare_unbound(expression, names, meter)
-    check_names(formula.program, names, meter)
+    for name, position in formula.program.variables.items():
+        if name not in names:
+            raise hints.unknown_name(name, position, names, meter)
     return formula
 
 
@@ -71,15 +74,30 @@ def prepare_unbound(
     expression: str, names: Collection[str] = (), meter: Meter | None = None
 ) -> Formula:
     """Parses a formula that may use any variable. Raises CallError."""
-    # A variable takes the place of a constant of its name, so that changes the program.
-    key = expression, *[constant for constant in CONSTANTS if constant in names]
-    if (formula := _kept.get(key)) is None:
-        formula = Formula(parse_unbound(expression, names, meter))
-        actions = len(formula.program.actions)
-        # No one formula may take more than a tenth of the room.
-        if len(expression) <= _KEPT_CHARACTERS and 10 * actions <= _KEPT_ACTIONS:
-            actions += sum(len(kept.program.actions) for kept in _kept.copy().values())
-            if len(_kept) >= _KEPT_FORMULAS or actions > _KEPT_ACTIONS:
-                _kept.clear()
-            _kept[key] = formula
+    key = key_for(FIELD, expression, names)
+    formula: Formula | None = kept(key)
+    if formula is None:
+        parser.check_length(expression, FIELD)
+        meter = meter or Meter()
+        formula = Formula(parser.parse(expression, tokenize(expression, meter), names, meter))
+        keep(key, formula, len(formula.program.actions))
     return formula
+
+
+def key_for(field: str, text: str, names: Collection[str]) -> tuple[str, ...]:
+    # A variable takes the place of a constant of its name, so that changes the program.
+    return field, text, *[constant for constant in CONSTANTS if constant in names]
+
+
+def kept(key: tuple[str, ...]) -> Any:
+    return _kept.get(key, (None,))[0]
+
+
+def keep(key: tuple[str, ...], ready: object, actions: int) -> None:
+    """Keeps a formula, a sheet or a plan, or forgets it if it takes over a tenth of the room."""
+    _kept.pop(key, None)
+    if sum(map(len, key)) <= _KEPT_CHARACTERS and 10 * actions <= _KEPT_ACTIONS:
+        others = sum(size for _, size in _kept.copy().values())
+        if len(_kept) >= _KEPT_ENTRIES or actions + others > _KEPT_ACTIONS:
+            _kept.clear()
+        _kept[key] = ready, actions

@@ -4,13 +4,13 @@ Most actions take their operands off the stack and put one value on; `language.P
 those. A condition is the value 1 if it holds, and 0 if not. The other actions are named here.
 """
 
+import re
 from collections.abc import Collection, Iterable, Mapping
-from types import MappingProxyType
+from datetime import date
 from typing import NamedTuple
 
 from ..engine.interface import Rounding
 from ..errors import Reason
-from .dates import day_number
 
 # These push the number that `text` spells, or that `input` stands for.
 LITERAL, VARIABLE = "literal", "variable"
@@ -22,6 +22,17 @@ STORE, LOAD = "store", "load"
 IF, ELSE, END_IF = "if", "else", "end_if"
 # This pops a condition and, if it is false, fails with `reason`, the problem in `text`, and `hint`.
 REQUIRE = "require"
+
+_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_DAY_ZERO = date(1899, 12, 30).toordinal()
+
+
+def day_number(text: str) -> int | None:
+    """Counts the days since 1899-12-30, as spreadsheets do. Returns None if it is no date."""
+    try:
+        return date.fromisoformat(text).toordinal() - _DAY_ZERO if _DATE.fullmatch(text) else None
+    except ValueError:
+        return None
 
 
 class TextUse(NamedTuple):
@@ -70,7 +81,7 @@ class Action(NamedTuple):
 
 
 class Program(NamedTuple):
-    """Holds a formula's actions. It is immutable, so calls may share it."""
+    """Holds a formula's actions. Nothing changes it, so calls may share it."""
 
     actions: tuple[Action, ...]
     # Each of these maps something to the position of its first use, in that order.
@@ -91,6 +102,4 @@ def program_of(actions: Iterable[Action]) -> Program:
         elif action.operation == VARIABLE:
             inputs.setdefault(action.input, action.position)
             variables.setdefault(name_of(action.input), action.position)
-    return Program(
-        actions, MappingProxyType(literals), MappingProxyType(inputs), MappingProxyType(variables)
-    )
+    return Program(actions, literals, inputs, variables)

@@ -31,8 +31,9 @@ def allocate(store: Store, node: Node) -> Stored:
         "(u * w - f * s) * sign(s)", ROW, u=units, w=weights, s=total, f=floors
     )
     left = store.apply("u - given", level, u=units, given=fold(store, Fold.SUM, floors, level))
-    groups = store.groups.of_row if level is GROUP else None
-    extra = Stored(
-        store.working.arithmetic.mark_largest(remainders.column, groups, left.column), ROW
+    marks = store.working.arithmetic.mark_largest(
+        remainders.column, store.groups_for(level), left.column
     )
-    return store.apply("round((f + e) * unit, n)", ROW, f=floors, e=extra, unit=unit, n=n)
+    return store.apply(
+        "round((f + e) * unit, n)", ROW, f=floors, e=Stored(marks, ROW), unit=unit, n=n
+    )

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from ..engine.interface import Column, Indices
 from ..errors import CallError, Reason, quote
 from ..texts import number_items, number_texts
-from .store import Groups, Store
+from .store import Store
 
 _FRACTION = re.compile(r"[+-]?[0-9]*\.[0-9]*0")
 # A row takes about the memory of this many digits while it is a Python string.
@@ -34,16 +34,14 @@ def group_rows(
     of_row, distinct = next(iter(numbered.values()))
     count = len(distinct)
     if len(keys) > 1:
-        rows = zip(
-            *(memoryview(numbers).cast("i") for numbers, _ in numbered.values()), strict=True
-        )
-        of_row, combinations = number_items(rows, store.meter)
+        by_key = [memoryview(numbers).cast("i") for numbers, _ in numbered.values()]
+        of_row, combinations = number_items(zip(*by_key, strict=True), store.meter)
         count = len(combinations)
     numbers, first_rows, row = array("i", of_row), array("i"), 0
     for group in range(count):
         store.meter.check_cancelled()
         first_rows.append(row := numbers.index(group, row))
-    store.groups = Groups(of_row, first_rows.tobytes())
+    store.groups, store.first_rows = of_row, first_rows.tobytes()
 
     values: dict[str, Column | list[str]] = {}
     for name, key in keys.items():
@@ -51,7 +49,7 @@ def group_rows(
         if isinstance(key, Sequence):
             values[name] = [texts[own[row]] for row in first_rows]
         else:
-            values[name] = store.hold(arithmetic.take(key, store.groups.first_rows))
+            values[name] = store.hold(arithmetic.take(key, store.first_rows))
     return values
 
 

@@ -11,11 +11,11 @@ from ..engine.interface import Meter
 from ..errors import CallError, Reason, quote
 from ..formula.faults import error_at
 from ..formula.language import BETWEEN
-from ..formula.prepared import Formula, prepare_unbound
+from ..formula.prepared import Formula, keep, kept, prepare_unbound
 from ..formula.program import LOAD, STORE, VARIABLE, Action, Program, program_of
 from ..formula.syntax import hints
 from .levels import Level, Traits, traits_of
-from .reading import ALLOCATE, FORMULA, KEPT_ACTIONS, PREV, SEQUENCE, Node, Sheet
+from .reading import ALLOCATE, FORMULA, PREV, SEQUENCE, Node, Sheet
 
 # An open total or `prev` is stored in parts, whose names end in these. A `prev` is LOW / OVER. A
 # total is some value from LOW to HIGH, divided by OVER.
@@ -34,16 +34,15 @@ def plan_of(
     sheet: Sheet, variables: Collection[str], columns: Collection[str], meter: Meter
 ) -> "Plan":
     """Plans a sheet for a request with those names. Raises CallError."""
-    key = frozenset(variables), frozenset(columns)
-    planned_for, plan = sheet.planned
-    if planned_for != key:
-        try:
-            plan = Plan(sheet, variables, columns, meter)
-        except CallError as error:
-            raise sheet.locate(error, 1) from None
-        sheet.planned = key, plan
-    assert isinstance(plan, Plan)
-    return plan
+    plan: Plan | None = kept(_key(sheet, variables, columns))
+    try:
+        return plan or Plan(sheet, variables, columns, meter)
+    except CallError as error:
+        raise sheet.locate(error, 1) from None
+
+
+def _key(sheet: Sheet, variables: Collection[str], columns: Collection[str]) -> tuple[str, ...]:
+    return f"plan {len(variables)}", sheet.text, *sorted(variables), *sorted(columns)
 
 
 def variable(name: str, position: int = 0) -> Action:
@@ -61,6 +60,7 @@ class Plan:
         self.traits: dict[str, Traits] = {}
         self._index = {name: index for index, name in enumerate(self.nodes)}
         self._formulas: dict[object, Formula] = {}
+        self._key = _key(sheet, variables, columns)
         self._actions = 0
         self._take_names(variables, columns, meter)
         self._find_traits(meter)
@@ -113,6 +113,7 @@ class Plan:
             ]
         formula = Formula(self._put_in_place(actions, unstored, meter))
         self._formulas[key, unstored] = formula
+        keep(self._key, self, self.sheet.actions + self._actions)
         return formula
 
     def _own_actions(self, node: Node) -> Sequence[Action]:
@@ -139,8 +140,6 @@ class Plan:
                     bodies.append(
                         (self._index[str(used)], self._own_actions(self.nodes[str(used)]))
                     )
-        if self._actions > KEPT_ACTIONS:
-            self.sheet.planned = None, None
         placed: list[Action] = []
         for index, body in sorted(bodies, key=lambda indexed: indexed[0]):
             meter.check_cancelled()

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..engine.interface import Meter
 from ..errors import CallError, quote
 from ..formula.faults import error_at
-from ..formula.language import CONSTANTS, Function
+from ..formula.language import Function
+from ..formula.prepared import keep, kept, key_for
 from ..formula.program import Input, Program, TextUse, name_of
 from ..formula.syntax import hints, parser
 from ..formula.syntax.checks import LITERALS, VARIABLES
@@ -39,12 +40,6 @@ _LINE_END = re.compile(r"\r\n?|\n")
 _NAMED_CHARACTERS = 200
 _SEPARATORS = (",", ";")
 _OPERAND_ENDS = (*LITERALS, *VARIABLES, ")", "!")
-
-# Together these hold the cache to a few megabytes.
-_KEPT_SHEETS = 32
-_KEPT_CHARACTERS = 10_000
-KEPT_ACTIONS = 3_000
-_kept: dict[object, "Sheet"] = {}
 
 
 class Node(NamedTuple):
@@ -78,8 +73,8 @@ class Sheet:
         self.row_counts: list[str] = []
         # Each `npv` of a single value is listed by its position, with the names in that value.
         self.lone_flows: list[tuple[int, list[str]]] = []
-        # `plan` keeps the latest plan here, under what it depends on.
-        self.planned: tuple[object, Any] = None, None
+        # This counts the actions of all the formulas.
+        self.actions = 0
 
     def locate(self, error: CallError, position: int, row: int | None = None) -> CallError:
         """Puts an error in its step and line. `position` serves if it has none of its own."""
@@ -102,8 +97,8 @@ def read_sheet(text: str, names: Collection[str] = (), meter: Meter | None = Non
 
     The Sheet depends on `names` only in that one of them wins over a constant of its name.
     """
-    key = text, *[constant for constant in CONSTANTS if constant in names]
-    if sheet := _kept.get(key):
+    key = key_for(FIELD, text, names)
+    if isinstance(sheet := kept(key), Sheet):
         return sheet
     parser.check_length(text, FIELD)
     sheet = Sheet(text)
@@ -111,11 +106,7 @@ def read_sheet(text: str, names: Collection[str] = (), meter: Meter | None = Non
         _Reader(sheet, names, meter or Meter()).read()
     except CallError as error:
         raise sheet.locate(error, 1) from None
-    actions = sum(len(node.program.actions) if node.program else 1 for node in sheet.nodes.values())
-    if len(text) <= _KEPT_CHARACTERS and actions <= KEPT_ACTIONS:
-        if len(_kept) >= _KEPT_SHEETS:
-            _kept.clear()
-        _kept[key] = sheet
+    keep(key, sheet, sheet.actions)
     return sheet
 
 
@@ -248,7 +239,8 @@ class _Reader:
 
     def _add_formula(self, name: str, position: int, tokens: list[Token], end: int) -> str:
         ended = iter([*tokens, Token(END, "", end)])
-        program = parser.parse_tokens(self._text, ended, self._names, self._meter)
+        program = parser.parse(self._text, ended, self._names, self._meter)
+        self._sheet.actions += len(program.actions)
         for used, at in program.inputs.items():
             self._use(used, at)
         self._add(Node(name, FORMULA, position, tuple(program.variables), program))

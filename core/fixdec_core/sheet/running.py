@@ -9,12 +9,13 @@ from ..formula.program import VARIABLE, Action, Input
 from .allocation import allocate
 from .grouping import group_rows
 from .levels import Level
-from .plan import LOW, OVER, Template, variable
+from .plan import LOW, OVER, variable
 from .reading import ALLOCATE, FIELD, FORMULA, PREV, SEQUENCE, Node
 from .store import ROW, SINGLE, Store, Stored
 from .totals import DENOMINATOR_OF_X, work_total
 
 _NUMERATOR_OF_X = (variable("x"), *DENOMINATOR_OF_X, Action("multiply", 2, 0))
+_FRACTION_PARTS = (LOW, _NUMERATOR_OF_X), (OVER, DENOMINATOR_OF_X)
 _BAD_COUNT = (
     "a count of rows that is negative or not whole",
     "use 0, 1, 2 and so on",
@@ -57,7 +58,7 @@ class Run:
         store, name, level = self._store, node.name, self._shape(node.name)
         scale, rounding, _ = store.precision
         if self._plan.traits[name].is_decimal:
-            formula = self._plan.formula(node, node.position, {}, store.meter)
+            formula, inputs = store.prepare(node)
             first, *more = formula.program.actions
             # A request's column is copied, since it may lie in an array that its owner changes.
             if first.operation == VARIABLE and not more and first.input not in self._texts:
@@ -65,14 +66,14 @@ class Run:
                 if self._is_returned(name):
                     store.hold(store.stored[name].column)
             else:
-                column = store.hold(store.run(formula, level, store.exactly))
+                column = store.hold(store.run((formula, inputs), level, store.exactly))
                 store.stored[name] = Stored(column, level)
         elif self._is_returned(name) and scale is not None and rounding != Rounding.UNNECESSARY:
             self._give(name)
         else:
             # Every step is worked before any is refused for not ending. A product with zero does
             # that, and needs none of the digits.
-            store.run(store.prepare("x * 0", {"x": name})[0], level, Precision(0, rounding))
+            store.run(store.prepare("x * 0", x=name), level, Precision(0, rounding))
         if name in self._plan.sheet.row_counts:
             self._count_rows(name)
 
@@ -81,8 +82,8 @@ class Run:
         if name in store.stored and store.precision.scale is None:
             self.results[name] = store.stored[name].column
         else:
-            formula, _ = store.prepare("x", {"x": name})
-            self.results[name] = store.hold(store.run(formula, self._shape(name), store.precision))
+            itself = store.prepare("x", x=name)
+            self.results[name] = store.hold(store.run(itself, self._shape(name), store.precision))
 
     def _shape(self, name: str) -> Level:
         return ROW if (level := self._plan.level(name)) is Level.KEY else level
@@ -116,7 +117,7 @@ class Run:
             if fault.code != FaultCode.ROUNDING_NECESSARY:
                 raise
             cause = "a key is returned exactly, and this one never ends; round it"
-            raise CallError(Reason.ROUNDING_NECESSARY, cause) from None
+            raise CallError(Reason.ROUNDING_NECESSARY, cause, FIELD) from None
         store.position = position
         return column
 
@@ -154,11 +155,8 @@ class Run:
         unstored = frozenset(node.name for node in cycle if node.kind != PREV)
         formulas = {}
         for node in (node for node in cycle if node.kind == PREV):
-            parts: dict[str, Template] = {LOW: _NUMERATOR_OF_X, OVER: DENOMINATOR_OF_X}
-            for part, template in (
-                {"": "x"} if self._plan.traits[node.name].is_decimal else parts
-            ).items():
-                names = {"x": node.operands[0]}
+            is_decimal, names = self._plan.traits[node.name].is_decimal, {"x": node.operands[0]}
+            for part, template in [("", "x")] if is_decimal else _FRACTION_PARTS:
                 formulas[node.name + part] = self._plan.formula(
                     template, node.position, names, store.meter, unstored
                 )
@@ -176,10 +174,8 @@ class Run:
 
         def fallback(row: int, before: tuple[Number, ...]) -> tuple[Number, ...]:
             store.failed_row = row
-            values = {
-                **store.values_at(stored, ROW, row),
-                **dict(zip(carried, before, strict=True)),
-            }
+            values = dict(store.values_at(stored, ROW, row))
+            values.update(zip(carried, before, strict=True))
             results = tuple(evaluator.evaluate(values)[0] for evaluator in evaluators)
             store.failed_row = None
             return results

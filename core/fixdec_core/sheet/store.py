@@ -15,6 +15,7 @@ from ..formula.prepared import Formula
 from ..formula.program import Input
 from .levels import Level
 from .plan import Plan, Template
+from .reading import Node
 
 SINGLE, GROUP, ROW = Level.SINGLE, Level.GROUP, Level.ROW
 
@@ -27,9 +28,8 @@ class Stored(NamedTuple):
     deferred: Callable[[int, Workspace], tuple[Value, int]] | None = None
 
 
-class Groups(NamedTuple):
-    of_row: Indices
-    first_rows: Indices
+# This is a formula, with what is stored for each of its inputs.
+Prepared = tuple[Formula, dict[Input, Stored]]
 
 
 class _Holding(Meter):
@@ -54,7 +54,8 @@ class Store:
         self.context = Context(context.settings, self.meter)
         self.stored: dict[Input, Stored] = {}
         self.rows = 0
-        self.groups = Groups(b"", b"")
+        # These are each row's group, and each group's first row.
+        self.groups = self.first_rows = b""
         # An error is put down to the node at this position, and to this row.
         self.position = 1
         self.failed_row: int | None = None
@@ -70,8 +71,11 @@ class Store:
 
     def size(self, level: Level) -> int:
         if level is GROUP:
-            return len(memoryview(self.groups.first_rows).cast("i"))
+            return len(memoryview(self.first_rows).cast("i"))
         return 1 if level is SINGLE else self.rows
+
+    def groups_for(self, level: Level) -> Indices | None:
+        return self.groups if level is GROUP else None
 
     def hold(self, column: Column) -> Column:
         """Counts a column against the limit on all that is held and returned."""
@@ -96,9 +100,8 @@ class Store:
         self, template: Template, level: Level, scale: int | None = None, **given: str | Stored
     ) -> Stored:
         """Works one of our own formulas, on nodes that are given by name and on other columns."""
-        formula, extra = self.prepare(template, given)
-        precision = self.exactly._replace(scale=scale)
-        return Stored(self.run(formula, level, precision, extra, self.working), level)
+        prepared, precision = self.prepare(template, **given), self.exactly._replace(scale=scale)
+        return Stored(self.run(prepared, level, precision, self.working), level)
 
     def require(
         self, condition: str, level: Level, error: tuple[str, str, Reason], **given: str | Stored
@@ -109,25 +112,17 @@ class Store:
             self._blame(level, failed)
             raise error_at(self.position, *error)
 
-    def prepare(
-        self, template: Template, given: Mapping[str, str | Stored]
-    ) -> tuple[Formula, dict[Input, Stored]]:
+    def prepare(self, template: Template | Node, **given: str | Stored) -> Prepared:
         names = {key: it for key, it in given.items() if isinstance(it, str)}
-        extra: dict[Input, Stored] = {
-            f"]{key}": it for key, it in given.items() if isinstance(it, Stored)
-        }
-        return self.plan.formula(template, self.position, names, self.meter), extra
+        extra = {f"]{key}": it for key, it in given.items() if isinstance(it, Stored)}
+        formula = self.plan.formula(template, self.position, names, self.meter)
+        return formula, {it: self.stored.get(it) or extra[str(it)] for it in formula.program.inputs}
 
     def run(
-        self,
-        formula: Formula,
-        level: Level,
-        precision: Precision,
-        extra: Mapping[Input, Stored] | None = None,
-        context: Context | None = None,
+        self, prepared: Prepared, level: Level, precision: Precision, context: Context | None = None
     ) -> Column:
         """Works a formula for each row or group, or once. The first that fails raises."""
-        context, stored = context or self.context, self.inputs_of(formula, extra)
+        (formula, stored), context = prepared, context or self.context
         evaluator = None
         errors: dict[int, CallError | EngineFault] = {}
 
@@ -154,20 +149,12 @@ class Store:
             raise errors.pop(first)
         return results
 
-    def inputs_of(
-        self, formula: Formula, extra: Mapping[Input, Stored] | None = None
-    ) -> dict[Input, Stored]:
-        return {
-            used: self.stored.get(used) or (extra or {})[used] for used in formula.program.inputs
-        }
-
     def columns_at(self, stored: Mapping[Input, Stored], level: Level) -> dict[Input, Column]:
         """Spreads groups' values over their rows, or takes keys from each group's first row."""
         columns, digits = {}, 0
         for used, (column, own, _) in stored.items():
             if own not in (SINGLE, level):
-                indices = self.groups.of_row if own is GROUP else self.groups.first_rows
-                column = self.context.arithmetic.take(column, indices)
+                column = self.context.arithmetic.take(column, self._indices_into(own))
                 self.check_room(digits := digits + len(column) * max(1, column.written_scale))
             columns[used] = column
         return columns
@@ -180,12 +167,14 @@ class Store:
         for used, (column, own, deferred) in stored.items():
             at = 0 if own is SINGLE else index
             if own not in (SINGLE, level):
-                indices = self.groups.of_row if own is GROUP else self.groups.first_rows
-                at = memoryview(indices).cast("i")[index]
+                at = memoryview(self._indices_into(own)).cast("i")[index]
             values[used] = partial(deferred, at) if deferred else number_at(column, at)
         return values
 
+    def _indices_into(self, level: Level) -> Indices:
+        return self.groups if level is GROUP else self.first_rows
+
     def _blame(self, level: Level, index: int) -> None:
         if level is GROUP:
-            index = memoryview(self.groups.first_rows).cast("i")[index]
+            index = memoryview(self.first_rows).cast("i")[index]
         self.failed_row = None if level is SINGLE else index

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from ..engine.interface import Column, EngineFault, FaultCode, Fold, Indices, Number
+from ..engine.interface import Column, EngineFault, FaultCode, Fold, Number
 from ..errors import Reason
 from ..formula.exact.chains import Chain
 from ..formula.exact.ratios import Ratio
@@ -22,7 +22,7 @@ from ..formula.language import DENOMINATOR
 from ..formula.machine import Machine
 from ..formula.primitives import comparisons, operations
 from ..formula.program import Action
-from ..formula.rates import dated_rate
+from ..formula.rates.returns import dated_rate
 from .levels import Level
 from .plan import HIGH, LOW, OVER, variable
 from .reading import Node
@@ -38,16 +38,10 @@ _LEAST_PLACES, _MOST_PLACES = 20, 100
 Worked = tuple[Value, int]
 
 
-class _Declined(Exception):
-    """The engine cannot tell a row's denominator."""
-
-
 def fold(store: Store, kind: Fold, terms: Stored, level: Level) -> Stored:
     """Makes one value of all the terms, or one for each group."""
-    groups = _groups_for(store, level)
-    return Stored(
-        store.working.arithmetic.fold(kind, terms.column, groups, store.size(level)), level
-    )
+    groups, count = store.groups_for(level), store.size(level)
+    return Stored(store.working.arithmetic.fold(kind, terms.column, groups, count), level)
 
 
 def work_total(store: Store, node: Node) -> None:
@@ -60,13 +54,8 @@ def work_total(store: Store, node: Node) -> None:
 
     denominator = high = None
     if node.kind in _FOLDS and plan.traits[x].is_decimal:
-        own = store.stored[x]
-        low = fold(
-            store,
-            _FOLDS[node.kind],
-            own if own.level is terms else store.apply("x", terms, x=x),
-            level,
-        )
+        own = store.stored[x] if store.stored[x].level is terms else store.apply("x", terms, x=x)
+        low = fold(store, _FOLDS[node.kind], own, level)
     elif node.kind in _FOLDS and (denominator := _short_denominator(store, x, terms, level)):
         low = fold(store, _FOLDS[node.kind], store.apply("x * d", terms, x=x, d=denominator), level)
     else:
@@ -82,10 +71,6 @@ def work_total(store: Store, node: Node) -> None:
         store.stored[node.name + part] = stored
 
 
-def _groups_for(store: Store, level: Level) -> Indices | None:
-    return store.groups.of_row if level is GROUP else None
-
-
 def _counts(store: Store, terms: Level, level: Level) -> Stored:
     return fold(store, Fold.SUM, store.apply("1", terms), level)
 
@@ -94,15 +79,15 @@ def _short_denominator(store: Store, x: str, terms: Level, level: Level) -> Stor
     """Returns a common denominator of each total's terms, if the engine finds short ones."""
 
     def decline(row: int) -> FaultCode:
-        raise _Declined
+        raise EngineFault(FaultCode.UNDECIDABLE)
 
-    formula, _ = store.prepare(DENOMINATOR_OF_X, {"x": x})
-    inputs = store.columns_at(store.inputs_of(formula), terms).values()
+    formula, stored = store.prepare(DENOMINATOR_OF_X, x=x)
+    inputs = store.columns_at(stored, terms).values()
     short = store.context.scratch(_SHORT_DENOMINATOR_DIGITS, store.working.limits.max_total)
     try:
         each, _ = formula.run(store.working, inputs, store.size(terms), store.exactly, decline)
-        common = short.fold(Fold.LCM, each, _groups_for(store, level), store.size(level))
-    except (_Declined, EngineFault):
+        common = short.fold(Fold.LCM, each, store.groups_for(level), store.size(level))
+    except EngineFault:
         return None
     return Stored(common, level)
 
@@ -160,11 +145,8 @@ class _LongTotal:
         bounded = *exact, work.precision, work.exact_power_digits, work.follows_root
         if exact not in self._known and bounded not in self._known:
             value, scale = self._work_out(index, work)
-            self._known[exact if isinstance(value, Ratio) else bounded] = (
-                value,
-                scale,
-                work.bounded_digits,
-            )
+            key = exact if isinstance(value, Ratio) else bounded
+            self._known[key] = value, scale, work.bounded_digits
         value, scale, bounded_digits = self._known.get(exact) or self._known[bounded]
         if isinstance(value, Bounds):
             work.bounded_digits = work.bounded_digits or bounded_digits
@@ -176,7 +158,7 @@ class _LongTotal:
         if self._level is SINGLE:
             return [range(store.size(self._terms))]
         members: list[list[int]] = [[] for _ in range(store.size(GROUP))]
-        for row, group in enumerate(memoryview(store.groups.of_row).cast("i")):
+        for row, group in enumerate(memoryview(store.groups).cast("i")):
             store.meter.announce(5 * row)
             members[group].append(row)
         return members
@@ -189,12 +171,10 @@ class _LongTotal:
             best: Number = at(chosen, index)
             rows = [row for row in rows if not work.compare(at(terms, row), best)]
         x, *others = (self._values(work, name, rows) for name in node.operands)
+        if self._rounded:
+            return _extreme(work, x, 1 if node.kind == "max" else -1)
         if node.kind in _FOLDS:
-            return (
-                _extreme(work, x, 1 if node.kind == "max" else -1)
-                if self._rounded
-                else _sum(work, x)
-            )
+            return _sum(work, x)
         days = [day for day, _ in others[0]] if others else None
         guess = next(others[1])[0] if len(others) > 1 else None
         try:
@@ -205,7 +185,8 @@ class _LongTotal:
     def _values(self, work: Workspace, name: str, rows: Iterable[int]) -> Iterator[Worked]:
         store = self._store
         formula = store.plan.formula("x", self._node.position, {"x": name}, store.meter)
-        machine, stored = Machine(work, formula.program), store.inputs_of(formula)
+        machine = Machine(work, formula.program)
+        stored = {used: store.stored[used] for used in formula.program.inputs}
         return (machine.run(store.values_at(stored, self._terms, row)) for row in rows)
 
 

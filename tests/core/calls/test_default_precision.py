@@ -25,7 +25,7 @@ def test_on_a_server(server, scale, mode, expected):
     assert server.answer("Div", a="1", b="8", **precision).result == expected
     assert server.answer("Sum", values=["0.125"], **precision).result == expected
     rows = server.answer("Batch", operation=Operation.DIV, a=["1"], b=["8"], **precision)
-    assert rows.results == [expected]
+    assert rows.results.texts() == [expected]
 
 
 @pytest.mark.parametrize(("scale", "mode", "expected"), CASES)
@@ -39,13 +39,15 @@ def test_on_a_client(scale, mode, expected):
 
 def test_it_reaches_round_and_allocate(server):
     assert server.answer("Round", a="0.125").result == "0.13"
-    assert server.answer("Allocate", amount="1", weights=["1", "2"]).shares == ["0.33", "0.67"]
+    shares = server.answer("Allocate", amount="1", weights=["1", "2"]).shares
+    assert shares.texts() == ["0.33", "0.67"]
     assert list(map(str, Client(scale=2).allocate(1, [1, 2]))) == ["0.33", "0.67"]
 
 
 def test_it_leaves_divmod_alone(server):
     assert server.answer("DivMod", a="7", b="2") == ("3", "1")
-    assert server.answer("Batch", operation=Operation.DIV_MOD, a=["7"], b=["2"]).results == ["3"]
+    results = server.answer("Batch", operation=Operation.DIV_MOD, a=["7"], b=["2"]).results
+    assert results.texts() == ["3"]
     client = Client(scale=2, rounding="up")
     assert list(map(str, client.divmod(7, 2))) == ["3", "1"]
     assert client.batch("divmod", [7], [2]).texts == ["3"]

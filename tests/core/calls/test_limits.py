@@ -3,6 +3,7 @@ import pytest
 from fixdec_core.engine.interface import Operation
 from fixdec_core.errors import Reason
 from fixdec_core.limits import Limits
+from tests.support.responses import with_lists
 
 TIGHT = Limits(max_digits=10, max_rows=6)
 MANY = ["1"] * 1000
@@ -28,7 +29,7 @@ def no_heavy_work(digits):
     ],
 )
 def test_what_is_within_the_limits_is_served(service, method, fields, expected):
-    assert service(limits=TIGHT).answer(method, **fields)[0] == expected
+    assert with_lists(service(limits=TIGHT).answer(method, **fields))[0] == expected
 
 
 @pytest.mark.parametrize(

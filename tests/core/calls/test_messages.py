@@ -72,15 +72,16 @@ def test_the_first_fault_is_reported(service, method, fields, reason, field):
 
 def test_bad_rows_name_their_operand_and_only_the_first_hundred_say_more(service):
     rows = service().answer("Batch", operation=4, a=["x", "1", "1"] * 50, b=["y", "z", "0"] * 50)
-    assert [error.index for error in rows.errors] == list(range(150))
-    assert [error.message[:6] for error in rows.errors[96:101]] == [
+    errors = list(rows.errors)
+    assert [error.index for error in errors] == list(range(150))
+    assert [error.message[:6] for error in errors[96:101]] == [
         'a: "x"',
         'b: "z"',
         "b: div",
         'a: "x"',
         "",
     ]
-    assert rows.errors[149].reason == "DIVISION_BY_ZERO"
+    assert errors[149].reason == "DIVISION_BY_ZERO"
 
 
 def test_bad_rows_leave_the_garbage_collector_nothing_to_walk(service):

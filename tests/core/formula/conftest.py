@@ -7,6 +7,7 @@ from fixdec_core.engine.interface import Precision, Rounding
 from fixdec_core.errors import CallError
 from fixdec_core.limits import Limits
 from tests.support.meters import Listener
+from tests.support.responses import with_lists
 
 
 class Service:
@@ -26,10 +27,8 @@ class Service:
         )
 
     def batch(self, expression, scale=None, mode="half_even", trim=False, /, **columns):
-        rounding = Rounding[mode.upper()]
-        return CALLS["EvaluateBatch"](
-            self.context, expression, columns, Precision(scale, rounding, trim)
-        )
+        precision = Precision(scale, Rounding[mode.upper()], trim)
+        return with_lists(CALLS["EvaluateBatch"](self.context, expression, columns, precision))
 
     def outcome(self, *arguments, **variables):
         """Returns the result and whether it is inexact, or the reason for refusing."""

@@ -9,7 +9,7 @@ import mpmath
 import pytest
 
 from fixdec_core.formula.language import FUNCTIONS, Definition, Function, Requirement
-from fixdec_core.formula.syntax.parser import parse_unbound
+from fixdec_core.formula.prepared import prepare_unbound
 from tests.core.formula import trees, values
 from tests.support import oracle
 
@@ -67,7 +67,7 @@ def test_one_record_adds_a_function(service, monkeypatch):
 
 def test_an_argument_is_worked_once_however_often_a_definition_uses_it(service):
     text = "sign(round_to(" * 90 + "x + 1" + ", 1 + x))" * 90
-    assert len(parse_unbound(text).actions) < 90 * 40
+    assert len(prepare_unbound(text).program.actions) < 90 * 40
     assert service.evaluate(text, x="0.25").result == "1"
 
 

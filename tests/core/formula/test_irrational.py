@@ -5,7 +5,7 @@ from random import Random
 import mpmath
 import pytest
 
-from fixdec_core.engine.interface import Meter, Precision, Rounding
+from fixdec_core.engine.interface import Precision, Rounding
 from fixdec_core.formula.exact.ratios import Ratio
 from fixdec_core.formula.exact.workspace import Workspace
 from fixdec_core.formula.faults import ActionFault, Undecided
@@ -27,8 +27,7 @@ def oracle_precision():
 
 @pytest.fixture
 def work(service):
-    context = service.context
-    return Workspace(context.scratch, context.limits, Meter(), Precision(0, Rounding.HALF_EVEN))
+    return Workspace(service.context, Precision(0, Rounding.HALF_EVEN))
 
 
 def rounded(value, scale, mode):

@@ -16,8 +16,8 @@ from fixdec_core.formula.exact.ratios import Ratio
 from fixdec_core.formula.exact.workspace import Workspace
 from fixdec_core.formula.irrational.bounds import Bounds
 from fixdec_core.formula.language import FUNCTIONS, PRIMITIVES, Function, Primitive
-from fixdec_core.formula.rates import dated_rate
 from fixdec_core.formula.rates.flows import Flows
+from fixdec_core.formula.rates.returns import dated_rate
 from tests.core.formula import trees, values
 from tests.support import oracle
 
@@ -332,7 +332,7 @@ def _stop_at_end(left):
 def test_the_bounds_and_the_test_for_roots_hold_at_a_low_precision(service, runs):
     """With few digits and wide ranges, a fault in either proof would show."""
     random, cleared, context = Random(4), 0, service.context
-    work = Workspace(context.scratch, context.limits, context.meter, Precision(0, Rounding.UP))
+    work = Workspace(context, Precision(0, Rounding.UP))
     work.precision, read = 16, work.working.read
     for _ in runs(240):
         texts = [f"{random.choice('+-')}{random.randint(1, 999)}e-2" for _ in range(6)]

@@ -5,7 +5,7 @@ import pytest
 
 from fixdec_core.errors import CallError, Reason
 from fixdec_core.formula.language import FUNCTIONS
-from fixdec_core.formula.syntax.parser import parse_unbound
+from fixdec_core.formula.prepared import prepare_unbound
 from fixdec_core.formula.syntax.tokens import tokenize
 
 
@@ -213,8 +213,8 @@ def test_any_text_has_tokens():
 
 
 def test_a_formula_is_checked_without_values():
-    assert list(parse_unbound("pmt(r, n, pi * p)").variables) == ["r", "n", "p"]
-    assert list(parse_unbound("pi * π * pi()", ["pi"]).variables) == ["pi"]
+    assert list(prepare_unbound("pmt(r, n, pi * p)").program.variables) == ["r", "n", "p"]
+    assert list(prepare_unbound("pi * π * pi()", ["pi"]).program.variables) == ["pi"]
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,8 @@ import pytest
 
 from fixdec_core.engine.interface import Precision, Rounding
 from fixdec_core.formula.language import BETWEEN
-from fixdec_core.formula.prepared import Formula
+from fixdec_core.formula.prepared import Formula, prepare_unbound
 from fixdec_core.formula.program import program_of
-from fixdec_core.formula.syntax.parser import parse_unbound
 from tests.core.kernel.boundaries import EXACT, mode_of, written
 from tests.core.kernel.tiers import OPEN, assert_tiers_agree, by_tiers
 from tests.support.oracle import MODES
@@ -60,7 +59,7 @@ def test_a_product_with_zero_has_the_scale_of_a_between_only_if_its_ends_meet(
     context_under, high, wanted
 ):
     context = context_under()
-    actions = parse_unbound(f"0.0 * max(1.50, {high})").actions
+    actions = prepare_unbound(f"0.0 * max(1.50, {high})").program.actions
     between = (it._replace(operation=BETWEEN) if it.operation == "max" else it for it in actions)
     exactly = Precision(None, Rounding.HALF_EVEN)
     results, _ = Formula(program_of(between)).run(context, [], 1, exactly, lambda row: OPEN)

@@ -6,6 +6,7 @@ from fixdec_core.engine.interface import Precision, Rounding
 from fixdec_core.errors import CallError
 from fixdec_core.limits import Limits
 from tests.support.meters import Listener
+from tests.support.responses import with_lists
 
 
 class Sheets:
@@ -22,7 +23,8 @@ class Sheets:
         variables = {name: it for name, it in inputs.items() if isinstance(it, str)}
         columns = {name: it for name, it in inputs.items() if name not in variables}
         precision = Precision(scale, Rounding[mode.upper()])
-        return CALLS["EvaluateSheet"](self._context, text, variables, columns, precision)
+        response = CALLS["EvaluateSheet"](self._context, text, variables, columns, precision)
+        return with_lists(response)
 
     def refusal(self, *arguments, **inputs):
         with pytest.raises(CallError) as caught:

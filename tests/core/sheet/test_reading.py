@@ -3,6 +3,8 @@
 import pytest
 
 from fixdec_core.errors import Reason
+from fixdec_core.formula import prepared
+from fixdec_core.sheet.plan import Plan
 
 
 def test_comments_quotes_and_line_ends(sheets):
@@ -18,6 +20,38 @@ def test_no_word_is_reserved(sheets):
     assert found.groups == {"by": ["1", "5"], "sum": ["2", "5"]}
     assert found.columns == {"prev": ["7", "1", "1"]}
     assert found.values == {"pi": "3", "sequence": "10"}
+
+
+def test_what_is_large_is_not_kept(fast, monkeypatch):
+    monkeypatch.setattr(prepared, "_kept", {})
+
+    def kept_plans():
+        return [it for it, _ in prepared._kept.values() if isinstance(it, Plan)]
+
+    fast.answer("y = x", x="1", **{"n" * 20_000: "1"})
+    # Each of these open steps repeats all those before it.
+    fast.answer("_s0 = 1\n" + "".join(f"_s{n + 1} = _s{n} / 3\n" for n in range(100)))
+    assert not kept_plans()
+    fast.answer("y = x", x="1")
+    (plan,) = kept_plans()
+    fast.answer("y = x", x="2")
+    assert kept_plans() == [plan]
+
+
+@pytest.mark.parametrize(
+    ("text", "scale", "is_offered"),
+    [
+        ("a = 1 / 3", None, True),
+        ("a = sqrt(2)", None, True),
+        ("a = 1 / 3", 2, False),
+        ("a = round(1 / 3, 2, unnecessary)", None, False),
+        ("_k = sequence(2) / 3\na = sum(1 by _k)", None, False),
+    ],
+)
+def test_hiding_a_step_is_offered_only_for_want_of_a_scale(sheets, text, scale, is_offered):
+    error = sheets.refusal(text, scale, "unnecessary")
+    assert error.reason is Reason.ROUNDING_NECESSARY
+    assert ("start the step's name with _" in error.cause) == is_offered
 
 
 def test_a_kept_sheet_serves_other_inputs(sheets):

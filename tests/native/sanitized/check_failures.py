@@ -17,8 +17,8 @@ from fixdec_core.engine import protobuf
 from fixdec_core.engine.buffers import ArrowColumn
 from fixdec_core.engine.interface import EngineFault, Fold, Meter, Operation, Rounding
 from fixdec_core.formula.lowering import lower
+from fixdec_core.formula.prepared import prepare_unbound
 from fixdec_core.formula.program import Action, program_of
-from fixdec_core.formula.syntax.parser import parse_unbound
 from fixdec_core.limits import Limits
 from tests.native.sanitized.plugin import LIBRARY
 from tests.support.meters import Listener
@@ -140,7 +140,9 @@ def numbering(count):
 
 def recurring(rows):
     """Each result is long, and the rows that divide by zero go to the fallback."""
-    routine, literals, _ = lower(parse_unbound("round(before / x, 150)"), Limits(), Meter())
+    routine, literals, _ = lower(
+        prepare_unbound("round(before / x, 150)").program, Limits(), Meter()
+    )
     sources = [["3", "0", "-7"] * rows, *([literal] for literal in literals)]
 
     def work(context):
@@ -156,12 +158,12 @@ def for_sheets(text, operation):
     """Parses a formula, and puts an action that only sheets have in the place of `max` or `abs`."""
     return program_of(
         Action(operation, it.operands, it.position) if it.operation in ("max", "abs") else it
-        for it in parse_unbound(text).actions
+        for it in prepare_unbound(text).program.actions
     )
 
 
 def running(program, rows, scale):
-    program = parse_unbound(program) if isinstance(program, str) else program
+    program = prepare_unbound(program).program if isinstance(program, str) else program
     routine, literals, _ = lower(program, Limits(), Meter())
     sources = [rows, *([literal] for literal in literals)]
 

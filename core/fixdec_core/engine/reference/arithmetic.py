@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cmp_to_key, reduce
 from typing import Any, cast
 
-from ..interface import EngineFault, Fallback, FaultCode, Fold, Indices, Meter, Operation, Rounding
+from ..interface import EngineFault, FaultCode, Fold, Indices, Meter, Operation, Rounding
 from ..routine import Routine
 from . import operations
 from .column import Column, Row, paired_rows
@@ -147,7 +147,7 @@ class ReferenceArithmetic:
         rows: int,
         scale: int | None,
         rounding: int,
-        fallback: Fallback,
+        fallback: Callable[[int], tuple[Number, bool] | FaultCode],
         /,
     ) -> tuple[Column, tuple[int, ...]]:
         """Leaves every row to the fallback, since this engine has no quicker way."""

@@ -20,16 +20,12 @@ class Chain:
 
     def __init__(self, work: Workspace, first: Ratio, operation: str) -> None:
         self._work = work
-        self._parts = [first]
+        self.parts = [first]
         self._combine = ratios.add if operation in ("add", "subtract") else ratios.multiply
         self.size = first.size
 
-    @property
-    def longest(self) -> Ratio:
-        return self._parts[0]
-
     def extend(self, operation: str, term: Ratio) -> None:
-        parts = self._parts
+        parts = self.parts
         if operation == "subtract":
             term = ratios.negate(self._work, term)
         elif operation == "divide":
@@ -42,7 +38,7 @@ class Chain:
         self.size = sum(part.size for part in parts)
 
     def total(self) -> Ratio:
-        parts = self._parts
+        parts = self.parts
         while len(parts) > 1:
             last = parts.pop()
             parts[-1] = self._combine(self._work, parts[-1], last)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ...engine.interface import EngineFault, Number, Operation
 from ..faults import TooLarge, division_by_zero
 from . import whole
-from .workspace import ADD, DIV, DOWN, MUL, ROUND, SUB, Workspace
+from .workspace import ADD, DIV, DOWN, MUL, ROUND, Workspace
 
 # Fractions are cancelled only once their denominators are longer than this.
 _SHORT_DIGITS = 36
@@ -58,10 +58,6 @@ def add(work: Workspace, a: Ratio, b: Ratio, operation: Operation = ADD) -> Rati
         return fraction(work, work.apply(operation, x, y, None, DOWN)[0], denominator)
 
     return _within_room(work, attempt, a, b)
-
-
-def subtract(work: Workspace, a: Ratio, b: Ratio) -> Ratio:
-    return add(work, a, b, SUB)
 
 
 def multiply(work: Workspace, a: Ratio, b: Ratio) -> Ratio:

@@ -1,10 +1,9 @@
 """What one call's formula is worked with: the engine, the limits, the meter and the precision."""
 
 import math
-from collections.abc import Callable
 
-from ...engine.interface import Arithmetic, Meter, Number, Operation, Precision, Rounding
-from ...limits import Limits
+from ...context import Context
+from ...engine.interface import Number, Operation, Precision, Rounding
 
 # Looking up an enum's member costs as much as a small multiplication.
 ADD, SUB, MUL, DIV = Operation.ADD, Operation.SUB, Operation.MUL, Operation.DIV
@@ -24,20 +23,12 @@ class Workspace:
     computes the terms of fractions and the ends of bounds.
     """
 
-    def __init__(
-        self,
-        scratch: Callable[[int, int], Arithmetic],
-        limits: Limits,
-        meter: Meter,
-        requested: Precision,
-    ) -> None:
-        self.scratch = scratch
-        self.limits = limits
-        self.max_digits = limits.max_digits
-        self.room = max(limits.max_total, LEAST_ROOM)
-        self.strict = scratch(limits.max_digits, limits.max_total)
-        self.working = scratch(self.room, self.room)
-        self.meter = meter
+    def __init__(self, context: Context, requested: Precision) -> None:
+        self.limits, self.meter = context.limits, context.meter
+        self.max_digits = context.limits.max_digits
+        self.room = max(context.limits.max_total, LEAST_ROOM)
+        self.strict = context.arithmetic
+        self.working = context.scratch(self.room, self.room)
         self.scale = requested.scale
         self.rounding = rounding = Rounding(requested.rounding)
         # A `round` that names no mode uses this one.

@@ -109,10 +109,6 @@ def ln(work: Workspace, a: Value) -> Value:
     """Takes the natural logarithm of a positive value."""
     if isinstance(a, Ratio) and ratios.is_unit(work, a):
         return Ratio(work.zero)
-    return _ln(work, a)
-
-
-def _ln(work: Workspace, a: Value) -> Bounds:
     digits = work.precision if isinstance(a, Bounds) else _digits_for_ln(work, a)
     x = bounds.enclose(work, a, digits)
     if not x.low.sign:
@@ -179,7 +175,7 @@ def enclosed_power(work: Workspace, a: Ratio, exponent: Number) -> Bounds:
     """Returns strict bounds on a positive whole power of a positive value other than 1."""
     if not can_square(exponent):
         times = bounds.enclose(work, Ratio(exponent))
-        value = exp(work, bounds.multiply(work, times, _ln(work, a)))
+        value = exp(work, bounds.multiply(work, times, bounds.enclose(work, ln(work, a))))
         assert isinstance(value, Bounds), "the argument is not exactly zero"
         return value
     count = work.count(exponent)

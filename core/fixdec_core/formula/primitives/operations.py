@@ -6,7 +6,7 @@ from ...engine.interface import Number, Rounding
 from ...errors import Reason
 from ..exact import powers, ratios, whole
 from ..exact.ratios import Ratio
-from ..exact.workspace import DOWN, Workspace
+from ..exact.workspace import DOWN, SUB, Workspace
 from ..faults import ActionFault, TooLarge, division_by_zero, out_of_domain
 from ..irrational import bounds, functions, one_root
 from ..irrational.bounds import Bounds, Value, enclose
@@ -39,7 +39,7 @@ def add(work: Workspace, a: Value, b: Value) -> Value:
 
 def subtract(work: Workspace, a: Value, b: Value) -> Value:
     if isinstance(a, Ratio) and isinstance(b, Ratio):
-        return ratios.subtract(work, a, b)
+        return ratios.add(work, a, b, SUB)
     return add(work, a, negate(work, b))
 
 

@@ -21,10 +21,6 @@ class Worked(NamedTuple):
 Rule = Callable[[Workspace, Worked], int]
 
 
-def zero(work: Workspace, action: Worked) -> int:
-    return 0
-
-
 def first(work: Workspace, action: Worked) -> int:
     return action.scales[0]
 

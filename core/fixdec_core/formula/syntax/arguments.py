@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable
 
 from ...engine.interface import Rounding
-from ...errors import CallError, Reason, quote
-from .. import dates
+from ...errors import DATE_HINT, CallError, Reason, quote
 from ..faults import error_at
 from ..language import DROP_SCALE, Definition, Function, Requirement, Thousands
-from ..program import IF, REQUIRE, Action
+from ..program import IF, REQUIRE, Action, day_number
 from .assembler import Assembler
 from .checks import CONDITION, VALUE, VARIABLES, check_condition, check_number
 from .hints import OTHER_FORMS
@@ -137,8 +136,8 @@ class _Date(Call):
         if operand.kind != TEXT:
             hint = 'give it a name, or a text such as "2026-01-31"'
             raise error_at(operand.position, "a number where a date belongs", hint)
-        if (day := dates.day_number(operand.content)) is None:
-            raise error_at(operand.position, f"{quote(operand.content)} is no date", dates.HINT)
+        if (day := day_number(operand.content)) is None:
+            raise error_at(operand.position, f"{quote(operand.content)} is no date", DATE_HINT)
         self._assembler.literal(str(day), operand.position)
 
     def _finish(self) -> None:

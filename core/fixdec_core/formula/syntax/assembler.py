@@ -13,9 +13,6 @@ class Assembler:
     def literal(self, text: str, position: int) -> None:
         self.actions.append(Action(LITERAL, 0, position, text))
 
-    def variable(self, name: str, position: int) -> None:
-        self.actions.append(Action(VARIABLE, 0, position, input=name))
-
     def use_as_text(self, name: Token, equals: str | None) -> None:
         """Changes the last action, which reads that variable as a number."""
         self.actions[-1] = self.actions[-1]._replace(input=TextUse(name.content, equals))

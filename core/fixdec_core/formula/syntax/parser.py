@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ...engine.interface import Meter, Rounding
 from ...errors import CallError, Reason, quote
-from ..faults import FIELD, error_at
+from ..faults import error_at
 from ..language import CONSTANTS, FUNCTIONS
-from ..program import Action, Program, program_of
+from ..program import VARIABLE, Action, Program, program_of
 from . import checks, hints
 from .arguments import Call, Expansion, open_call
 from .assembler import Assembler
@@ -39,27 +39,11 @@ _INFIX = {
 }
 
 
-def check_names(program: Program, names: Collection[str], meter: Meter) -> None:
-    """Raises CallError unless all the variables are among `names`."""
-    for name, position in program.variables.items():
-        if name not in names:
-            raise hints.unknown_name(name, position, names, meter)
+def parse(text: str, tokens: Iterator[Token], names: Collection[str], meter: Meter) -> Program:
+    """Parses some of a text's tokens, the last of which is an END. Raises CallError.
 
-
-def parse_unbound(text: str, names: Collection[str] = (), meter: Meter | None = None) -> Program:
-    """Parses a formula that may use any variable. Raises CallError.
-
-    The Program depends on `names` only in that a variable wins over a constant of its name.
+    Any variable may be used. One of `names` wins over a constant of that name.
     """
-    check_length(text, FIELD)
-    meter = meter or Meter()
-    return parse_tokens(text, tokenize(text, meter), names, meter)
-
-
-def parse_tokens(
-    text: str, tokens: Iterator[Token], names: Collection[str], meter: Meter
-) -> Program:
-    """Does the same for some of a text's tokens, the last of which is an END."""
     assembler = Assembler()
     checks.check_number(_Parser(text, tokens, names, meter, assembler).parse())
     return program_of(assembler.actions)
@@ -204,7 +188,7 @@ class _Parser:
             self._actions.append(self._expansion.scope[name])
             self._operands.append(Token(VALUE, "", token.position))
         else:
-            self._assembler.variable(name, token.position)
+            self._actions.append(Action(VARIABLE, 0, token.position, input=name))
             self._operands.append(token)
             self._variables.add(name)
             check_count(self._variables, token.position)
