@@ -9,7 +9,7 @@ import threading
 
 import pytest
 
-from fixdec_client import Client, DeadlineExceededError
+from fixdec_client import Client, DeadlineExceededError, UnavailableError
 from tests.support.server import running_server, wait_until
 
 METRICS = ("--metrics-listen", "127.0.0.1:0")
@@ -66,7 +66,8 @@ def test_a_silent_replica_is_left():
         client = Client(f"ipv4:{silent.address},{healthy.address}", timeout=2)
 
         def answered(calls):
-            with contextlib.suppress(DeadlineExceededError):
+            # A ping may time out so near a call's deadline that no time is left to retry it.
+            with contextlib.suppress(DeadlineExceededError, UnavailableError):
                 return all(str(client.add(1, 2)) == "3" for _ in range(calls))
 
         def both_called():
