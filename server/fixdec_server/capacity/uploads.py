@@ -16,7 +16,8 @@ from ..failures import Failure, Interruptible, overloaded
 from . import allocator, machine
 from .budget import MIB, Budget
 
-_SWEEP_SECONDS = 0.005
+# Each sweep takes the GIL from small calls.
+_SWEEP_SECONDS = 0.01
 # gRPC's connections and calls may take this much, however small the budget is.
 _ALLOWANCE_BYTES = 32 * MIB
 # With this much more, a burst of 10,000 small calls is not taken for large messages.

@@ -22,6 +22,8 @@ from .stream import Arguments, Handler, outcome_of, trailers_of
 
 _OK = (None, grpc.StatusCode.OK.value[0], b"")
 _CHECK_SECONDS = 10
+# Asking ahead lets gRPC's own threads hand calls over while ours is busy.
+_CALLS_ASKED_FOR = 64
 _Hook = Callable[[Any], object]
 
 
@@ -108,7 +110,8 @@ class QueueServer:
 
     def start(self) -> None:
         self._server.start()
-        self._ask_for_call()
+        for _ in range(_CALLS_ASKED_FOR):
+            self._ask_for_call()
         threading.Thread(target=self._poll, name="grpc", daemon=True).start()
 
     def stop(self) -> threading.Event:
