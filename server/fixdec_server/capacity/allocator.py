@@ -5,6 +5,7 @@ import ctypes
 import platform
 from time import monotonic
 
+from . import machine
 from .budget import MIB, Budget
 
 # These are numbered as in malloc.h.
@@ -43,6 +44,7 @@ async def tend(budget: Budget, workers: int) -> None:
         if budget.turnover != seen:
             seen, last_busy = budget.turnover, monotonic()
         idle = monotonic() - last_busy > _IDLE_SECONDS
-        if seen - trimmed_at > (0 if idle else spare):
+        # What is given back has to be faulted in again, and small calls wait behind that.
+        if min(seen - trimmed_at, machine.resident_memory()) > (0 if idle else spare):
             trimmed_at = seen
             await trim()
