@@ -1,6 +1,6 @@
-"""Columns that a fast path might stumble on, beside the first release on the same rows.
+"""Columns that a fast path might stumble on, beside an earlier release on the same rows.
 
-The release is built from git. Each version has its own process, and they take turns on each case.
+Each version has its own process, and they take turns on each case.
 """
 
 import os
@@ -9,15 +9,13 @@ import subprocess
 import sys
 from decimal import Decimal
 from functools import partial
-from pathlib import Path
 from subprocess import PIPE
-from tempfile import TemporaryDirectory
 
 from benchmarks.measure import best_time, print_table
+from benchmarks.release import RELEASE, released_variables
 from fixdec_client import Client
 from tests.support import oracle
 
-RELEASE = "ddf2d96"
 ROWS = 50_000
 TURNS = 12
 rng = random.Random(1)
@@ -98,16 +96,6 @@ def serve_turns():
                 print(f"{call}: {name}\t{seconds}", flush=True)
 
 
-def build_release(folder):
-    """Returns the variables under which Python imports the release, with its kernel."""
-    archive = subprocess.run(["git", "archive", RELEASE], check=True, stdout=PIPE)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    installed = Path(folder, "installed")
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-deps"]
-    subprocess.run([*pip, "--target", installed, folder], check=True)
-    return {"PYTHONPATH": str(installed), "FIXDEC_ENGINE": "kernel"}
-
-
 def start_version(variables):
     command = [sys.executable, "-m", __spec__.name, "turns"]
     environment = {**os.environ, **variables}
@@ -130,11 +118,7 @@ def race(today, release):
 
 def main():
     count = sum(1 if operation == "max" else 2 for operation, _, _ in CASES.values())
-    with (
-        TemporaryDirectory() as folder,
-        start_version(build_release(folder)) as release,
-        start_version({}) as today,
-    ):
+    with start_version(released_variables()) as release, start_version({}) as today:
         table = [race(today, release) for _ in range(count)]
     header = ["Rows", "ns a row", f"At {RELEASE}", "Times faster", "Target: no slower"]
     print_table(f"{ROWS:,} awkward rows, list to list through `Client()`", header, table)
