@@ -79,8 +79,9 @@ class Client(ClientSettings):
         max_message_bytes: The largest message to send or receive.
 
     Besides the errors that it lists, any method may raise TypeError for a float, which is not
-    exact, InvalidRequestError for an unknown mode, and LimitExceededError. With a server it may
-    also raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
+    exact, InvalidRequestError for an unknown mode, RoundingNecessaryError if the mode is
+    "unnecessary" and the result does not fit, and LimitExceededError. With a server it may also
+    raise UnavailableError, DeadlineExceededError and UnauthenticatedError.
     """
 
     def __enter__(self) -> "Client":
@@ -119,7 +120,6 @@ class Client(ClientSettings):
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Add", a, b, precision))
@@ -142,7 +142,6 @@ class Client(ClientSettings):
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Sub", a, b, precision))
@@ -165,7 +164,6 @@ class Client(ClientSettings):
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.pair("Mul", a, b, precision))
@@ -214,7 +212,6 @@ class Client(ClientSettings):
         Raises:
             InvalidNumberError: An operand is not a decimal number.
             DivisionByZeroError: b is zero.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim, use_default=False)
         return self._run(self._calls.divmod(a, b, precision))
@@ -236,7 +233,6 @@ class Client(ClientSettings):
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.answer("Round", {"a": text_of(a), "precision": precision}))
@@ -272,7 +268,6 @@ class Client(ClientSettings):
 
         Raises:
             InvalidNumberError: A value is missing or is no number. `index` is its row.
-            RoundingNecessaryError: The mode is "unnecessary", and the result does not fit.
         """
         precision = self._calls.precision(scale, rounding, trim)
         return self._run(self._calls.sum(values, precision, missing))

@@ -1,5 +1,6 @@
 """Why a call fails, in terms that know nothing of gRPC."""
 
+from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
@@ -51,17 +52,22 @@ class CallError(Exception):
         return self.message
 
 
-def quote(text: str, around: int = 0) -> str:
-    """Returns a short, escaped excerpt of a caller's text that includes the index `around`."""
-    start = max(0, min(around - _QUOTED_CHARACTERS // 2, len(text) - _QUOTED_CHARACTERS))
-    end = start + _QUOTED_CHARACTERS
-    excerpt = "".join(map(_escape, text[start:end]))
-    return f'{"..." if start else ""}"{excerpt}"{"..." if end < len(text) else ""}'
-
-
 def _escape(character: str) -> str:
     if character == '"':
         return '\\"'
     if character.isprintable() and character != "\\":
         return character
     return character.encode("unicode_escape").decode()
+
+
+def quote(text: str, around: int = 0, escape: Callable[[str], str] = _escape) -> str:
+    """Returns a short, escaped excerpt of a caller's text that includes the index `around`."""
+    start = max(0, min(around - _QUOTED_CHARACTERS // 2, len(text) - _QUOTED_CHARACTERS))
+    end = start + _QUOTED_CHARACTERS
+    excerpt = "".join(map(escape, text[start:end]))
+    return f'{"..." if start else ""}"{excerpt}"{"..." if end < len(text) else ""}'
+
+
+def field_of(field: str, name: str) -> str:
+    """Names an entry of one of a request's maps."""
+    return f"{field}[{quote(name)}]"

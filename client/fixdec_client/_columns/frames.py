@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Callable, Collection, Container, Mapping
+from functools import partial
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from fixdec_core import errors
 from fixdec_core.engine.interface import Meter
 from fixdec_core.errors import CallError, quote
 
@@ -21,6 +23,7 @@ Table = Mapping[str, Operand | Values | None] | ArrowStream
 
 # The service refuses more columns than this, and a table may have many more.
 _MAX_COLUMNS = 1_000
+_column_field = partial(errors.field_of, "columns")
 
 
 class Frame(NamedTuple):
@@ -66,11 +69,6 @@ def read_table(table: Any, expression: str, missing_is_zero: bool) -> Frame:
     frame = read_operands(operands, missing_is_zero, _column_field, text_names)
     _add_stand_ins(frame.columns, unused, may_drop=not isinstance(table, Mapping))
     return frame
-
-
-def _column_field(name: str) -> str:
-    """Names a formula's column as the service's errors do."""
-    return f"columns[{quote(name)}]"
 
 
 def read_variables(

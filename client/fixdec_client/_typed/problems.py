@@ -1,10 +1,13 @@
 """The faults in what a user gives, and how a message quotes the user's text."""
 
 from collections.abc import Callable
+from functools import partial
 
-_QUOTED_CHARACTERS = 40
+from fixdec_core import errors
 
 Warn = Callable[[str], None]
+# The command escapes each whole message as it prints it.
+quote = partial(errors.quote, escape=str)
 
 
 class BadInput(Exception):
@@ -21,10 +24,3 @@ class BadFormula(BadInput):
 
 class BadUsage(Exception):
     """The arguments have the wrong form, whatever their values."""
-
-
-def quote(text: str, around: int = 0) -> str:
-    """Returns a short excerpt of a user's text that includes the index `around`."""
-    start = max(0, min(around - _QUOTED_CHARACTERS // 2, len(text) - _QUOTED_CHARACTERS))
-    end = start + _QUOTED_CHARACTERS
-    return f'{"..." if start else ""}"{text[start:end]}"{"..." if end < len(text) else ""}'

@@ -46,18 +46,16 @@ def allocate(
         3 * limits.max_digits + CARRY_DIGITS,
         limits.max_total + len(column) * 2 * (width + CARRY_DIGITS),
     )
-    total_weight = sum_of(scratch, column)
-    if not total_weight.sign:
+    total = sum_of(scratch, column)
+    if not total.sign:
         raise CallError(Reason.INVALID_REQUEST, "all are zero; make one positive", "weights")
-    total_weight = scratch.apply(Operation.ROUND, total_weight, total_weight, column.scale, _EXACT)[
-        0
-    ]
+    total, _, _ = scratch.apply(Operation.ROUND, total, total, column.scale, _EXACT)
 
     scale = whole.scale if scale is None else scale
     if len(column) * (1 + scale) > limits.max_total:
         raise limits.too_many_in_total("the shares")
     try:
-        counts = _split_units(scratch, _count_units(scratch, whole, scale), column, total_weight)
+        counts = _split_units(scratch, _count_units(scratch, whole, scale), column, total)
         # The sign comes last, so that a refund mirrors its charge.
         unit = scratch.read_column([f"{whole.sign}e{-scale}"])
         shares, _ = context.arithmetic.apply_columns(Operation.MUL, counts, unit, scale, _EXACT)

@@ -9,13 +9,12 @@ from functools import cached_property, partial
 
 from ..context import UNSET, Context
 from ..engine.interface import Column, EngineFault, FaultCode, Number, Precision
-from ..errors import CallError, Reason
+from ..errors import CallError, Reason, field_of
 from ..formula.evaluator import Evaluator
 from ..formula.prepared import Formula, prepare
 from ..formula.program import Input, TextUse, name_of
 from . import inputs
 from .faults import arithmetic_error
-from .inputs import field_of
 from .operands import check_operand_total, count_rows
 from .responses import Answer, FormulaRows
 from .rows import ROW_MESSAGES, InexactFlags, Place, ResultColumn, RowErrors

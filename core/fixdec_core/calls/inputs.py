@@ -4,16 +4,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ..context import Context
 from ..engine.interface import Column, EngineFault, Number
-from ..errors import CallError, Reason, quote
+from ..errors import CallError, Reason, field_of
 from ..formula.program import Input, TextUse, name_of
 from ..formula.syntax.parser import MAX_VARIABLES
 from ..texts import number_texts, read_texts
 from .faults import operand_error
 from .operands import read_column
-
-
-def field_of(field: str, name: str) -> str:
-    return f"{field}[{quote(name)}]"
 
 
 def check_count(names: Collection[str], field: str) -> None:

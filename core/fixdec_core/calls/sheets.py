@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ..context import UNSET, Context
 from ..engine.interface import EngineFault, Precision
-from ..errors import CallError, Reason
+from ..errors import CallError, Reason, field_of
 from ..formula.program import TextUse, name_of
 from ..sheet.levels import Level
 from ..sheet.plan import plan_of
@@ -13,7 +13,6 @@ from ..sheet.running import Run
 from ..sheet.store import Store, Stored
 from . import inputs
 from .faults import arithmetic_error, operand_error
-from .inputs import field_of
 from .operands import count_rows, faults_of
 from .responses import SheetValues
 from .rows import ResultColumn

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
 
-from fixdec_core.errors import CallError, Reason, quote
+from fixdec_core.errors import CallError, Reason, field_of, quote
 
 from .schema import MAX_SAFE_INTEGER, is_repeated, map_value, takes_decimals
 
@@ -129,7 +129,7 @@ def _map_reader(read_value: _Reader) -> _Reader:
     def read(value: Any, path: str) -> dict[str, Any]:
         entries = {}
         for key, item in _pairs(value, path, "an object"):
-            field = f"{path}[{quote(key)}]"
+            field = field_of(path, key)
             if key in entries:
                 _refuse("it is given twice; give it once", field)
             entries[_string(key, field)] = read_value(item, field)

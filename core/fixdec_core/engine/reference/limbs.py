@@ -30,12 +30,8 @@ def digit_count(limbs: Limbs) -> int:
 
 
 def compare(a: Limbs, b: Limbs) -> int:
-    if len(a) != len(b):
-        return 1 if len(a) > len(b) else -1
-    for x, y in zip(reversed(a), reversed(b), strict=True):
-        if x != y:
-            return 1 if x > y else -1
-    return 0
+    x, y = (len(a), a[::-1]), (len(b), b[::-1])
+    return (x > y) - (x < y)
 
 
 def add(a: Limbs, b: Limbs) -> Limbs:
@@ -48,11 +44,10 @@ def add(a: Limbs, b: Limbs) -> Limbs:
 
 def subtract(a: Limbs, b: Limbs) -> Limbs:
     """Returns a - b, where a >= b."""
-    difference, borrow = [], 0
+    difference, carry = [], 0
     for x, y in zip_longest(a, b, fillvalue=0):
-        limb = x - y - borrow
-        borrow = 1 if limb < 0 else 0
-        difference.append(limb + borrow * BASE)
+        carry, limb = divmod(x - y + carry, BASE)
+        difference.append(limb)
     return normalized(difference)
 
 
