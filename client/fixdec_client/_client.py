@@ -115,8 +115,7 @@ class Client(ClientSettings):
 
         Args:
             a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
@@ -137,8 +136,7 @@ class Client(ClientSettings):
 
         Args:
             a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
@@ -159,8 +157,7 @@ class Client(ClientSettings):
 
         Args:
             a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
@@ -181,8 +178,7 @@ class Client(ClientSettings):
 
         Args:
             a, b: Each is a str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
@@ -228,8 +224,7 @@ class Client(ClientSettings):
 
         Args:
             a: A str, an integer, a Decimal or a Result.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
 
         Raises:
             InvalidNumberError: An operand is not a decimal number.
@@ -262,8 +257,7 @@ class Client(ClientSettings):
         Args:
             values: A column: a list or other iterable, a numpy or Arrow array, or a pandas or
                 Polars series.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
             missing: With "error" a missing value fails the call, and with "zero" it is 0.
 
         Raises:
@@ -308,8 +302,7 @@ class Client(ClientSettings):
             operation: "add", "sub", "mul", "div", "divmod" or "round", which takes no b.
             a, b: Each is one operand that serves every row, or a column: a list or other iterable,
                 a numpy or Arrow array, or a pandas or Polars series.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
             errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
             missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
                 always collected, and with "zero" it is 0.
@@ -337,8 +330,7 @@ class Client(ClientSettings):
         Args:
             expression: The formula, such as "price * (1 + vat)".
             variables: An operand for each name in the formula.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
 
         Raises:
             InvalidExpressionError: The formula has bad syntax or an unknown name.
@@ -368,8 +360,7 @@ class Client(ClientSettings):
             expression: The formula, such as "price * (1 + vat)".
             columns: A pyarrow, pandas or Polars table, or a mapping from each name to a column or
                 to one operand that serves every row. Only those that the formula names are read.
-            scale, rounding, trim: The result's digits after the point, the mode that rounds to
-                them, and whether to drop trailing zeros.
+            scale, rounding, trim: Places, rounding mode, and whether to drop trailing zeros.
             errors: "raise" raises the first bad row's error. "collect" keeps all in the result.
             missing: With "error" a missing value makes a bad row, with "empty" a bad row that is
                 always collected, and with "zero" it is 0.

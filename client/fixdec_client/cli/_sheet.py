@@ -1,6 +1,7 @@
 """Runs `fixdec sheet`, and prints the rows, the groups and the single values."""
 
 import json
+import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 from itertools import chain, compress
@@ -31,6 +32,8 @@ def print_sheet(
     with ExitStack() as stack:
         arguments = Arguments(flags.decimal_mark, warn, options.path)
         sheet = TypedFormula(arguments.text(text), "sheet")
+        if not sheet.is_valid and os.path.isfile(text):
+            raise BadInput(f"{quote(text)} is not a sheet; put @ before a file to read it")
         if options.path and sheet.is_valid:
             if unused := bindings.keys() - {*sheet.names, *sheet.constants}:
                 warn(f"the sheet has no {quote(min(unused))}; a variable's case must match")

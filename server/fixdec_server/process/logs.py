@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 import traceback
 from datetime import datetime, timezone
@@ -9,6 +10,8 @@ from typing import TextIO
 
 # Its one line goes to standard output at any level, for whatever waits for the server.
 READY = logging.getLogger("fixdec_server.ready")
+# grpcio would quote a header that is not UTF-8, which may be a token, and call a hang-up an error.
+_UNWANTED = re.compile("encoding on|ExecuteBatchError")
 
 
 def configure(log_format: str, level: str) -> None:
@@ -23,8 +26,7 @@ def configure(log_format: str, level: str) -> None:
         level=max(threshold, logging.WARNING), handlers=[handler(sys.stderr)], force=True
     )
     logging.captureWarnings(True)
-    # grpcio would quote a header that is not UTF-8, and that may be a token.
-    logging.getLogger("grpc._cython.cygrpc").addFilter(lambda it: "encoding on" not in str(it.msg))
+    logging.getLogger("grpc._cython.cygrpc").addFilter(lambda it: not _UNWANTED.search(str(it.msg)))
     logging.getLogger("fixdec_server").setLevel(threshold)
     READY.handlers, READY.propagate = [handler(sys.stdout)], False
     READY.setLevel(logging.INFO)

@@ -1,7 +1,7 @@
 """Which transport is chosen, and what must hold on both."""
 
 import pytest
-from grpc import StatusCode
+from grpc import StatusCode, insecure_channel
 
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
@@ -121,4 +121,18 @@ def test_however_a_call_ends_it_is_counted_once_and_holds_up_no_shutdown(transpo
         }
         server.process.terminate()
         assert server.process.wait(WAIT_SECONDS) == 0
+        assert " ERROR " not in server.log()
+
+
+def test_hanging_up_during_a_response_is_no_error(transport):
+    request = pb.RoundRequest(a="1e10000000").SerializeToString()
+    with running_server(*METRICS, env=transport) as server:
+        # The window stays small, and a stream's response is read only when it is asked for.
+        options = [("grpc.http2.bdp_probe", 0), ("grpc.enable_http_proxy", 0)]
+        with insecure_channel(server.address, options) as channel:
+            unread = channel.unary_stream("/fixdec.v1.DecimalService/Round")(request)
+            wait_until(lambda: server.metric("fixdec_calls_total", method="Round", status="OK"))
+            assert server.metric("fixdec_reserved_bytes")
+            unread.cancel()
+            await_gauges(server, reserved_bytes=0)
         assert " ERROR " not in server.log()

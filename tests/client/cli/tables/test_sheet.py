@@ -148,3 +148,8 @@ def test_a_test_for_gaps_that_zeros_have_filled_gets_a_warning(sheet, fixdec):
 def test_a_variable_that_misses_its_name_gets_a_warning(sheet):
     assert 'no "Qty"' in sheet(LINES, "n = sum(qty)", "Qty=2").err
     assert sheet(LINES, "n = sum(qty)", "qty=2") == (0, "n = 6\n", "")
+
+
+def test_a_file_given_without_its_sign_is_pointed_to_it(fixdec, tmp_path):
+    (path := tmp_path / "invoice.sheet").write_text(INVOICE)
+    assert fixdec("sheet", path).failed(1, "put @ before a file")
