@@ -100,10 +100,10 @@ INLINE void run_tile(const prime *field, residue *x, const residue *spectrum, si
 }
 
 /* Finishes a node that fits the cache, a level at a time. */
-static void run_block(const walk *todo, size_t start, size_t size, uint32_t node) {
-    const prime *field = todo->plan->field;
-    size_t leaf = todo->plan->leaf, tile = LANES * TWIG_LEAVES * leaf;
-    residue *x = todo->x + start;
+static void run_block(const walk *self, size_t start, size_t size, uint32_t node) {
+    const prime *field = self->plan->field;
+    size_t leaf = self->plan->leaf, tile = LANES * TWIG_LEAVES * leaf;
+    residue *x = self->x + start;
     uint32_t tiles = (uint32_t)(size / tile), twigs = LANES * tiles;
     uint32_t first = __builtin_ctz(twigs) % 2 ? 2 : 1, parts = first;
 
@@ -112,10 +112,10 @@ static void run_block(const walk *todo, size_t start, size_t size, uint32_t node
     for (; parts < twigs; parts *= 4)
         pass_quarters(SPLIT, field, x, size / parts, node * parts, parts);
     for (uint32_t i = 0; i < tiles; i++) {
-        const residue *spectrum = todo->spectrum ? todo->spectrum + start + i * tile : NULL;
+        const residue *spectrum = self->spectrum ? self->spectrum + start + i * tile : NULL;
         run_tile(field, x + i * tile, spectrum, leaf, node * tiles + i);
     }
-    if (!todo->spectrum)
+    if (!self->spectrum)
         return;
     while ((parts /= 4) >= first)
         pass_quarters(JOIN, field, x, size / parts, node * parts, parts);
@@ -124,21 +124,21 @@ static void run_block(const walk *todo, size_t start, size_t size, uint32_t node
 }
 
 /* Goes depth first, so that a node is split, multiplied and joined while it is still in cache. */
-static fault run_node(const walk *todo, size_t start, size_t size, uint32_t node) {
+static fault run_node(const walk *self, size_t start, size_t size, uint32_t node) {
     if (size <= CACHED_LIMBS) {
-        run_block(todo, start, size, node);
+        run_block(self, start, size, node);
         return FAULT_NONE;
     }
-    if (is_cancelled(todo->plan->cancel))
+    if (is_cancelled(self->plan->cancel))
         return FAULT_STOPPED;
-    pass_quarters(SPLIT, todo->plan->field, todo->x + start, size, node, 1);
+    pass_quarters(SPLIT, self->plan->field, self->x + start, size, node, 1);
     for (uint32_t i = 0; i < 4; i++) {
-        fault failed = run_node(todo, start + i * (size / 4), size / 4, 4 * node + i);
+        fault failed = run_node(self, start + i * (size / 4), size / 4, 4 * node + i);
         if (failed)
             return failed;
     }
-    if (todo->spectrum)
-        pass_quarters(JOIN, todo->plan->field, todo->x + start, size, node, 1);
+    if (self->spectrum)
+        pass_quarters(JOIN, self->plan->field, self->x + start, size, node, 1);
     return FAULT_NONE;
 }
 
