@@ -44,7 +44,7 @@ def _by_engine(
     context: Context, formula: Formula, texts: Collection[str], precision: Precision
 ) -> Answer | None:
     """Returns None if the engine cannot prove the answer, or if there is an error to explain."""
-    if max(map(len, texts), default=0) > _SHORT_CHARACTERS:
+    if texts and max(map(len, texts)) > _SHORT_CHARACTERS:
         return None
     try:
         columns = [context.arithmetic.read_column([text]) for text in texts]
@@ -55,7 +55,7 @@ def _by_engine(
     result, _ = formula.run(context, columns, 1, precision, lambda row: FaultCode.UNDECIDABLE)
     if result.bad_rows:
         return None
-    (text,) = ResultColumn(context, result, precision.trim).texts()
+    text = context.arithmetic.write(context.arithmetic.number_at(result, 0), precision.trim)
     return Answer(text, any(result.inexact()))
 
 

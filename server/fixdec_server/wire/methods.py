@@ -86,9 +86,9 @@ class Method:
             )
             raise CallError(Reason.INVALID_REQUEST, cause) from None
         fields = {field.name: value for field, value in request.ListFields()}
-        if "variables" in fields:
+        if variables := fields.get("variables"):
             # A protobuf map would invent an entry for each unknown name that is looked up.
-            fields["variables"] = dict(fields["variables"])
+            fields["variables"] = {name: variables[name] for name in variables}
         if "columns" in fields:
             fields["columns"] = {name: column.values for name, column in fields["columns"].items()}
         return fields
