@@ -10,7 +10,7 @@ import duckdb
 import grpc
 import pyarrow as pa
 
-from benchmarks.measure import best_time, best_times, peak_memory, print_table
+from benchmarks.measure import best_times, peak_memory, print_table
 from benchmarks.release import RELEASE, ROOT, released_server
 from fixdec.v1 import decimal_pb2 as pb
 from fixdec.v1.decimal_pb2_grpc import DecimalServiceStub
@@ -214,7 +214,7 @@ def expected_answers(units):
 
 
 def growth(client, tables):
-    times, peaks = {name: [] for name in GROWING}, {name: [] for name in GROWING}
+    works, peaks = {name: [] for name in GROWING}, {name: [] for name in GROWING}
     for table, units in tables:
         for (name, sheet), expected in zip(GROWING.items(), expected_answers(units), strict=True):
 
@@ -224,7 +224,7 @@ def growth(client, tables):
             found = work()
             texts = found.columns.get("answer") or [str(found.values["answer"])]
             assert [Fraction(text) * 100 for text in texts] == expected, name
-            times[name].append(best_time(work))
+            works[name].append(work)
             setup = (
                 "from benchmarks.sheets import Client, make_table\n"
                 f"table = make_table({len(table)})[0]\n"
@@ -234,8 +234,9 @@ def growth(client, tables):
             peaks[name].append(peak_memory(setup, "work(table)"))
     rows = []
     for name in GROWING:
-        slower, larger = (large / small for small, large in (times[name], peaks[name]))
-        per_row = f"{times[name][1] / ROWS * 1e9:.0f}", f"{peaks[name][1] / ROWS:.0f}"
+        times = best_times(works[name])
+        slower, larger = (large / small for small, large in (times, peaks[name]))
+        per_row = f"{times[1] / ROWS * 1e9:.0f}", f"{peaks[name][1] / ROWS:.0f}"
         rows.append(
             [name, *per_row, f"{slower:.1f}", f"{larger:.1f}", verdict(max(slower, larger) <= 15)]
         )
