@@ -44,7 +44,8 @@ async def tend(budget: Budget, workers: int) -> None:
         if budget.turnover != seen:
             seen, last_busy = budget.turnover, monotonic()
         idle = monotonic() - last_busy > _IDLE_SECONDS
+        allowed = 0 if idle else spare
         # What is given back has to be faulted in again, and small calls wait behind that.
-        if min(seen - trimmed_at, machine.resident_memory()) > (0 if idle else spare):
+        if seen - trimmed_at > allowed and machine.resident_memory() > allowed:
             trimmed_at = seen
             await trim()
